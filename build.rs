@@ -4,16 +4,24 @@ use std::fmt::Write;
 use std::path::Path;
 use std::{env, fs, io};
 
+/// Adds the paths of all shaders under `shaders/{prefix}`, with forward slashes on every platform.
+fn list_shaders(prefix: &str, names: &mut Vec<String>) -> io::Result<()> {
+    for entry in fs::read_dir(Path::new("shaders").join(prefix))? {
+        let entry = entry?;
+        let name = format!("{prefix}{}", entry.file_name().display());
+        if entry.path().is_dir() {
+            list_shaders(&format!("{name}/"), names)?;
+        } else if name.ends_with(".wgsl") {
+            names.push(name);
+        }
+    }
+    Ok(())
+}
+
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=shaders");
     let mut names = Vec::new();
-    for folder in fs::read_dir("shaders")? {
-        let folder = folder?;
-        for file in fs::read_dir(folder.path()).into_iter().flatten() {
-            names.push(format!("{}/{}", folder.file_name().display(), file?.file_name().display()));
-        }
-    }
-    names.retain(|name| name.ends_with(".wgsl"));
+    list_shaders("", &mut names)?;
     names.sort();
     let mut table = String::from("const FILES: &[(&str, &str)] = &[\n");
     for name in names {

@@ -82,7 +82,7 @@ impl RenderPasses {
             gpu.device.create_texture(&shape).create_view(&Default::default())
         };
         let source = wgpu::ShaderSource::Wgsl(
-            concat!(include_str!("../shaders/mesh/vertex.wgsl"), include_str!("baking.wgsl")).into(),
+            concat!(include_str!("../shaders/mesh/vertex.inc.wgsl"), include_str!("baking.wgsl")).into(),
         );
         let module = &gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
         let layout = gpu.layout("view", &[Slot::Uniform, Slot::FilteredArray, Slot::Sampler]);

@@ -1,7 +1,7 @@
 // Vagtborg's alpha dilation, on the way into the atlas. Bilinear filtering would blend the black of
 // empty texels into every edge, so each takes the mean of its covered neighbours and stays empty.
 // The filter reaches one texel, so one round on every mip is as far as any of them needs.
-#include "impostor/tile.wgsl"
+#include "impostor/tile.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> slice: Slice;
 @group(0) @binding(1) var<storage> tiles: array<Tile>;

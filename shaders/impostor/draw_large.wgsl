@@ -1,5 +1,5 @@
 // One workgroup for each queued triangle, a row to a thread.
-#include "impostor/scan.wgsl"
+#include "impostor/scan.inc.wgsl"
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(thread: Thread) {

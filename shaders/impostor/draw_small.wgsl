@@ -1,5 +1,5 @@
 // One thread for each triangle of each tile. Nearly all cover a few samples, and are drawn here.
-#include "impostor/scan.wgsl"
+#include "impostor/scan.inc.wgsl"
 
 @group(0) @binding(7) var<storage> tile_of_group: array<u32>;
 

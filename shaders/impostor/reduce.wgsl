@@ -1,6 +1,6 @@
 // The next mip. Alpha is coverage, so its plain mean keeps the covered area; everything else is
 // weighted by it. Tiles are reduced one by one, and so never mix.
-#include "impostor/tile.wgsl"
+#include "impostor/tile.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> slice: Slice;
 @group(0) @binding(1) var<storage> tiles: array<Tile>;

@@ -1,5 +1,5 @@
 // One thread for each texel shades the triangles that won its samples, and averages them.
-#include "impostor/triangle.wgsl"
+#include "impostor/triangle.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> slice: Slice;
 @group(0) @binding(1) var<storage> tiles: array<Tile>;

@@ -1,6 +1,6 @@
 // Pointer jumping (Wyllie, 1979): each round doubles the run of ancestors that a pose accounts for,
 // so a plant n segments deep takes log2(n) rounds.
-#include "mesh/age.wgsl"
+#include "mesh/age.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> ageing: Ageing;
 @group(0) @binding(1) var<storage> before: array<Pose>;

@@ -1,5 +1,5 @@
 // Each thread moves and shrinks one segment, one leaf and one polygon.
-#include "mesh/age.wgsl"
+#include "mesh/age.inc.wgsl"
 
 struct Outline {
     first_point: u32,

@@ -1,5 +1,5 @@
 // One thread for each segment finds how it sits on its parent.
-#include "mesh/age.wgsl"
+#include "mesh/age.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> ageing: Ageing;
 @group(0) @binding(1) var<storage> segments: array<Segment>;

@@ -1,6 +1,6 @@
 // One thread for each ring writes its vertices, and the band of triangles back to the ring before.
-#include "mesh/tube.wgsl"
-#include "mesh/openness.wgsl"
+#include "mesh/tube.inc.wgsl"
+#include "mesh/crown_ao.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> meshing: Meshing;
 @group(0) @binding(1) var<storage> openness: array<f32>;

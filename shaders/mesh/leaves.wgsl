@@ -1,6 +1,6 @@
 // One thread for each leaf, flower or fruit copies its surface into place.
-#include "mesh/skeleton.wgsl"
-#include "mesh/openness.wgsl"
+#include "mesh/skeleton.inc.wgsl"
+#include "mesh/crown_ao.inc.wgsl"
 
 struct LeafJob {
     leaf: u32,

@@ -1,6 +1,6 @@
 // One thread for each polygon gives its outline a normal, texture coordinates and paint.
-#include "mesh/skeleton.wgsl"
-#include "mesh/openness.wgsl"
+#include "mesh/skeleton.inc.wgsl"
+#include "mesh/crown_ao.inc.wgsl"
 
 struct PolygonJob {
     first_point: u32,

@@ -1,6 +1,6 @@
 // One thread walks each tube and frames its rings. The frame is carried from ring to ring by the
 // shortest turn, so bark never twists, and v is summed on the way, so bark never jumps.
-#include "mesh/tube.wgsl"
+#include "mesh/tube.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> meshing: Meshing;
 @group(0) @binding(1) var<storage> segments: array<Segment>;

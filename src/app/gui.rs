@@ -2,7 +2,7 @@
 
 use winit::event::WindowEvent;
 
-use super::screen::Screen;
+use super::window::Screen;
 use crate::gpu::{Attachments, Recorder, Texture, Timing};
 use crate::render::Target;
 

@@ -1,15 +1,10 @@
 //! The window, which shows a flight, the plant studio, or a flight on top of the studio.
 
-mod controls;
-mod flight;
+mod fly;
 mod gui;
-mod overlay;
-mod pacing;
-mod pilot;
-mod screen;
-mod session;
 mod studio;
 mod task;
+mod window;
 
 use std::time::{Duration, Instant};
 
@@ -19,14 +14,14 @@ use winit::event::{DeviceEvent, DeviceId, StartCause, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::WindowId;
 
-pub use flight::Flight;
+pub use fly::Flight;
 pub use studio::{Document, Opening};
 
 use crate::base::error::{Error, Result};
-use flight::Flying;
+use fly::Flying;
 use gui::Gui;
-use screen::Screen;
 use studio::{Departure, Studio};
+use window::Screen;
 
 /// How often a studio with nothing to do looks for changes on disk.
 const IDLE_WAKE: Duration = Duration::from_millis(400);

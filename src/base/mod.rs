@@ -5,6 +5,7 @@ pub mod colour;
 pub mod error;
 pub mod limits;
 pub mod math;
+pub mod noise;
 pub mod output;
 pub mod picture;
 pub mod random;

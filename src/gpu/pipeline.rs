@@ -4,7 +4,7 @@ use wgpu::{BindingResource, BindingType, ComputePass, TextureSampleType, Texture
 
 use super::{Buffer, Gpu, Shader};
 
-/// Wide dispatches wrap into rows of this many groups; see `linear_index` in `common/dispatch.wgsl`.
+/// Wide dispatches wrap into rows of this many groups; see `linear_index` in `common/dispatch.inc.wgsl`.
 pub const GROUPS_PER_ROW: u32 = 1024;
 pub const GROUP_SIZE: u32 = 64;
 

@@ -27,7 +27,7 @@ pub struct Pictures {
 
 pub struct Atlas {
     gpu: Gpu,
-    /// See `Texel` in `shaders/impostor/tile.wgsl` for what the two hold.
+    /// See `Texel` in `shaders/impostor/tile.inc.wgsl` for what the two hold.
     pub colour: Texture,
     pub detail: Texture,
     allocator: AtlasAllocator,

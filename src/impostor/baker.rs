@@ -33,7 +33,7 @@ const RESOLVE: Shader = Shader { path: "impostor/resolve.wgsl", constants: CONST
 const REDUCE: Shader = Shader { path: "impostor/reduce.wgsl", constants: CONSTANTS };
 const DILATE: Shader = Shader { path: "impostor/dilate.wgsl", constants: CONSTANTS };
 
-/// See `shaders/impostor/tile.wgsl` for the fields.
+/// See `shaders/impostor/tile.inc.wgsl` for the fields.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 struct Tile {

@@ -3,20 +3,20 @@
 
 mod atlas;
 mod baker;
-mod fullness;
+mod builder;
+mod coverage;
 mod octahedral;
 mod sections;
-mod set;
 mod sheet;
 #[cfg(test)]
 mod tests;
 
 pub use atlas::{Atlas, Pictures, Region};
 pub use baker::{Bake, Baker};
-pub use fullness::STEPS_PER_DOUBLING as FULLNESS_STEPS_PER_DOUBLING;
+pub use builder::{BakedLevel, BakedSet, Bakery, Recipe};
+pub use coverage::STEPS_PER_DOUBLING as FULLNESS_STEPS_PER_DOUBLING;
 pub use octahedral::{Hull, Octahedral};
 pub use sections::{SectionCard, Sections};
-pub use set::{BakedLevel, BakedSet, Bakery, Recipe};
 pub use sheet::{Sheet, Tile};
 
 #[cfg(test)]

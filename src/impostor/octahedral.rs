@@ -1,5 +1,5 @@
 //! The whole-tree impostor: a square of views spread over the upper hemisphere by the
-//! hemi-octahedral map. `shaders/render/octahedral.wgsl` reads what this lays out.
+//! hemi-octahedral map. `shaders/render/trees/octahedral.inc.wgsl` reads what this lays out.
 
 use glam::{UVec2, Vec2, Vec3, Vec3Swizzles};
 

@@ -6,7 +6,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Quat, UVec2, UVec3, Vec3};
 
-use super::fullness::{self, Fullness};
+use super::coverage::{self, Fullness};
 use super::sheet::{Sheet, Tile};
 use super::source_detail;
 use crate::mesh::{Detail, Plan, Specimen};
@@ -21,7 +21,7 @@ const BRANCHING_SPANS: [f32; 4] = [0.22, 0.26, 0.31, 0.37];
 const LIMB_RADIUS_TEXELS: f32 = 0.7;
 const MOST_LIMB_SEGMENTS: usize = 300;
 
-/// One section as the renderer reads it; see `shaders/render/sections.wgsl`.
+/// One section as the renderer reads it; see `shaders/render/trees/sections.wgsl`.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct SectionCard {
@@ -65,7 +65,7 @@ impl Sections {
         let boxes = tight_boxes(specimen, &grouping, detail);
         let drawn =
             (0..boxes.len()).filter(|&part| source.parts[part].wood.start < source.parts[part].foliage.end);
-        let tables = fullness::measure(specimen, &grouping, &boxes);
+        let tables = coverage::measure(specimen, &grouping, &boxes);
         let tiles = drawn.clone().flat_map(|part| tiles_of(part, boxes[part], texel_m)).collect();
         let sheet =
             Sheet { fullness: drawn.map(|part| tables[part]).collect(), ..Sheet::pack(tiles, Self::MIPS) };

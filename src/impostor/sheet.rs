@@ -23,7 +23,7 @@ pub struct Sheet {
     /// Tile sizes and origins are whole texels in each of this many mips.
     pub mips: u32,
     /// For sections, one for each three tiles.
-    pub fullness: Vec<super::fullness::Fullness>,
+    pub fullness: Vec<super::coverage::Fullness>,
 }
 
 impl Sheet {

@@ -18,7 +18,7 @@ pub struct CpuMesh {
     pub foliage: Vec<u32>,
 }
 
-/// See `shaders/mesh/vertex.wgsl` for the packing.
+/// See `shaders/mesh/vertex.inc.wgsl` for the packing.
 impl Vertex {
     pub fn normal(&self) -> Vec3 {
         Vec3::from([0, 1, 2].map(|axis| f32::from(self.normal[axis]))).normalize_or(Vec3::Y)

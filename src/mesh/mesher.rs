@@ -9,12 +9,12 @@ use super::age::SkeletonBuffers;
 use super::materials::layer_index;
 use super::plan::Part;
 use super::tubes::{STATION_ROOT, STATION_TIP};
-use super::{Plan, Specimen, openness};
+use super::{Plan, Specimen, crown_ao};
 use crate::base::error::{Error, Result};
 use crate::gpu::{Buffer, Constant, Gpu, Kernel, Recorder, Shader, groups_for};
 
 const CONSTANTS: &[&[Constant]] = &[&[
-    Constant::U32("OPENNESS_CELLS", openness::CELLS as u32),
+    Constant::U32("OPENNESS_CELLS", crown_ao::CELLS as u32),
     Constant::U32("STATION_TIP", STATION_TIP),
     Constant::U32("STATION_ROOT", STATION_ROOT),
 ]];
@@ -23,7 +23,7 @@ const BARK: Shader = Shader { path: "mesh/bark.wgsl", constants: CONSTANTS };
 const LEAVES: Shader = Shader { path: "mesh/leaves.wgsl", constants: CONSTANTS };
 const POLYGONS: Shader = Shader { path: "mesh/polygons.wgsl", constants: CONSTANTS };
 
-/// See `shaders/mesh/vertex.wgsl` for the packing.
+/// See `shaders/mesh/vertex.inc.wgsl` for the packing.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Vertex {

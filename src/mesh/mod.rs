@@ -2,10 +2,10 @@
 //! ([`Plan`]); shaders work out every vertex ([`Mesher`]).
 
 mod age;
+mod crown_ao;
 mod fetch;
 mod materials;
 mod mesher;
-mod openness;
 mod plan;
 mod specimen;
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use glam::Vec3;
 
-use super::openness::Openness;
+use super::crown_ao::Openness;
 use super::plan::Detail;
 use super::tubes;
 use crate::skeleton::{Bounds, Grouping, Look};

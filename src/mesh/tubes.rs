@@ -25,7 +25,7 @@ const LARGEST_COLLAR: f32 = 0.55;
 /// What the vertex's 12 bits of u can hold.
 const MAX_BARK_REPEATS: f32 = 7.0;
 
-/// See `shaders/mesh/tube.wgsl` for the fields.
+/// See `shaders/mesh/tube.inc.wgsl` for the fields.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Tube {

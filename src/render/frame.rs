@@ -3,12 +3,12 @@
 use glam::{UVec2, Vec4};
 use wgpu::BindingResource;
 
+use super::bindings::uniforms::{Frame, View};
+use super::cull::phases::{self, ALL_AT_ONCE, Wave};
 use super::cull::{Culling, Viewer};
+use super::lighting::cascades::Lighting;
 use super::settings::Lod;
-use super::shadows::Lighting;
 use super::trees::Purpose;
-use super::uniforms::{Frame, View};
-use super::waves::{self, ALL_AT_ONCE, Wave};
 use super::{Renderer, Shot, Submitted};
 use crate::gpu::{Attachments, Buffer, Recorder, Slot};
 
@@ -19,7 +19,7 @@ const LARGEST_SPECK_SAMPLES: f32 = 64.0;
 /// The depth pyramid and the specks each cost a pass over every pixel, which fewer plants do not repay.
 const FEWEST_IN_A_CROWD: usize = 1000;
 
-/// See `shaders/render/world.wgsl`.
+/// See `shaders/render/bindings/globals.inc.wgsl`.
 pub const WORLD_SLOTS: [Slot; 11] = [
     Slot::Uniform,
     Slot::Uniform,
@@ -55,7 +55,7 @@ impl Renderer {
         };
         let altitude_m = shot.camera.position.y - self.world.terrain.height_at(shot.camera.position);
         let tests_occlusion = self.settings.occlusion_culling && self.is_crowded();
-        let waves = waves::choose(tests_occlusion, altitude_m, stock.batch_count());
+        let waves = phases::choose(tests_occlusion, altitude_m, stock.batch_count());
         let mut tally = Submitted::default();
 
         for (index, view) in stale_cascades {

@@ -1,48 +1,43 @@
 //! Draws a [`World`]. `frame.rs` is the place to start reading.
 
-mod atmosphere;
-mod canopy;
+mod bindings;
 mod cull;
-mod film;
-mod forest;
 mod frame;
-mod grass;
-mod ground;
-mod ladder;
 mod lighting;
-mod lines;
-mod live;
-mod nursery;
-mod pyramid;
+mod lod;
+mod offline;
+mod post;
+mod preview;
+mod realtime;
 mod settings;
 mod shaders;
-mod shadows;
-mod showcase;
-mod specks;
-mod still;
-mod targets;
 mod terrain;
 #[cfg(test)]
 mod tests;
 mod trees;
-mod uniforms;
-mod waves;
 
 use std::sync::Arc;
 
 use glam::UVec2;
 
-pub use film::{CallersDepth, Target};
-pub use ladder::LEVEL_NAMES;
-pub use lines::{LineEnd, Lines};
-pub use live::{Statistics, baking_budget};
+pub use lod::levels::LEVEL_NAMES;
+pub use post::taa::{CallersDepth, Target};
+pub use preview::debug_lines::{LineEnd, Lines};
+pub use preview::framing::{Framing, showcase};
+pub use realtime::{Statistics, baking_budget};
 pub use settings::{Lod, Quality, Settings};
-pub use showcase::{Framing, showcase};
 
 use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, Texture, Timing};
 use crate::mesh::{Mesh, Specimen};
 use crate::world::{Camera, World};
+use bindings::targets;
+use cull::hiz;
+use lighting::{canopy, cascades, sky};
+use post::taa;
+use preview::framing;
+use terrain::{grass, maps};
+use trees::splats;
 
 /// Where the eye is, and when.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -72,53 +67,53 @@ pub struct Renderer {
     world: Arc<World>,
     settings: Settings,
     preset: settings::Preset,
-    daylight: atmosphere::Daylight,
-    nursery: nursery::Nursery,
+    daylight: sky::Daylight,
+    nursery: lod::Nursery,
     canopy: canopy::Canopy,
-    ground: ground::Ground,
+    ground: maps::Ground,
     shade_map: Texture,
     clamped: wgpu::Sampler,
     world_layout: wgpu::BindGroupLayout,
     targets: targets::Targets,
     culler: cull::Culler,
-    shadows: shadows::Shadows,
+    shadows: cascades::Shadows,
     trees: trees::Trees,
     grass: Option<grass::Grass>,
     terrain: Option<terrain::Terrain>,
-    pyramid: pyramid::Pyramid,
-    specks: specks::Specks,
+    pyramid: hiz::Pyramid,
+    specks: splats::Specks,
     lighter: lighting::Lighter,
-    film: film::Film,
-    live: live::Live,
+    film: taa::Film,
+    live: realtime::Live,
 }
 
 impl Renderer {
     pub fn new(gpu: &Gpu, world: Arc<World>, settings: Settings) -> Result<Self> {
-        let (preset, daylight) = (settings.quality.preset(), atmosphere::Daylight::at(world.sky.hour));
-        let nursery = nursery::Nursery::new(gpu, &world, &settings)?;
+        let (preset, daylight) = (settings.quality.preset(), sky::Daylight::at(world.sky.hour));
+        let nursery = lod::Nursery::new(gpu, &world, &settings)?;
         let canopy = canopy::Canopy::new(&world, &nursery.firsts);
         let layout = gpu.layout("world", &frame::WORLD_SLOTS);
         let has_land = !settings.transparent;
         let showcase =
-            nursery.firsts.first().filter(|_| world.is_showcase).map(|first| showcase::shadow_ball(first));
+            nursery.firsts.first().filter(|_| world.is_showcase).map(|first| framing::shadow_ball(first));
         let renderer = Self {
             tints_levels: false,
             timing: Timing::Off,
             gpu: gpu.clone(),
-            ground: ground::Ground::new(gpu, &world.terrain, &canopy),
+            ground: maps::Ground::new(gpu, &world.terrain, &canopy),
             shade_map: canopy.shade_map(gpu, daylight.direction),
             clamped: gpu.sampler(wgpu::AddressMode::ClampToEdge, wgpu::MipmapFilterMode::Nearest, None),
             targets: targets::Targets::new(gpu, UVec2::ONE, false),
             culler: cull::Culler::new(gpu, &world),
-            shadows: shadows::Shadows::new(gpu, &preset, settings.shadows, showcase),
+            shadows: cascades::Shadows::new(gpu, &preset, settings.shadows, showcase),
             trees: trees::Trees::new(gpu, &layout, &nursery.stock),
             grass: (has_land && !world.is_showcase).then(|| grass::Grass::new(gpu, &layout, &preset)),
             terrain: has_land.then(|| terrain::Terrain::new(gpu, &layout, &world)),
-            pyramid: pyramid::Pyramid::new(gpu),
-            specks: specks::Specks::new(gpu, &layout),
+            pyramid: hiz::Pyramid::new(gpu),
+            specks: splats::Specks::new(gpu, &layout),
             lighter: lighting::Lighter::new(gpu, &layout, has_land, has_land && world.water_m.is_some()),
-            film: film::Film::new(gpu),
-            live: live::Live::new(gpu),
+            film: taa::Film::new(gpu),
+            live: realtime::Live::new(gpu),
             world_layout: layout,
             world,
             settings,
@@ -142,7 +137,7 @@ impl Renderer {
     }
 
     pub fn set_hour(&mut self, hour: f32) {
-        self.daylight = atmosphere::Daylight::at(hour);
+        self.daylight = sky::Daylight::at(hour);
         self.shade_map = self.canopy.shade_map(&self.gpu, self.daylight.direction);
     }
 

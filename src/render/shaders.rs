@@ -1,6 +1,6 @@
 //! The frame's shaders, and the constants that they share with Rust.
 
-use super::ladder::{IMPOSTOR, LEVELS};
+use super::lod::levels::{IMPOSTOR, LEVELS};
 use crate::gpu::Constant::{F32, U32};
 use crate::gpu::{Constant, Shader};
 use crate::impostor::{Atlas, Sections};
@@ -50,22 +50,22 @@ macro_rules! shaders {
 }
 
 shaders! {
-    CULL_CLUSTERS = "cull_clusters",
-    CULL_TREES = "cull_trees",
-    FILL_BATCHES = "fill_batches",
-    SORT_TREES = "sort_trees",
-    PYRAMID = "pyramid",
-    MESHES = "meshes",
-    SECTIONS = "sections",
-    IMPOSTORS = "impostors",
-    SPLAT_SPECKS = "splat_specks",
-    GATHER_SPECKS = "gather_specks",
-    TERRAIN = "terrain",
-    SOW_GRASS = "sow_grass",
-    GRASS = "grass",
-    LIGHT = "light",
-    WATER = "water",
-    ACCUMULATE = "accumulate",
-    PRESENT = "present",
-    LINES = "lines",
+    CULL_CLUSTERS = "cull/clusters",
+    CULL_TREES = "cull/trees",
+    FILL_BATCHES = "cull/fill_batches",
+    SORT_TREES = "cull/sort",
+    PYRAMID = "cull/hiz_build",
+    MESHES = "trees/meshes",
+    SECTIONS = "trees/sections",
+    IMPOSTORS = "trees/impostors",
+    SPLAT_SPECKS = "trees/splat",
+    GATHER_SPECKS = "trees/splat_resolve",
+    TERRAIN = "terrain/terrain",
+    SOW_GRASS = "terrain/grass_place",
+    GRASS = "terrain/grass",
+    LIGHT = "lighting/deferred",
+    WATER = "lighting/water",
+    ACCUMULATE = "post/taa",
+    PRESENT = "post/tonemap",
+    LINES = "preview/debug_lines",
 }

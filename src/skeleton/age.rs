@@ -1,4 +1,4 @@
-//! A plant part-way through its life, from the grown skeleton alone. `shaders/mesh/age.wgsl` is the
+//! A plant part-way through its life, from the grown skeleton alone. `shaders/mesh/age.inc.wgsl` is the
 //! twin that the mesher runs; this one serves whatever needs the young shape on the CPU.
 
 use glam::{Quat, Vec3};

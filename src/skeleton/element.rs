@@ -1,4 +1,4 @@
-//! Segments and leaves, packed as the compute shaders read them (`shaders/mesh/skeleton.wgsl`).
+//! Segments and leaves, packed as the compute shaders read them (`shaders/mesh/skeleton.inc.wgsl`).
 
 use std::ops::Range;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::workshop::Exhibit;
+use super::preview::Exhibit;
 use crate::app::Flight;
 use crate::base::source::Source;
 use crate::render::Settings;

@@ -1,24 +1,15 @@
 //! `wildwood view`: the plant studio. Editors change the [`Document`]; whenever that or a choice in
 //! the inspector differs from what was last ordered, the workshop grows a new exhibit.
 
-mod atlas_view;
-mod block_editor;
-mod blocks;
-mod chooser;
 mod document;
+mod editors;
 mod files;
 mod forest;
-mod generations;
-mod grammar_sliders;
-mod inspector;
-mod materials;
+mod preview;
 #[cfg(test)]
 mod tests;
-mod text_editor;
-mod tree_sliders;
-mod viewport;
+mod views;
 mod widgets;
-mod workshop;
 
 use egui::{CentralPanel, Panel, RichText, ScrollArea, Ui};
 
@@ -30,7 +21,9 @@ use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, Texture};
 use crate::render::{LEVEL_NAMES, Lod};
 use crate::species::Growth;
-use workshop::{Display, Exhibit, Order};
+use editors::{block_editor, grammar_sliders, materials, text_editor, tree_sliders};
+use preview::{Display, Exhibit, Order};
+use views::{atlas_view, generations, viewport};
 
 /// What the studio starts with.
 pub struct Opening {

@@ -1,8 +1,8 @@
 //! Picture tests. They draw with a real adapter, and fail without one.
 
-mod approach;
-mod forest;
-mod ladder;
+mod lod_error;
+mod lod_popping;
+mod scenes;
 mod shaders;
 
 use std::path::Path;

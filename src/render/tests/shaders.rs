@@ -6,13 +6,13 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use crate::gpu::Shader;
 use crate::gpu::layout_check::{Module, assert_pod, assert_uniform};
 use crate::impostor::SectionCard;
+use crate::render::bindings::uniforms::{Frame, View};
+use crate::render::cull::instances::Cluster;
 use crate::render::cull::{Culling, Drawn, Entry, Feedback};
-use crate::render::film::{Accumulation, Presentation};
-use crate::render::forest::Cluster;
-use crate::render::grass::{Meadow, Tuft};
-use crate::render::nursery::{Batch, Planting, Variant};
+use crate::render::lod::{Batch, Planting, Variant};
+use crate::render::post::taa::{Accumulation, Presentation};
 use crate::render::shaders;
-use crate::render::uniforms::{Frame, View};
+use crate::render::terrain::grass::{Meadow, Tuft};
 
 fn all() -> Vec<Shader> {
     [&crate::mesh::SHADERS[..], &crate::mesh::AGE_SHADERS, &crate::impostor::SHADERS, shaders::ALL].concat()

@@ -5,9 +5,9 @@ use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
-use super::noise::{cells, fractal};
 use super::{SIDE, Texture};
 use crate::base::math::smoothstep;
+use crate::base::noise::{cells, fractal};
 use crate::species::material::Pattern;
 
 /// The depth of a relief of 1, as a share of the texture's side.

@@ -5,8 +5,8 @@ use std::f32::consts::{PI, TAU};
 use glam::{Vec2, Vec3};
 
 use super::canvas::Canvas;
-use super::noise::fractal;
 use crate::base::math::smoothstep;
+use crate::base::noise::fractal;
 use crate::species::material::{Material, Outline};
 
 /// How far forward side veins, lobes and teeth sweep for each unit out from the midrib.

@@ -3,7 +3,6 @@
 mod bark;
 mod canvas;
 mod leaf;
-pub mod noise;
 mod spray;
 
 use std::path::Path;

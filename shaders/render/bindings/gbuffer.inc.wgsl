@@ -1,0 +1,39 @@
+// What the geometry passes leave in each pixel for the one lighting pass.
+#include "common/math.inc.wgsl"
+
+struct Surface {
+    albedo: vec3f,
+    // The mean normal: shorter than 1 where the pixel holds many directions.
+    normal: vec3f,
+    // The share that is foliage, which light passes through.
+    foliage: f32,
+    // How far off its depth may be. It ignores shadows cast from nearer than that.
+    slack_m: f32,
+}
+
+struct Packed {
+    @location(0) albedo: vec4f,
+    @location(1) normal: vec4f,
+}
+
+const LARGEST_SLACK_M = 4.0;
+// Leaning toward the outside of the crown can lengthen a normal.
+const LONGEST_NORMAL = 1.3;
+
+fn pack_surface(surface: Surface) -> Packed {
+    return Packed(
+        sqrt(vec4(surface.albedo, surface.slack_m / LARGEST_SLACK_M)),
+        vec4(0.5 + 0.5 * surface.normal / LONGEST_NORMAL, surface.foliage),
+    );
+}
+
+fn unpack_surface(packed: Packed) -> Surface {
+    let squared = packed.albedo * packed.albedo;
+    return Surface(squared.rgb, (2.0 * packed.normal.xyz - 1.0) * LONGEST_NORMAL, packed.normal.w, squared.a * LARGEST_SLACK_M);
+}
+
+// Leaves lean toward the outside of their crown, so that it is lit as one volume. The blend is
+// linear, so it gives the same mean whether it is applied to single leaves or to a mip of many.
+fn crown_normal(normal: vec3f, outward: vec3f, foliage: f32) -> vec3f {
+    return mix(normal, 0.6 * normal + 0.42 * outward + 0.12 * UP, foliage);
+}

@@ -1,0 +1,62 @@
+// What every pass of a frame knows. Shaders bind these as `frame` and `view`.
+#include "common/math.inc.wgsl"
+
+struct Frame {
+    shadow_from_world: array<mat4x4f, CASCADES>,
+    // Each cascade serves up to this far from `cascade_centre`; an unused one repeats the last.
+    cascade_reach_m: vec4f,
+    cascade_texel_m: vec4f,
+    cascade_centre: vec3f,
+    // 0 turns every shadow off.
+    shadow_strength: f32,
+    sun_direction: vec3f,
+    time_s: f32,
+    // Lights are the radiance of a white surface that faces them, with exposure applied.
+    sun_light: vec3f,
+    // How much trees differ in tint and lean.
+    variety: f32,
+    sky_light: vec3f,
+    water_m: f32,
+    ground_light: vec3f,
+    snow_m: f32,
+    zenith: vec3f,
+    clouds: f32,
+    horizon: vec3f,
+    haze_per_m: f32,
+    glow: vec3f,
+    view_distance_m: f32,
+    terrain_size_m: f32,
+    terrain_cells: f32,
+    terrain_mirrors: u32,
+    // The shade map's half floats count from here.
+    datum_m: f32,
+    // How far behind a leaf its shadow is at full strength.
+    leaf_shade_m: f32,
+}
+
+// The camera, or the sun for one shadow cascade. Depth is reversed: 1 is near.
+struct View {
+    clip_from_world: mat4x4f,
+    // Normals point inward.
+    planes: array<vec4f, 6>,
+    eye: vec3f,
+    // Pixels of the finished picture to a metre: at one metre's distance, unless it is parallel.
+    px_per_m: f32,
+    forward: vec3f,
+    is_parallel: u32,
+    // The ray through a pixel is `ray_centre + x * ray_right + y * ray_up`, x and y from -1 to 1.
+    ray_centre: vec3f,
+    // Perspective: depth times distance. Parallel: depth for each metre.
+    depth_scale: f32,
+    ray_right: vec3f,
+    wind: f32,
+    ray_up: vec3f,
+    // Trees take the level for this many times their size on screen.
+    detail: f32,
+    size: vec2f,
+    // Moves the dither pattern: with time for the camera, with the map for a cascade.
+    dither_origin: vec2f,
+    dither_phase: vec2f,
+    // Trees smaller than this many pixels are drawn by the compute pass.
+    speck_px: f32,
+}

@@ -1,0 +1,43 @@
+// One thread for each batch reserves its stretch of the sorted list and fills in its indirect draws.
+// With the next pass, this is a counting sort by batch and distance.
+#include "common/dispatch.inc.wgsl"
+#include "render/cull/types.inc.wgsl"
+
+@group(0) @binding(0) var<uniform> culling: Culling;
+@group(0) @binding(1) var<storage, read_write> tally: Tally;
+@group(0) @binding(2) var<storage, read_write> batches: array<Batch>;
+@group(0) @binding(3) var<storage, read_write> feedback: Feedback;
+// For the sorting pass, then for the specks.
+@group(0) @binding(4) var<storage, read_write> groups: array<vec4u, 2>;
+
+fn groups_for(count: u32) -> vec4u {
+    let needed = (count + GROUP_SIZE - 1u) / GROUP_SIZE;
+    return vec4(min(needed, GROUPS_PER_INDIRECT_ROW), (needed + GROUPS_PER_INDIRECT_ROW - 1u) / GROUPS_PER_INDIRECT_ROW, 1u, count);
+}
+
+@compute @workgroup_size(GROUP_SIZE)
+fn main(thread: Thread) {
+    let batch = linear_index(thread);
+    if batch >= culling.batch_count {
+        return;
+    }
+    // Each band's count becomes the number of the batch's trees before it.
+    var count = 0u;
+    for (var band = 0u; band < DISTANCE_BANDS; band++) {
+        count += atomicExchange(&tally.counts[batch * DISTANCE_BANDS + band], count);
+    }
+    batches[batch].start = atomicAdd(&tally.reserved, count);
+    batches[batch].wood.instance_count = count;
+    batches[batch].foliage.instance_count = count;
+    if culling.keeps_count != 0u {
+        atomicAdd(&feedback.trees_per_batch[batch], count);
+    }
+    if batch == SPECK_BATCH {
+        let appended = atomicLoad(&tally.appended);
+        atomicMax(&feedback.longest_list, appended);
+        groups[0] = groups_for(min(appended, culling.capacity));
+        groups[1] = groups_for(count);
+        // One triangle over the screen gathers all the specks, if there are any.
+        batches[batch].foliage.instance_count = min(count, 1u);
+    }
+}

@@ -1,0 +1,163 @@
+// One workgroup for each listed cluster: a thread culls its tree, picks its level and appends it.
+#include "render/cull/types.inc.wgsl"
+#include "render/cull/hiz_test.inc.wgsl"
+#include "render/trees/wind_pose.inc.wgsl"
+
+@group(0) @binding(0) var<uniform> view: View;
+@group(0) @binding(1) var<uniform> culling: Culling;
+@group(0) @binding(2) var pyramid: texture_2d<f32>;
+@group(0) @binding(3) var<storage> clusters: array<Cluster>;
+@group(0) @binding(4) var<storage> plantings: array<Planting>;
+@group(0) @binding(5) var<storage> listed: array<u32>;
+@group(0) @binding(6) var<uniform> cluster_groups: vec4u;
+@group(0) @binding(7) var<uniform> frame: Frame;
+@group(0) @binding(8) var<storage> trees: array<Tree>;
+@group(0) @binding(9) var<storage> variants: array<Variant>;
+@group(0) @binding(10) var<storage, read_write> entries: array<Entry>;
+@group(0) @binding(11) var<storage, read_write> tally: Tally;
+@group(0) @binding(12) var<storage, read_write> feedback: Feedback;
+
+// A shadow smaller than this many texels is not worth a quad.
+const SMALLEST_CASTER_PX = 4.0;
+// Plants dissolve over this last share of their view distance.
+const DISSOLVE_SHARE = 0.12;
+
+struct Candidate {
+    tree: Drawn,
+    planting: u32,
+    distance_m: f32,
+    size_px: f32,
+}
+
+fn append(candidate: Candidate, level: u32, is_speck: bool, fade: vec2f) {
+    var tree = candidate.tree;
+    var batch = variants[tree.variant].batches[level];
+    let is_far = batch == IMPOSTOR_BATCH || batch == NO_BATCH;
+    let wanted = &feedback.wanted_px[tree.variant * LEVELS + level];
+    let taken_px = select(culling.near_px, culling.far_px, is_far);
+    if candidate.size_px < taken_px.x || candidate.size_px >= taken_px.y {
+        return;
+    }
+    let size_px = u32(min(candidate.size_px, 1e6)) + 1u;
+    if atomicLoad(wanted) < size_px {
+        atomicMax(wanted, size_px);
+    }
+    if batch == NO_BATCH {
+        tree.variant = plantings[candidate.planting].first_variant;
+        batch = select(NO_BATCH, IMPOSTOR_BATCH, variants[tree.variant].batches[IMPOSTOR] == IMPOSTOR_BATCH);
+    }
+    if batch == NO_BATCH {
+        return;
+    }
+
+    let shown_level = select(level, LEVELS, is_speck);
+    if culling.keeps_count != 0u && fade.x == 0.0 {
+        atomicAdd(&feedback.trees_per_level[shown_level], 1u);
+    }
+    if culling.tints_levels != 0u {
+        // Round the colour wheel from red, undoing the green of a typical leaf.
+        let hue = 0.088 * f32(shown_level) - vec3(0.0, 1.0, 2.0) / 3.0;
+        tree.tint = pack_tint(2.0 * cos(TAU * hue) + vec3(0.6, -0.4, 2.0), seed_of(tree));
+    }
+
+    let place = atomicAdd(&tally.appended, 1u);
+    if place < culling.capacity {
+        // Sorting by band draws near trees first, so that the depth test rejects more of the far.
+        let band = u32(clamp(4.0 * log2(candidate.distance_m / 8.0), 0.0, f32(DISTANCE_BANDS - 1u)));
+        let key = select(batch, SPECK_BATCH, is_speck) * DISTANCE_BANDS + band;
+        tree.fade = pack2x16unorm(fade);
+        entries[place] = Entry(tree, key, atomicAdd(&tally.counts[key], 1u));
+    }
+}
+
+fn unpack_tree(cluster: Cluster, packed: Tree) -> Drawn {
+    let place = vec3(unpack2x16unorm(packed[0]), unpack2x16unorm(packed[1]).x).xzy;
+    let position = cluster.low + place * cluster.extent;
+    let scale = exp2((f32(packed[2] & 0xffu) - 128.0) / SCALE_STEPS_PER_DOUBLING);
+    let yaw = f32((packed[2] >> 8u) & 0xffu) * TAU / 256.0;
+    let random = hash_signed4(packed[2]) * frame.variety;
+    let seed = f32(packed[2] >> 24u) / 255.0;
+    let tint_stops = 0.22 * random.x + 0.2 * random.y * vec3(1.0, 0.15, -0.4);
+
+    let variant = packed[1] >> 16u;
+    let size = scale * vec2(variants[variant].centre.y + variants[variant].disc_heights.w, variants[variant].disc_radii.y);
+    let gust = gust_at(position.xz);
+    let rocking = sin(frame.time_s * vec2(1.0, 1.3) * (0.9 + 0.5 * seed) + TAU * seed);
+    let bend = 0.022 * gust * (WIND_DIRECTION * (1.0 + 0.5 * rocking.x) + 0.3 * rocking.y * vec2(-WIND_DIRECTION.y, WIND_DIRECTION.x));
+    return Drawn(
+        position,
+        scale,
+        pack2x16float(bend),
+        pack2x16float(0.03 * random.zw),
+        pack2x16float(clamp(size, vec2(0.05 * scale * variants[variant].size_m), vec2(6e4))),
+        pack2x16snorm(vec2(cos(yaw), sin(yaw))),
+        0u,
+        pack_tint(tint_stops, seed),
+        variant,
+        gust,
+    );
+}
+
+fn fading_in(measure: f32, threshold: f32) -> f32 {
+    return select(saturate((measure / threshold - 1.0) / FADE_WIDTH), 1.0, threshold == 0.0);
+}
+
+@compute @workgroup_size(GROUP_SIZE)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) member: u32) {
+    let place = group.y * GROUPS_PER_INDIRECT_ROW + group.x;
+    if place >= cluster_groups.w {
+        return;
+    }
+    let cluster = clusters[listed[place]];
+    if member >= cluster.members >> 16u {
+        return;
+    }
+    let packed = trees[cluster.first_tree + member];
+    let tree = unpack_tree(cluster, packed);
+    let planting = cluster.members & 0xffffu;
+
+    let size_m = tree.scale * variants[tree.variant].size_m;
+    let centre = tree.position + tree.scale * spun(tree, variants[tree.variant].centre);
+    let extent = tree.scale * vec2(variants[tree.variant].disc_radii.y, variants[tree.variant].disc_heights.w) + BOUNDS_MARGIN * size_m;
+    let distance_m = distance(view.eye, centre);
+    let size_px = size_m * px_per_m_at(distance_m);
+    let presence = select(
+        saturate((1.0 - distance_m / plantings[planting].view_distance_m) / DISSOLVE_SHARE),
+        f32(size_px > SMALLEST_CASTER_PX),
+        view.is_parallel != 0u,
+    );
+    if presence == 0.0 || !in_frustum(centre, extent.x, extent.y) {
+        return;
+    }
+    if culling.tests_occlusion != 0u && is_occluded(centre, extent.xyx) {
+        return;
+    }
+
+    // Each tree changes level at its own size, so no ring shows where they all would.
+    let spread = 1.0 + LEVEL_SPREAD * frame.variety * (2.0 * hash_unit(packed[2] + 1u) - 1.0);
+    let measure = select(size_px * view.detail * spread, 1.0 / max(distance_m, 1e-6), plantings[planting].by_distance != 0u);
+    var level = 0u;
+    while level < IMPOSTOR && measure < plantings[planting].thresholds[level] {
+        level++;
+    }
+    let threshold = plantings[planting].thresholds[level];
+    var coarser = level;
+    while coarser < IMPOSTOR && plantings[planting].thresholds[coarser] >= threshold {
+        coarser++;
+    }
+    // Just above a threshold, the two levels share the tree's pixels. So do a quad and a speck.
+    let finer_end = select(fading_in(measure, threshold), 0.0, level == IMPOSTOR);
+    let quad_end = select(1.0, max(finer_end, fading_in(size_px * spread, view.speck_px)), coarser == IMPOSTOR);
+    var ends = vec4(0.0, finer_end, quad_end, 1.0);
+    var part = 0u;
+    while ends.x < 1.0 {
+        // Skipping empty parts first lets neighbouring threads append together.
+        for (var skip = 0u; skip < 2u; skip++) {
+            part += u32(ends.x == ends.y);
+            ends = select(ends, ends.yzww, ends.x == ends.y);
+        }
+        append(Candidate(tree, planting, distance_m, size_px), select(coarser, level, part == 0u), part == 2u, presence * ends.xy);
+        ends = ends.yzww;
+        part++;
+    }
+}

@@ -1,0 +1,50 @@
+// Lights each pixel once, whatever level or pass drew it.
+#include "render/lighting/sky.inc.wgsl"
+#include "render/bindings/fullscreen.inc.wgsl"
+#include "render/lighting/brdf.inc.wgsl"
+
+@group(1) @binding(3) var shadow_maps: texture_depth_2d_array;
+@group(1) @binding(4) var shadow_sampler: sampler_comparison;
+
+// This much of the sun that reaches a crown finds its way round the leaves that shade a leaf.
+const SCATTERED_SHARE = 0.4;
+
+fn sunlight_at(point: vec3f, surface: Surface, shade: Shade, noise: vec2f) -> f32 {
+    // Dithering the distance blends each cascade into the next.
+    let distance_m = distance(point, frame.cascade_centre) * (1.0 + 0.25 * noise.y);
+    let beyond = vec3(distance_m) > frame.cascade_reach_m.xyz;
+    let cascade = u32(beyond.x) + u32(beyond.y);
+    let texel_m = select(select(frame.cascade_texel_m.x, frame.cascade_texel_m.y, beyond.x), frame.cascade_texel_m.z, beyond.y);
+    let jitter = vec3(noise.x, fract(5.0 * noise.x + 3.0 * noise.y), noise.y) - 0.5;
+    // Shade sets in gradually behind a leaf, as light scatters between neighbours. That also keeps
+    // the mean alike for levels that disagree about where each leaf is.
+    let soft_m = frame.leaf_shade_m * fract(7.0 * noise.x + noise.y) * surface.foliage;
+    let bias = frame.sun_direction * (1.5 * texel_m + soft_m + surface.slack_m) + (surface.normal * (1.0 - surface.foliage) + jitter) * 1.5 * texel_m;
+    let biased = vec4(point + bias, 1.0);
+    let on_map = select(select(frame.shadow_from_world[0] * biased, frame.shadow_from_world[1] * biased, beyond.x), frame.shadow_from_world[2] * biased, beyond.y);
+    // Ground past the map's far plane still lies in the shadows that are on it.
+    let near = textureSampleCompareLevel(shadow_maps, shadow_sampler, 0.5 + vec2(0.5, -0.5) * on_map.xy, cascade, max(on_map.z, 0.0));
+    let far = canopy_sunlight(shade, point.y);
+    let trees = select(mix(near, far, SCATTERED_SHARE * surface.foliage), far, beyond.z);
+    return mix(1.0, trees * land_sunlight(shade, point.y), frame.shadow_strength);
+}
+
+@fragment
+fn surfaces(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    let surface = surface_at(pixel.xy);
+    let ray = ray_through(pixel.xy);
+    let direction = normalize(ray);
+    let distance_m = length(ray) * depth_m_at(pixel.xy);
+    let point = view.eye + direction * distance_m;
+
+    let shade = shade_at(point.xz);
+    let sunlight = sunlight_at(point, surface, shade, dither(pixel.xy, vec2(0.37, 0.71)));
+    return vec4(through_haze(lit(surface, direction, sunlight, openness_at(shade, point.y)), direction, distance_m), 1.0);
+}
+
+@fragment
+fn sky(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    let direction = normalize(ray_through(pixel.xy));
+    let disc = smoothstep(0.99988, 0.99994, dot(direction, frame.sun_direction)) * step(0.0, direction.y);
+    return vec4(cloudy_sky(direction) + 12.0 * disc * frame.sun_light, 1.0);
+}

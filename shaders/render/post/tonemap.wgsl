@@ -1,0 +1,74 @@
+// Scales the picture to its target, and maps light to the display.
+#include "render/bindings/fullscreen.inc.wgsl"
+
+struct Presentation {
+    size: vec2f,
+    // Above 1, each pixel is the mean of a square of this side.
+    samples_per_side: u32,
+    // Unless the target does it.
+    encodes_srgb: u32,
+    // The caller's depth is linear in ours: the offset, and the slope.
+    callers_depth: vec2f,
+}
+
+@group(0) @binding(0) var<uniform> presentation: Presentation;
+@group(0) @binding(1) var picture: texture_2d<f32>;
+@group(0) @binding(2) var clamped: sampler;
+@group(0) @binding(3) var depths: texture_2d<f32>;
+
+// Film's shoulder, with a little more contrast in the shadows.
+fn tone_mapped(light: vec3f) -> vec3f {
+    let shoulder = 1.0 - exp(-max(light, vec3(0.0)));
+    return shoulder * (0.6 + 0.4 * sqrt(shoulder));
+}
+
+fn srgb_from_linear(colour: vec3f) -> vec3f {
+    return select(1.055 * pow(colour, vec3(1.0 / 2.4)) - 0.055, 12.92 * colour, colour <= vec3(0.0031308));
+}
+
+fn developed(pixel: vec4f) -> vec4f {
+    let side = presentation.samples_per_side;
+    var sum = vec4(0.0);
+    for (var n = 0u; n < side * side; n++) {
+        let within = (vec2f(vec2(n % side, n / side)) + 0.5) / f32(side);
+        sum += textureSampleLevel(picture, clamped, (floor(pixel.xy) + within) / presentation.size, 0.0);
+    }
+    return displayed(sum / f32(side * side));
+}
+
+// Alpha is coverage, and the light is premultiplied by it.
+fn displayed(light: vec4f) -> vec4f {
+    let colour = tone_mapped(light.rgb / max(light.a, 1e-8));
+    return vec4(select(colour, srgb_from_linear(colour), presentation.encodes_srgb != 0u), light.a);
+}
+
+@fragment
+fn unscaled(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    return displayed(textureLoad(picture, vec2u(pixel.xy), 0));
+}
+
+@fragment
+fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    return developed(pixel);
+}
+
+struct Layered {
+    @location(0) colour: vec4f,
+    @builtin(frag_depth) depth: f32,
+}
+
+// For a caller's own scene. A soft edge may be empty in this frame, and then borrows a neighbour's depth.
+@fragment
+fn layered(@builtin(position) pixel: vec4f) -> Layered {
+    let own = textureLoad(depths, vec2u(pixel.xy), 0).r;
+    var nearest = 0.0;
+    for (var n = 0u; n < 9u; n++) {
+        let neighbour = clamp(pixel.xy + vec2f(vec2(n % 3u, n / 3u)) - 1.0, vec2(0.0), presentation.size - 1.0);
+        nearest = max(nearest, textureLoad(depths, vec2u(neighbour), 0).r);
+    }
+    let depth = dot(presentation.callers_depth, vec2(1.0, select(own, nearest, own == 0.0)));
+    if nearest == 0.0 || depth != saturate(depth) {
+        discard;
+    }
+    return Layered(developed(pixel), depth);
+}

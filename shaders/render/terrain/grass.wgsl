@@ -1,0 +1,38 @@
+// A tuft of grass is one upright card, lit as the ground under it is so that the two blend.
+#include "render/bindings/gbuffer.inc.wgsl"
+#include "render/trees/wind_pose.inc.wgsl"
+#include "render/bindings/globals.inc.wgsl"
+
+struct Varyings {
+    @builtin(position) position: vec4f,
+    @location(0) uv: vec2f,
+    @location(1) @interpolate(flat) albedo_and_seed: vec4f,
+    @location(2) @interpolate(flat) normal: vec3f,
+}
+
+@vertex
+fn vertex(
+    @builtin(vertex_index) corner: u32,
+    @location(0) foot_and_size: vec4f,
+    @location(1) albedo_and_yaw: vec4f,
+    @location(2) normal_and_sway: vec4f,
+) -> Varyings {
+    let place = vec2f(vec2(corner, corner >> 1u) & vec2(1u));
+    let normal = normal_and_sway.xyz;
+    let level = vec3(cos(albedo_and_yaw.w), 0.0, sin(albedo_and_yaw.w));
+    let across = level - normal * dot(level, normal);
+    // Leaning cards still show from above.
+    let rise = UP + 0.35 * cross(level, UP) + vec3(WIND_DIRECTION.x, 0.0, WIND_DIRECTION.y) * normal_and_sway.w;
+    let point = foot_and_size.xyz + foot_and_size.w * ((place.x - 0.5) * GRASS_WIDTH * across + place.y * rise);
+    let uv = vec2(place.x, 1.0 - place.y);
+    return Varyings(view.clip_from_world * vec4(point, 1.0), uv, vec4(albedo_and_yaw.rgb, fract(albedo_and_yaw.w)), normal);
+}
+
+@fragment
+fn fragment(in: Varyings) -> Packed {
+    let colour = textureSample(materials, clamped, in.uv, GRASS_LAYER);
+    if colour.a <= dither(in.position.xy, in.albedo_and_seed.ww).x {
+        discard;
+    }
+    return pack_surface(Surface(2.0 * colour.rgb * in.albedo_and_seed.rgb, 0.85 * in.normal, 0.6, 0.0));
+}

@@ -1,0 +1,44 @@
+// Turns a texel of the atlas back into a surface.
+#include "impostor/normal_depth.inc.wgsl"
+#include "render/bindings/gbuffer.inc.wgsl"
+#include "render/bindings/view.inc.wgsl"
+
+// What a quad knows about the view that it shows, in the world.
+struct Card {
+    right: vec3f,
+    up: vec3f,
+    facing: vec3f,
+    // Seen from behind, a leaf shows its other side; bark looks the same from both.
+    side: f32,
+    // The crown's outward direction at the quad, and how it changes for each metre toward the eye.
+    outward: vec3f,
+    outward_per_m: vec3f,
+    tint: vec3f,
+    // Half the depth of the baked box.
+    depth_m: f32,
+}
+
+// As shares of the box, for wood and for foliage.
+const DEPTH_SLACK = vec2(0.06, 0.0);
+
+// Two mips share the pixels over this much of a doubling, so that the change does not show.
+const MIP_FADE = 0.25;
+
+// The mip that has one or two texels to a pixel: frames are averaged, so a sharp one does not alias.
+fn mip_for(texels_per_px: f32, mips: u32) -> f32 {
+    return clamp(log2(texels_per_px) - 0.5 - MIP_FADE / 2.0, 0.0, f32(mips - 1u));
+}
+
+// Blocks of four pixels choose together, as they do when a sampler chooses.
+fn whole_mip(mip: f32, pixel: vec2f) -> f32 {
+    return floor(mip + MIP_FADE * dither(pixel / 2.0, vec2(0.0)).x);
+}
+
+// `lift_m` is how far before the quad the texel lies.
+fn baked_surface(card: Card, colour: vec4f, detail: Detail, lift_m: f32) -> Surface {
+    let flat = detail.normal.xy * mix(1.0, card.side, detail.foliage);
+    let normal = flat.x * card.right + flat.y * card.up + detail.normal.z * card.facing;
+    let outward = card.outward + lift_m * card.outward_per_m;
+    let slack_m = card.depth_m * mix(DEPTH_SLACK.x, DEPTH_SLACK.y, detail.foliage);
+    return Surface(saturate(colour.rgb * colour.rgb * card.tint), crown_normal(normal, outward, detail.foliage), detail.foliage, slack_m);
+}

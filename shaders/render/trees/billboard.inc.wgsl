@@ -1,0 +1,38 @@
+// What section billboards and whole-tree impostors share.
+#include "render/trees/atlas_decode.inc.wgsl"
+#include "render/trees/batch.inc.wgsl"
+
+// A billboard writes the depth of what it shows, not its own flat one, so that it meets limbs,
+// neighbours and slopes where the mesh would.
+struct Relief {
+    @location(0) albedo: vec4f,
+    @location(1) normal: vec4f,
+    @builtin(frag_depth) depth: f32,
+}
+
+fn lifted_depth(pixel: vec4f, lift_m: f32) -> f32 {
+    let in_perspective = pixel.z / max(1.0 - pixel.z * lift_m / (view.depth_scale * length(ray_through(pixel.xy))), 0.1);
+    return select(in_perspective, pixel.z + lift_m * view.depth_scale, view.is_parallel != 0u);
+}
+
+fn relief(card: Card, colour: vec4f, detail: Detail, pixel: vec4f, lift_m: f32) -> Relief {
+    let packed = pack_surface(baked_surface(card, colour, detail, lift_m));
+    return Relief(packed.albedo, packed.normal, lifted_depth(pixel, lift_m));
+}
+
+// `place` runs from -1 to 1 over the tile, y upward. The result is in texels of the mip. Clamping
+// keeps the filter inside the tile, so tiles need no gutter.
+fn in_atlas(place: vec2f, origin: vec2f, size: vec2f, mip: f32) -> vec2f {
+    let per_texel = exp2(-mip);
+    let inside = clamp((0.5 + vec2(0.5, -0.5) * place) * size * per_texel, vec2(0.5), size * per_texel - 0.5);
+    // Snapping makes the result the same wherever the tile lies in the atlas.
+    return origin * per_texel + (floor(inside * 16.0) + 1.0 / 64.0) / 16.0;
+}
+
+fn filtered(atlas: texture_2d<f32>, texel: vec2f, mip: f32) -> vec4f {
+    return textureSampleLevel(atlas, clamped, texel * exp2(mip) / vec2f(textureDimensions(atlas)), mip);
+}
+
+fn detail_at(texel: vec2f, mip: f32) -> Detail {
+    return unpack_detail(textureLoad(atlas_detail, vec2u(texel), i32(mip)));
+}

@@ -1,0 +1,131 @@
+// Whole-tree impostors: one octagon that hugs the tree's outline. Each pixel takes one of the three
+// nearest baked views at random, by their weights, which blends them for the price of one.
+#include "render/trees/billboard.inc.wgsl"
+#include "render/trees/octahedral.inc.wgsl"
+
+// Past this, a coarse depth would lose thin things instead of moving them.
+const LARGEST_SHIFT = 0.25;
+
+// A texel's depth is the mean of its leaves', and its shadow starts at the first of them.
+const CASTER_LIFT = 0.02;
+
+struct Varyings {
+    @builtin(position) position: vec4f,
+    // For each view, what `BakedView.from_place` gives.
+    @location(0) first_view: vec3f,
+    @location(1) second_view: vec3f,
+    @location(2) third_view: vec3f,
+    @location(3) outward: vec3f,
+    // For each view, its origin, parallax and turn, packed.
+    @location(4) @interpolate(flat) first_packed: vec3u,
+    @location(5) @interpolate(flat) second_packed: vec3u,
+    @location(6) @interpolate(flat) third_packed: vec3u,
+    @location(7) @interpolate(flat) chance: vec4f,
+    // The tile's size, then the dither values at which the second and the third view take over.
+    @location(8) @interpolate(flat) tile_and_splits: vec4f,
+    @location(9) @interpolate(flat) to_eye_and_mip: vec4f,
+    @location(10) @interpolate(flat) tint_and_depth: vec4f,
+    @location(11) @interpolate(flat) outward_and_magnifying_per_m: vec4f,
+}
+
+fn pack_view(baked: BakedView) -> vec3u {
+    return vec3(u32(baked.origin.x) | u32(baked.origin.y) << 16u, pack2x16float(baked.parallax), pack2x16snorm(baked.turn));
+}
+
+// Where one of the rectangle's edges meets the diagonal that cuts its corner, from -1 to 1.
+fn octagon_corner(sight: Sight, corner: u32) -> vec2f {
+    let quadrant = vec2(select(-1.0, 1.0, ((corner + 2u) & 4u) == 0u), select(-1.0, 1.0, corner < 4u));
+    let normal = quadrant * vec2(1.0, select(LOWER_CUT, UPPER_CUT, quadrant.y > 0.0));
+    let reach = cut_reach(sight, normal);
+    let on_side = ((corner + 1u) & 2u) == 0u;
+    let cut = select(vec2((reach - abs(normal.y)) / abs(normal.x), 1.0), vec2(1.0, (reach - 1.0) / abs(normal.y)), on_side);
+    return quadrant * clamp(cut, vec2(-1.0), vec2(1.0));
+}
+
+@vertex
+fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> Varyings {
+    let tree = tree_of(instance);
+    let sight = sight_of(tree);
+    let distance_m = distance(view.eye, tree.position + sight.centre);
+    // What stands before the rectangle looks larger than it, and needs room.
+    let magnifying_per_m = select(1.0 / max(distance_m, 3.0 * sight.depth_m), 0.0, view.is_parallel != 0u);
+    let place = octagon_corner(sight, corner) * (1.0 + 0.4 * sight.depth_m * magnifying_per_m);
+    let offset = sight.centre + place.x * sight.right + place.y * sight.up;
+
+    // The triangle of views round the sight, and its barycentric weights.
+    let low = min(floor(sight.cell), vec2(variants[tree.variant].impostor_views - 2.0));
+    let within = sight.cell - low;
+    let between = select(vec2(0.0, 1.0), vec2(1.0, 0.0), within.x > within.y);
+
+    let fade = unpack2x16unorm(tree.fade);
+    let first = baked_view(tree, sight, low);
+    let second = baked_view(tree, sight, low + between);
+    let third = baked_view(tree, sight, low + 1.0);
+
+    return Varyings(
+        view.clip_from_world * vec4(posed_on_rectangle(tree, sight, place), 1.0),
+        first.from_place * vec3(place, 1.0),
+        second.from_place * vec3(place, 1.0),
+        third.from_place * vec3(place, 1.0),
+        outward_of(tree, offset),
+        pack_view(first),
+        pack_view(second),
+        pack_view(third),
+        vec4(fade, hash_unit(tree.tint), seed_of(tree)),
+        vec4(variants[tree.variant].impostor_tile, mix(fade.xx, fade.yy, 1.0 - vec2(max(within.x, within.y), min(within.x, within.y)))),
+        vec4(sight.to_eye, mip_for(texels_per_px(sight, distance_m), IMPOSTOR_MIPS)),
+        vec4(tint_of(tree), sight.depth_m),
+        vec4(outward_of(tree, offset + sight.to_eye) - outward_of(tree, offset), magnifying_per_m),
+    );
+}
+
+struct Texel {
+    colour: vec4f,
+    detail: Detail,
+    turn: vec2f,
+    lift_m: f32,
+}
+
+// Where on the tile the eye's ray is, at the depth that the tile holds at `place`.
+fn shifted(in: Varyings, on_plane: vec3f, packed: vec3u, place: vec2f, mip: f32) -> vec2f {
+    let texel = in_atlas(place, vec2f(unpack_u16_pair(packed.x)), in.tile_and_splits.xy, mip);
+    let depth = 2.0 * filtered(atlas_detail, texel, mip).w - 1.0;
+    let magnified = (on_plane.z + depth * in.tint_and_depth.w) * in.outward_and_magnifying_per_m.w;
+    return on_plane.xy * (1.0 - magnified) + clamp(unpack2x16float(packed.y) * depth, vec2(-LARGEST_SHIFT), vec2(LARGEST_SHIFT));
+}
+
+fn kept_texel(in: Varyings) -> Texel {
+    let thresholds = dither(in.position.xy, in.chance.zw);
+    let is_past = thresholds.yy >= in.tile_and_splits.zw;
+    let on_plane = select(in.first_view, select(in.second_view, in.third_view, is_past.y), is_past.x);
+    let packed = select(in.first_packed, select(in.second_packed, in.third_packed, is_past.y), is_past.x);
+    let origin = vec2f(unpack_u16_pair(packed.x));
+    let mip = whole_mip(in.to_eye_and_mip.w, in.position.xy);
+
+    // Two steps of parallax, by the depth in coarser mips, line the views up with each other.
+    let coarse = min(mip + 3.0, f32(IMPOSTOR_MIPS - 1u));
+    let roughly = shifted(in, on_plane, packed, on_plane.xy, coarse);
+    let place = shifted(in, on_plane, packed, roughly, coarse - 1.0);
+    let texel = in_atlas(place, origin, in.tile_and_splits.xy, mip);
+    let colour = filtered(atlas_colour, texel, mip);
+    if !is_kept(colour.a, thresholds, in.chance) || any(abs(place) > vec2(1.0)) {
+        discard;
+    }
+    let detail = detail_at(texel, mip);
+    return Texel(colour, detail, unpack2x16snorm(packed.z), on_plane.z + detail.depth * in.tint_and_depth.w);
+}
+
+@fragment
+fn fragment(in: Varyings) -> Relief {
+    let texel = kept_texel(in);
+    let facing = in.to_eye_and_mip.xyz;
+    let level = normalize_or(cross(UP, facing), vec3(1.0, 0.0, 0.0));
+    let right = texel.turn.x * level + texel.turn.y * cross(facing, level);
+    let card = Card(right, cross(facing, right), facing, 1.0, in.outward, in.outward_and_magnifying_per_m.xyz, in.tint_and_depth.rgb, in.tint_and_depth.w);
+    return relief(card, texel.colour, texel.detail, in.position, texel.lift_m);
+}
+
+@fragment
+fn shadow(in: Varyings) -> @builtin(frag_depth) f32 {
+    return lifted_depth(in.position, kept_texel(in).lift_m + CASTER_LIFT * in.tint_and_depth.w);
+}

@@ -1,0 +1,83 @@
+// Near trees, and the limbs of those drawn as sections.
+#include "mesh/vertex.inc.wgsl"
+#include "render/trees/batch.inc.wgsl"
+
+struct Varyings {
+    @builtin(position) position: vec4f,
+    @location(0) uv: vec2f,
+    @location(1) tint: vec3f,
+    @location(2) normal: vec3f,
+    @location(3) outward: vec3f,
+    @location(4) @interpolate(flat) chance: vec4f,
+    @location(5) @interpolate(flat) layer: u32,
+}
+
+@vertex
+fn vertex(
+    @location(0) position: vec3f,
+    @location(1) normal_and_flutter: vec4f,
+    @location(2) uv_and_paint: vec2u,
+    @builtin(vertex_index) corner: u32,
+    @builtin(instance_index) instance: u32,
+) -> Varyings {
+    let tree = tree_of(instance);
+    let normal = spun(tree, normal_and_flutter.xyz);
+    let offset = tree.scale * spun(tree, position);
+    let flutter = sin(11.0 * frame.time_s + dot(position, vec3(7.0, 9.0, 8.0))) * normal_and_flutter.w * 0.05 * tree.gust;
+    return Varyings(
+        view.clip_from_world * vec4(posed(tree, offset) + normal * flutter, 1.0),
+        unpack_uv(uv_and_paint.x),
+        unpack_tint(uv_and_paint.y) * tint_of(tree),
+        normal,
+        outward_of(tree, offset),
+        vec4(unpack2x16unorm(tree.fade), hash_unit(corner + tree.tint), seed_of(tree)),
+        unpack_layer(uv_and_paint.y),
+    );
+}
+
+// The tangent frame comes from the screen's derivatives (Schüler, 2013), so vertices store none.
+fn bumped(normal: vec3f, pixel: vec4f, uv: vec2f, bump: vec3f) -> vec3f {
+    let point = ray_through(pixel.xy) / pixel.w;
+    let across_y = cross(dpdy(point), normal);
+    let across_x = cross(normal, dpdx(point));
+    let handedness = sign(dot(across_y, dpdx(point)));
+    let along_u = normalize_or(across_y * dpdx(uv.x) + across_x * dpdy(uv.x), vec3(0.0));
+    let along_v = normalize_or(across_y * dpdx(uv.y) + across_x * dpdy(uv.y), vec3(0.0));
+    return normal * bump.z + handedness * (along_u * bump.x - along_v * bump.y);
+}
+
+@fragment
+fn wood(in: Varyings) -> Packed {
+    let albedo = textureSample(materials, repeating, in.uv, in.layer).rgb * in.tint;
+    let bump = 2.0 * textureSample(materials, repeating, in.uv, in.layer + 1u).xyz - 1.0;
+    let normal = bumped(normalize(in.normal), in.position, in.uv, bump);
+    if !is_kept(1.0, dither(in.position.xy, in.chance.zw), in.chance) {
+        discard;
+    }
+    return pack_surface(Surface(saturate(albedo), normalize(normal), 0.0, 0.0));
+}
+
+@fragment
+fn foliage(in: Varyings, @builtin(front_facing) is_front: bool) -> Packed {
+    let colour = textureSample(materials, clamped, in.uv, in.layer);
+    if !is_kept(colour.a, dither(in.position.xy, in.chance.zw), in.chance) {
+        discard;
+    }
+    let normal = crown_normal(select(-in.normal, in.normal, is_front), in.outward, 1.0);
+    return pack_surface(Surface(saturate(colour.rgb * in.tint), normal, 1.0, 0.0));
+}
+
+@fragment
+fn wood_shadow(in: Varyings) {
+    if !is_kept(1.0, dither(in.position.xy, in.chance.zw), in.chance) {
+        discard;
+    }
+}
+
+@fragment
+fn foliage_shadow(in: Varyings) {
+    let alpha = textureSample(materials, clamped, in.uv, in.layer).a;
+    if !is_kept(alpha, dither(in.position.xy, in.chance.zw), in.chance) {
+        discard;
+    }
+}

@@ -1,0 +1,179 @@
+// Section billboards: two quads to a section, for the two baked views that face the eye most.
+//
+// Fixed crossed quads thin to nothing edge-on. These turn to face the eye in the space where the
+// section's box is a cube. A flat frond's quad then hardly moves, a round tuft's turns fully, and
+// either covers about what the section itself would.
+#include "render/trees/billboard.inc.wgsl"
+
+struct SectionCard {
+    centre: vec3f,
+    // Ten bits for the texels along each axis.
+    texels: u32,
+    // From the centre to a face of the box, each with the atlas corner of the view along it.
+    x_axis: vec3f,
+    x_tile: u32,
+    y_axis: vec3f,
+    y_tile: u32,
+    z_axis: vec3f,
+    z_tile: u32,
+    // Thirteen bytes; see `src/impostor/coverage.rs`.
+    fullness: vec4u,
+}
+
+@group(2) @binding(1) var<storage> cards: array<SectionCard>;
+
+struct Varyings {
+    @builtin(position) position: vec4f,
+    @location(0) place: vec2f,
+    @location(1) outward: vec3f,
+    @location(2) @interpolate(flat) chance: vec4f,
+    @location(3) @interpolate(flat) tile: vec4f,
+    @location(4) @interpolate(flat) right_and_mip: vec4f,
+    @location(5) @interpolate(flat) up_and_side: vec4f,
+    @location(6) @interpolate(flat) tint_and_depth: vec4f,
+    @location(7) @interpolate(flat) outward_per_m: vec3f,
+}
+
+fn unit_axis(axis: u32) -> vec3f {
+    return vec3f(vec3(axis % 3u) == vec3(0u, 1u, 2u));
+}
+
+// Along a direction whose parts are each -1, 0 or 1.
+fn fullness_along(table: vec4u, direction: vec3f) -> f32 {
+    let index = u32(abs(dot(direction, vec3(9.0, 3.0, 1.0)))) - 1u;
+    return exp2(f32((table[index / 4u] >> (8u * (index % 4u))) & 0xffu) / FULLNESS_STEPS_PER_DOUBLING);
+}
+
+// The area covered, and that of the box's ellipsoid.
+fn areas_along(table: vec4u, lengths: vec3f, direction: vec3f) -> vec2f {
+    return vec2(fullness_along(table, direction), 1.0) * length(normalize(direction) / lengths);
+}
+
+// Bilinear over a quarter of the cube face that `direction` passes through.
+fn fullness_toward(table: vec4u, lengths: vec3f, direction: vec3f) -> f32 {
+    let axis = largest_axis(abs(direction));
+    let middle = unit_axis(axis);
+    let on_cube = direction / dot(direction, middle);
+    let first = sign(on_cube) * unit_axis(axis + 1u);
+    let second = sign(on_cube) * unit_axis(axis + 2u);
+    let angles = atan(vec2(dot(on_cube, first), dot(on_cube, second))) * 4.0 / PI;
+    let near = mix(areas_along(table, lengths, middle), areas_along(table, lengths, middle + first), angles.x);
+    let far = mix(areas_along(table, lengths, middle + second), areas_along(table, lengths, middle + first + second), angles.x);
+    let areas = mix(near, far, angles.y);
+    return areas.x / areas.y;
+}
+
+// Turns any vector by the shortest turn from `before` to `after`.
+fn turned_onto(vector: vec3f, before: vec3f, after: vec3f) -> vec3f {
+    let along = dot(vector, before);
+    return turn_with(vector - along * before, before, after) + along * after;
+}
+
+fn largest_axis(parts: vec3f) -> u32 {
+    return select(select(2u, 1u, parts.y >= parts.z), 0u, parts.x >= max(parts.y, parts.z));
+}
+
+@vertex
+fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> Varyings {
+    let tree = tree_of(instance);
+    let card = cards[corner / 8u];
+    let is_second = (corner & 4u) != 0u;
+    let place = 2.0 * vec2f(vec2(corner, corner >> 1u) & vec2(1u)) - 1.0;
+    let box = mat3x3(spun(tree, card.x_axis), spun(tree, card.y_axis), spun(tree, card.z_axis)) * tree.scale;
+    let centre = tree.scale * spun(tree, card.centre);
+
+    let to_eye = toward_eye(tree.position + centre);
+    let lengths = vec3(length(box[0]), length(box[1]), length(box[2]));
+    let in_frame = to_eye * box / lengths;
+    let in_box = normalize(in_frame / lengths);
+    // Each view stands for what it covers, foreshortened.
+    let fullness = vec3(fullness_along(card.fullness, unit_axis(0u)), fullness_along(card.fullness, unit_axis(1u)), fullness_along(card.fullness, unit_axis(2u)));
+    let facing = abs(in_box) * fullness;
+    let best = largest_axis(facing);
+    let rivals = vec2(dot(facing, unit_axis(best + 1u)), dot(facing, unit_axis(best + 2u)));
+    let second = best + select(2u, 1u, rivals.x >= rivals.y);
+    let shares = rivals / dot(facing, unit_axis(best));
+    let rival = max(shares.x, shares.y);
+    let fair_share = rival / (1.0 + rival) * smoothstep(0.0, 0.08, abs(shares.x - shares.y));
+    // Blending blurs, so where sections are many, each changes view quickly, at an angle of its own. Over the
+    // crown, the views still get their fair shares.
+    let width = mix(1.0, 0.2, smoothstep(20.0, 90.0, f32(arrayLength(&cards))));
+    let luck = hash_unit(corner / 8u);
+    let second_share = saturate((fair_share - (1.0 - width) * select(luck, 1.0 - luck, second % 3u < best)) / width);
+
+    let axis = select(best, second, is_second) % 3u;
+    let side = select(-1.0, 1.0, dot(in_box, unit_axis(axis)) > 0.0);
+    let turned_right = box * turn_with(unit_axis(axis + 1u), side * unit_axis(axis), in_box);
+    let turned_up = box * turn_with(unit_axis(axis + 2u), side * unit_axis(axis), in_box);
+    // The quad grows or shrinks to what the section covers from here, mostly across its narrow side.
+    let true_fullness = fullness_toward(card.fullness, lengths, in_frame);
+    let gain = log2(true_fullness / dot(fullness, unit_axis(axis)));
+    let widths = vec2(length(cross(turned_right, to_eye)), length(cross(turned_up, to_eye)));
+    let gains = exp2(gain * widths.yx * widths.yx / dot(widths, widths));
+    let right = turned_right * gains.x;
+    let up = turned_up * gains.y;
+    // The normals that show from any direction, summed, are linear in that direction. So each view
+    // keeps its own, and they turn only by what the third view would have added.
+    let drawn = unit_axis(best) + unit_axis(second);
+    let axes = mat3x3(box[0] / lengths.x, box[1] / lengths.y, box[2] / lengths.z);
+    let in_pair = normalize(in_frame * drawn);
+    let normal_scale = dot(facing, drawn) / true_fullness / length(in_frame * drawn);
+    let normal_right = axes * turned_onto(unit_axis(axis + 1u), in_pair, in_frame) * normal_scale;
+    let normal_up = axes * turned_onto(unit_axis(axis + 2u), in_pair, in_frame) * normal_scale;
+
+    // A quad with no share of the pixels collapses to a point.
+    let has_share = second_share != select(1.0, 0.0, is_second);
+    let offset = centre + select(vec3(0.0), place.x * right + place.y * up, has_share);
+
+    let fade = unpack2x16unorm(tree.fade);
+    let split = mix(fade.y, fade.x, second_share);
+    let texels = vec3f((vec3(card.texels) >> vec3(0u, 10u, 20u)) & vec3(1023u));
+    let size = vec2(dot(texels, unit_axis(axis + 1u)), dot(texels, unit_axis(axis + 2u)));
+    let origin = unpack_u16_pair(select(select(card.z_tile, card.y_tile, axis == 1u), card.x_tile, axis == 0u));
+    let distance_m = distance(view.eye, tree.position + centre);
+    let mip = mip_for(sqrt(size.x * size.y / (4.0 * length(right) * length(up))) / px_per_m_at(distance_m), SECTION_MIPS);
+
+    return Varyings(
+        view.clip_from_world * vec4(posed(tree, offset), 1.0),
+        place,
+        outward_of(tree, offset),
+        vec4(select(vec2(fade.x, split), vec2(split, fade.y), is_second), hash_unit(corner / 8u + tree.tint), seed_of(tree)),
+        vec4(vec2f(origin), size),
+        vec4(normal_right, mip),
+        vec4(normal_up, side),
+        vec4(tint_of(tree), length(box * in_box)),
+        outward_of(tree, offset + to_eye) - outward_of(tree, offset),
+    );
+}
+
+struct Texel {
+    colour: vec4f,
+    detail: Detail,
+    lift_m: f32,
+}
+
+fn kept_texel(in: Varyings) -> Texel {
+    let mip = whole_mip(in.right_and_mip.w, in.position.xy);
+    let texel = in_atlas(in.place, in.tile.xy, in.tile.zw, mip);
+    let colour = filtered(atlas_colour, texel, mip);
+    if !is_kept(colour.a, dither(in.position.xy, in.chance.zw), in.chance) {
+        discard;
+    }
+    let detail = detail_at(texel, mip);
+    return Texel(colour, detail, detail.depth * in.tint_and_depth.w);
+}
+
+@fragment
+fn fragment(in: Varyings) -> Relief {
+    let texel = kept_texel(in);
+    let right = in.right_and_mip.xyz;
+    let up = in.up_and_side.xyz;
+    let side = in.up_and_side.w;
+    let card = Card(right, up, side * cross(right, up) / length(up), side, in.outward, in.outward_per_m, in.tint_and_depth.rgb, in.tint_and_depth.w);
+    return relief(card, texel.colour, texel.detail, in.position, texel.lift_m);
+}
+
+@fragment
+fn shadow(in: Varyings) -> @builtin(frag_depth) f32 {
+    return lifted_depth(in.position, kept_texel(in).lift_m);
+}

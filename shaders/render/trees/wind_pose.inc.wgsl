@@ -1,0 +1,53 @@
+// Takes a point on a plant into the world. Every level goes through here, and the wind is a smooth
+// field over the plant, so a tree keeps its pose when its level changes.
+#include "render/bindings/instances.inc.wgsl"
+#include "render/bindings/view.inc.wgsl"
+
+const WIND_DIRECTION = vec2(0.86, 0.51);
+
+fn spun(tree: Drawn, vector: vec3f) -> vec3f {
+    let spin = unpack2x16snorm(tree.spin);
+    return vec3(spin.x * vector.x + spin.y * vector.z, vector.y, spin.x * vector.z - spin.y * vector.x);
+}
+
+fn unspun(tree: Drawn, vector: vec3f) -> vec3f {
+    let spin = unpack2x16snorm(tree.spin);
+    return vec3(spin.x * vector.x - spin.y * vector.z, vector.y, spin.x * vector.z + spin.y * vector.x);
+}
+
+fn seed_of(tree: Drawn) -> f32 {
+    return unpack4x8unorm(tree.tint).a;
+}
+
+fn tint_of(tree: Drawn) -> vec3f {
+    return exp2((255.0 * unpack4x8unorm(tree.tint).rgb - 128.0) / 32.0);
+}
+
+fn pack_tint(stops: vec3f, seed: f32) -> u32 {
+    return pack4x8unorm(vec4((32.0 * stops + 128.0) / 255.0, seed));
+}
+
+// `offset` is from the tree's foot, already turned and scaled.
+fn posed(tree: Drawn, offset: vec3f) -> vec3f {
+    let size = unpack2x16float(tree.size);
+    let rise = max(offset.y, 0.0);
+    let trunk = (unpack2x16float(tree.lean) + unpack2x16float(tree.bend) * rise / size.x) * rise;
+    // Branches swing more the further out they reach, each side of the crown in its own time.
+    let phase = TAU * seed_of(tree) + dot(offset, vec3(1.9, 1.3, 2.3)) / size.y;
+    let swing = sin(frame.time_s * vec3(1.9, 2.6, 2.2) + phase + vec3(0.0, 2.0, 4.0));
+    let reach = min(length(offset.xz), rise);
+    return tree.position + offset + vec3(trunk.x, 0.0, trunk.y) + swing * reach * 0.028 * tree.gust;
+}
+
+// From the middle of the crown; about one unit long at its surface.
+fn outward_of(tree: Drawn, offset: vec3f) -> vec3f {
+    let size = unpack2x16float(tree.size);
+    return (offset - UP * 0.55 * size.x) / vec3(0.7 * size.y, 0.8 * size.x, 0.7 * size.y);
+}
+
+// Gusts are waves that roll downwind across the forest. From 0 to about 1.5, times the wind.
+fn gust_at(point: vec2f) -> f32 {
+    let along = dot(point, WIND_DIRECTION) - 9.0 * frame.time_s;
+    let across = cross2(WIND_DIRECTION, point);
+    return view.wind * (0.75 + 0.45 * sin(along / 17.0 + 1.5 * sin(across / 31.0)) + 0.3 * sin(along / 6.3 + across / 23.0));
+}

@@ -1,0 +1,132 @@
+//! A flight in progress.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use glam::UVec2;
+
+use super::Flight;
+use super::camera_controller::Pilot;
+use super::controls::{Action, Input};
+use super::dynamic_resolution::{Pacer, quality_for};
+use crate::base::error::Result;
+use crate::base::output::write_png;
+use crate::gpu::{Gpu, Timing};
+use crate::render::{Quality, Renderer, Settings, Shot, Target, baking_budget};
+use crate::world::{Scene, World};
+
+/// A stall does not throw the camera across the map.
+const LONGEST_STEP: Duration = Duration::from_millis(400);
+const NOTICE_TIME: Duration = Duration::from_secs(4);
+
+pub struct Session {
+    pub renderer: Renderer,
+    pub pilot: Pilot,
+    pub pacer: Pacer,
+    pub quality: Quality,
+    pub hour: f32,
+    world: Arc<World>,
+    camera_index: usize,
+    time_s: f32,
+    last_frame: Instant,
+    /// With when it began, unless it stays.
+    notice: Option<(String, Option<Instant>)>,
+}
+
+impl Session {
+    pub fn new(gpu: &Gpu, flight: &Flight, scene: &Scene) -> Result<Self> {
+        let world = Arc::new(World::new(scene)?);
+        world.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        let (camera, quality) =
+            (world.camera(flight.camera.as_deref())?, flight.quality.unwrap_or(quality_for(gpu)));
+        let mut renderer = Renderer::new(gpu, world.clone(), Settings { quality, ..flight.settings })?;
+        renderer.tints_levels = flight.tints_levels;
+        renderer.timing = Timing::without_waiting(gpu);
+        Ok(Self {
+            renderer,
+            pilot: Pilot::new(camera),
+            pacer: Pacer::new(gpu.is_software()),
+            quality,
+            hour: world.sky.hour,
+            camera_index: world.cameras.iter().position(|(_, known)| *known == camera).unwrap_or(0),
+            world,
+            time_s: flight.time_s,
+            last_frame: Instant::now(),
+            notice: None,
+        })
+    }
+
+    fn shot(&self) -> Shot {
+        Shot { camera: self.pilot.camera, time_s: self.time_s }
+    }
+
+    pub fn draw(&mut self, input: Input, target: Target<'_>) -> Result<()> {
+        let interval = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
+        let step = interval.min(LONGEST_STEP);
+        let passes = &self.renderer.statistics().passes;
+        let gpu_ms = (!passes.is_empty()).then(|| passes.iter().map(|pass| pass.duration_ms as f32).sum());
+        self.pacer.record(interval.as_secs_f32() * 1e3, gpu_ms);
+        self.time_s += step.as_secs_f32();
+        self.pilot.steer(input, step.as_secs_f32(), |point| self.world.floor_at(point));
+        self.renderer.update(baking_budget(step))?;
+        self.renderer.draw(&self.shot(), target, self.pacer.scale())
+    }
+
+    pub fn act(&mut self, action: Action, size: UVec2) {
+        match action {
+            Action::WalkOrFly => self.pilot.walks ^= true,
+            Action::TintLevels => self.renderer.tints_levels ^= true,
+            Action::NextCamera => {
+                self.camera_index = (self.camera_index + 1) % self.world.cameras.len();
+                let (name, camera) = self.world.cameras[self.camera_index].clone();
+                self.pilot = Pilot::new(camera);
+                self.announce(format!("camera {name}"));
+            }
+            Action::ShiftHour(hours) => {
+                self.hour = (self.hour + hours).rem_euclid(24.0);
+                self.renderer.set_hour(self.hour);
+            }
+            Action::Screenshot => {
+                let picture = self.renderer.still(&self.shot(), size, None, drop);
+                let unused = (1..)
+                    .map(|number| PathBuf::from(format!("wildwood-{number:03}.png")))
+                    .find(|path| !path.exists())
+                    .unwrap_or_default();
+                // A folder that cannot be written to is no reason to end the flight.
+                self.announce(
+                    picture
+                        .and_then(|picture| write_png(&unused, &picture))
+                        .map_or_else(|error| error.to_string(), |()| format!("saved {}", unused.display())),
+                );
+            }
+            Action::PrintCamera => {
+                let camera = self.pilot.camera;
+                let (position, look_at) = (camera.position, camera.position + 100.0 * camera.forward);
+                let _ = writeln!(
+                    std::io::stdout(),
+                    "[cameras.new]\nposition = {position:.2}\nlook_at = {look_at:.2}\nfov = {:.1}",
+                    camera.fov_deg
+                );
+                self.announce("printed the camera, as a scene file spells it".into());
+            }
+            Action::Quit | Action::FullScreen | Action::Help | Action::Profile => {}
+        }
+    }
+
+    fn announce(&mut self, text: String) {
+        self.notice = Some((text, Some(Instant::now())));
+    }
+
+    pub fn complain(&mut self, error: &crate::base::error::Error) {
+        self.notice = Some((format!("error: {error}"), None));
+    }
+
+    pub fn notice(&self) -> Option<&str> {
+        self.notice
+            .as_ref()
+            .filter(|(_, since)| since.is_none_or(|since| since.elapsed() < NOTICE_TIME))
+            .map(|(text, _)| text.as_str())
+    }
+}

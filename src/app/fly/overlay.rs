@@ -1,0 +1,111 @@
+//! The text over the picture: frame time, key help and the profile.
+
+use egui::{Align2, Color32, Grid, Ui};
+
+use super::controls::HELP;
+use super::dynamic_resolution::FRAMES_KEPT;
+use super::loaded_scene::Session;
+use crate::gpu::{Gpu, total_by_name};
+use crate::render::LEVEL_NAMES;
+
+const MARGIN: f32 = 10.0;
+
+pub struct Overlay {
+    pub shows_help: bool,
+    pub shows_profile: bool,
+}
+
+impl Overlay {
+    pub fn show(&self, ui: &Ui, gpu: &Gpu, session: Option<&Session>) {
+        let Some(session) = session else {
+            return panel(ui, Align2::CENTER_CENTER, |ui| drop(ui.heading("Planting the forest…")));
+        };
+        panel(ui, Align2::LEFT_TOP, |ui| status(ui, session, self.shows_help));
+        if self.shows_help {
+            panel(ui, Align2::LEFT_BOTTOM, |ui| table(ui, "help", HELP));
+        }
+        if self.shows_profile {
+            panel(ui, Align2::RIGHT_TOP, |ui| profile(ui, session, gpu));
+        }
+    }
+}
+
+fn panel(ui: &Ui, corner: Align2, contents: impl FnOnce(&mut Ui)) {
+    let area = egui::Area::new(egui::Id::unique(corner))
+        .anchor(corner, -MARGIN * corner.to_sign())
+        .interactable(false);
+    area.show(ui.ctx(), |ui| {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        egui::Frame::new()
+            .fill(Color32::from_black_alpha(150))
+            .inner_margin(8)
+            .corner_radius(4)
+            .show(ui, contents);
+    });
+}
+
+fn table<A: ToString, B: ToString>(ui: &mut Ui, name: &str, rows: impl IntoIterator<Item = (A, B)>) {
+    Grid::new(name).min_row_height(0.0).show(ui, |ui| {
+        for (left, right) in rows {
+            ui.label(left.to_string());
+            ui.label(right.to_string());
+            ui.end_row();
+        }
+    });
+}
+
+fn status(ui: &mut Ui, session: &Session, shows_help: bool) {
+    let (frame_ms, statistics, minutes) =
+        (session.pacer.frame_ms(), session.renderer.statistics(), (session.hour * 60.0) as u32);
+    let quality = format!("{:?}", session.quality).to_lowercase();
+    ui.label(format!(
+        "{frame_ms:.1} ms, {:.0} fps; {quality} quality at {:.0}%",
+        1e3 / frame_ms.max(0.1),
+        100.0 * session.pacer.scale()
+    ));
+    let gait = if session.pilot.walks { "walking" } else { "flying" };
+    let hint = if shows_help { "" } else { "; H for help" };
+    ui.label(format!(
+        "{gait} at {:.1} m/s; {:02}:{:02}{hint}",
+        session.pilot.speed_m_per_s(),
+        minutes / 60,
+        minutes % 60
+    ));
+    if statistics.pending_levels > 0 {
+        ui.label(format!("baking {} detail levels", statistics.pending_levels));
+    }
+    if statistics.refused_levels > 0 {
+        ui.label(format!("{} detail levels do not fit; raise --memory", statistics.refused_levels));
+    }
+    if let Some(notice) = session.notice() {
+        ui.monospace(notice);
+    }
+}
+
+fn profile(ui: &mut Ui, session: &Session, gpu: &Gpu) {
+    let (statistics, intervals) = (session.renderer.statistics(), &session.pacer.intervals_ms);
+    let (graph, _) = ui.allocate_exact_size(egui::vec2(2.0 * FRAMES_KEPT as f32, 50.0), egui::Sense::hover());
+    let slowest_ms = intervals.iter().copied().fold(1.0, f32::max);
+    for (index, interval_ms) in intervals.iter().enumerate() {
+        let top = graph.bottom() - graph.height() * interval_ms / slowest_ms;
+        ui.painter().vline(
+            graph.left() + 2.0 * index as f32,
+            top..=graph.bottom(),
+            (1.5, Color32::LIGHT_GREEN),
+        );
+    }
+    ui.label(format!("frame times, up to {slowest_ms:.0} ms"));
+    if statistics.passes.is_empty() {
+        ui.label("no GPU timestamps: wall time only");
+    }
+    table(
+        ui,
+        "passes",
+        total_by_name(&statistics.passes).into_iter().map(|(name, ms)| (name, format!("{ms:.2} ms"))),
+    );
+    ui.add_space(6.0);
+    table(ui, "levels", LEVEL_NAMES.into_iter().zip(statistics.trees_per_level));
+    ui.add_space(6.0);
+    ui.label(format!("{} triangles, {} draw calls", statistics.triangles, statistics.draw_calls));
+    ui.label(format!("{} MiB on the GPU", gpu.allocated_bytes() >> 20));
+}

@@ -1,0 +1,48 @@
+//! The textures that a frame is drawn into.
+
+use glam::UVec2;
+use wgpu::{BufferUsages, TextureFormat, TextureUsages};
+
+use crate::gpu::{Buffer, Gpu, Texture, TextureShape};
+use crate::render::shaders::PYRAMID_BLOCK;
+
+/// See `shaders/render/bindings/gbuffer.inc.wgsl`.
+pub const SURFACE_FORMATS: [TextureFormat; 2] = [TextureFormat::Rgba8Unorm; 2];
+pub const LIGHT_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
+const PYRAMID_MIPS: u32 = 5;
+
+pub struct Targets {
+    pub size: UVec2,
+    pub albedo: Texture,
+    pub normal: Texture,
+    pub depth: Texture,
+    pub pyramid: Texture,
+    pub specks: Buffer,
+    pub light: Texture,
+    /// The average so far, and the one that it was made from.
+    pub histories: [Texture; 2],
+}
+
+impl Targets {
+    pub fn new(gpu: &Gpu, size: UVec2, has_specks: bool) -> Self {
+        let target = |label, format| {
+            gpu.texture(label, TextureShape::flat(size, format), TextureUsages::RENDER_ATTACHMENT)
+        };
+        // Whole texels in every mip, so that no pixel is left out of the coarser ones.
+        let pyramid_size =
+            size.map(|side| side.div_ceil(PYRAMID_BLOCK).next_multiple_of(1 << (PYRAMID_MIPS - 1)));
+        let pyramid =
+            TextureShape { mips: PYRAMID_MIPS, ..TextureShape::flat(pyramid_size, TextureFormat::R32Float) };
+        let speck_pixels = if has_specks { size.element_product() as usize } else { 1 };
+        Self {
+            size,
+            albedo: target("albedo", SURFACE_FORMATS[0]),
+            normal: target("normal", SURFACE_FORMATS[1]),
+            depth: target("depth", TextureFormat::Depth32Float),
+            pyramid: gpu.texture("depth pyramid", pyramid, TextureUsages::STORAGE_BINDING),
+            specks: gpu.buffer::<UVec2>("specks", speck_pixels, BufferUsages::empty()),
+            light: target("light", LIGHT_FORMAT),
+            histories: [target("history", LIGHT_FORMAT), target("history", LIGHT_FORMAT)],
+        }
+    }
+}

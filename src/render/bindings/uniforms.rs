@@ -1,0 +1,123 @@
+//! The two uniforms that every pass reads. `shaders/render/bindings/uniforms.inc.wgsl` explains the fields.
+
+use encase::ShaderType;
+use glam::camera::rh::{proj, view};
+use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
+
+use crate::render::shaders::CASCADES;
+use crate::world::Camera;
+
+pub const NEAR_M: f32 = 0.05;
+
+#[derive(Debug, Clone, Default, ShaderType)]
+pub struct Frame {
+    pub shadow_from_world: [Mat4; CASCADES],
+    pub cascade_reach_m: Vec4,
+    pub cascade_texel_m: Vec4,
+    pub cascade_centre: Vec3,
+    pub shadow_strength: f32,
+    pub sun_direction: Vec3,
+    pub time_s: f32,
+    pub sun_light: Vec3,
+    pub variety: f32,
+    pub sky_light: Vec3,
+    pub water_m: f32,
+    pub ground_light: Vec3,
+    pub snow_m: f32,
+    pub zenith: Vec3,
+    pub clouds: f32,
+    pub horizon: Vec3,
+    pub haze_per_m: f32,
+    pub glow: Vec3,
+    pub view_distance_m: f32,
+    pub terrain_size_m: f32,
+    pub terrain_cells: f32,
+    pub terrain_mirrors: u32,
+    pub datum_m: f32,
+    pub leaf_shade_m: f32,
+}
+
+#[derive(Debug, Clone, Default, ShaderType)]
+pub struct View {
+    pub clip_from_world: Mat4,
+    pub planes: [Vec4; 6],
+    pub eye: Vec3,
+    pub px_per_m: f32,
+    pub forward: Vec3,
+    pub is_parallel: u32,
+    pub ray_centre: Vec3,
+    pub depth_scale: f32,
+    pub ray_right: Vec3,
+    pub wind: f32,
+    pub ray_up: Vec3,
+    pub detail: f32,
+    pub size: Vec2,
+    pub dither_origin: Vec2,
+    pub dither_phase: Vec2,
+    pub speck_px: f32,
+}
+
+impl View {
+    /// `size` is what is drawn, and `picture_height` what it becomes. `jitter_px` moves the picture.
+    pub fn perspective(camera: &Camera, size: UVec2, picture_height: u32, jitter_px: Vec2) -> Self {
+        let (size, half_height) = (size.as_vec2(), (camera.fov_deg.to_radians() / 2.0).tan());
+        let (right, up) = (camera.right(), camera.right().cross(camera.forward));
+        let shift = Vec2::new(2.0, -2.0) * jitter_px / size;
+        let projection =
+            proj::directx::perspective_infinite_reverse(camera.fov_deg.to_radians(), size.x / size.y, NEAR_M);
+        let clip_from_world = Mat4::from_translation(shift.extend(0.0))
+            * projection
+            * view::look_to_mat4(camera.position, camera.forward, up);
+        let (ray_right, ray_up) = (right * half_height * size.x / size.y, up * half_height);
+        Self {
+            clip_from_world,
+            planes: planes_of(clip_from_world),
+            eye: camera.position,
+            px_per_m: picture_height as f32 / 2.0 / half_height,
+            forward: camera.forward,
+            ray_centre: camera.forward - shift.x * ray_right - shift.y * ray_up,
+            depth_scale: NEAR_M,
+            ray_right,
+            ray_up,
+            size,
+            ..Self::default()
+        }
+    }
+
+    /// The sun's view of a ball, and of whatever stands up to `reach_m` before it. The ball moves
+    /// to a whole texel, so that a cascade drawn again keeps its edges and its dither.
+    pub fn parallel(centre: Vec3, radius_m: f32, toward_sun: Vec3, reach_m: f32, side: u32) -> Self {
+        let up = if toward_sun.y.abs() < 0.99 { Vec3::Y } else { Vec3::Z };
+        let light_from_world = view::look_to_mat4(Vec3::ZERO, -toward_sun, up);
+        let px_per_m = side as f32 / (2.0 * radius_m);
+        let in_light = light_from_world.transform_point3(centre);
+        let texel = (in_light.truncate() * px_per_m).round();
+        let (low, high) = (texel / px_per_m - radius_m, texel / px_per_m + radius_m);
+        let (far, near) = (radius_m - in_light.z, -radius_m - reach_m - in_light.z);
+        let clip_from_world =
+            proj::directx::orthographic(low.x, high.x, low.y, high.y, far, near) * light_from_world;
+        Self {
+            clip_from_world,
+            planes: planes_of(clip_from_world),
+            eye: centre + toward_sun * (radius_m + reach_m),
+            px_per_m,
+            forward: -toward_sun,
+            is_parallel: 1,
+            depth_scale: 1.0 / (far - near),
+            size: Vec2::splat(side as f32),
+            dither_origin: texel * Vec2::new(1.0, -1.0),
+            ..Self::default()
+        }
+    }
+
+    pub fn sees_box(&self, low: Vec3, high: Vec3) -> bool {
+        let farthest_inside = |plane: &Vec4| Vec3::select(plane.truncate().cmpgt(Vec3::ZERO), high, low);
+        self.planes.iter().all(|plane| plane.dot(farthest_inside(plane).extend(1.0)) >= 0.0)
+    }
+}
+
+/// Gribb and Hartmann's extraction. The far plane at infinity comes out as one that passes all.
+fn planes_of(clip_from_world: Mat4) -> [Vec4; 6] {
+    let [x, y, z, w] = [0, 1, 2, 3].map(|row| clip_from_world.row(row));
+    [w + x, w - x, w + y, w - y, w - z, z].map(|plane| plane / plane.truncate().length().max(1e-12))
+}

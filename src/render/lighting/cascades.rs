@@ -1,0 +1,159 @@
+//! Cascaded shadow maps. Each is centred on the cell of a grid that the eye is in, not on what the
+//! eye looks at, so it is drawn again only when the eye leaves the cell.
+
+use glam::{UVec2, Vec3};
+
+use crate::gpu::{Gpu, Texture, TextureShape};
+use crate::render::bindings::uniforms::{Frame, View};
+use crate::render::settings::Preset;
+use crate::render::shaders::CASCADES;
+
+const CELL_IN_RADII: f32 = 0.25;
+/// The eye may be half a cell's diagonal from the centre; the rest of the radius is always covered.
+const REACH_IN_RADII: f32 = 0.78;
+/// How far toward a low sun casters are looked for.
+const CASTER_REACH_M: f32 = 300.0;
+/// Casters take the level for this share of their size in the map: shadows forgive a lot.
+const CASTER_DETAIL: f32 = 0.5;
+/// While levels are still arriving, a cascade picks them up this often.
+const FRAMES_BETWEEN_REFRESHES: u64 = 12;
+/// See `leaf_shade_m` in the shaders. For a plant on show it follows the plant's size.
+const LEAF_SHADE_M: f32 = 1.2;
+const LEAF_SHADE_IN_RADII: f32 = 0.125;
+const SHOWCASE_SIDE: u32 = 2048;
+
+/// All that a cascade's picture depends on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Contents {
+    centre: Vec3,
+    toward_sun: Vec3,
+    /// The time, if the wind blows in it.
+    sway_s: Option<f32>,
+    revision: u64,
+}
+
+struct Cascade {
+    radius_m: f32,
+    view: View,
+    drawn: Option<Contents>,
+    drawn_at: u64,
+}
+
+pub struct Shadows {
+    pub maps: Texture,
+    cascades: Vec<Cascade>,
+    /// Set when one plant is on show, and a single cascade is fitted round it.
+    fixed_centre: Option<Vec3>,
+    sways: bool,
+    clock: u64,
+}
+
+/// What the shadows of one frame are cast by and for.
+#[derive(Debug, Clone, Copy)]
+pub struct Lighting {
+    pub eye: Vec3,
+    pub toward_sun: Vec3,
+    pub time_s: f32,
+    pub wind: f32,
+    pub revision: u64,
+}
+
+impl Shadows {
+    /// `showcase` is the centre and radius of a ball round the one plant.
+    pub fn new(gpu: &Gpu, preset: &Preset, enabled: bool, showcase: Option<(Vec3, f32)>) -> Self {
+        let (radii, side) = match showcase {
+            _ if !enabled => (Vec::new(), 1),
+            Some((_, radius_m)) => (vec![radius_m], SHOWCASE_SIDE),
+            None => (preset.cascade_radii_m.to_vec(), preset.shadow_side),
+        };
+        let shape = TextureShape {
+            layers: Some(radii.len().max(1) as u32),
+            ..TextureShape::flat(UVec2::splat(side), wgpu::TextureFormat::Depth32Float)
+        };
+        Self {
+            maps: gpu.texture("shadow maps", shape, wgpu::TextureUsages::RENDER_ATTACHMENT),
+            cascades: radii
+                .into_iter()
+                .map(|radius_m| Cascade { radius_m, view: View::default(), drawn: None, drawn_at: 0 })
+                .collect(),
+            fixed_centre: showcase.map(|(centre, _)| centre),
+            sways: preset.sways_shadows || showcase.is_some(),
+            clock: 0,
+        }
+    }
+
+    fn wanted(&self, index: usize, lighting: &Lighting) -> Contents {
+        let cell_m = CELL_IN_RADII * self.cascades[index].radius_m;
+        Contents {
+            centre: self.fixed_centre.unwrap_or((lighting.eye / cell_m).round() * cell_m),
+            toward_sun: lighting.toward_sun,
+            sway_s: (self.sways && index == 0 && lighting.wind > 0.0).then_some(lighting.time_s),
+            revision: lighting.revision,
+        }
+    }
+
+    pub fn view_for(&self, index: usize, lighting: &Lighting) -> View {
+        let Contents { centre, toward_sun, sway_s, .. } = self.wanted(index, lighting);
+        let reach_m = if self.fixed_centre.is_some() { 0.0 } else { CASTER_REACH_M };
+        let view = View::parallel(
+            centre,
+            self.cascades[index].radius_m,
+            toward_sun,
+            reach_m,
+            self.maps.shape.size.x,
+        );
+        View { detail: CASTER_DETAIL, wind: sway_s.map_or(0.0, |_| lighting.wind), ..view }
+    }
+
+    pub fn count(&self) -> usize {
+        self.cascades.len()
+    }
+
+    /// Returns the cascades to draw now, and counts them as drawn. Unless `all_at_once`, one that is
+    /// still of use waits its turn, so that no frame pays for several.
+    pub fn take_stale(&mut self, lighting: &Lighting, all_at_once: bool) -> Vec<(usize, View)> {
+        self.clock += 1;
+        let (mut now, mut soon) = (Vec::new(), Vec::new());
+        for (index, cascade) in self.cascades.iter().enumerate() {
+            let wanted = self.wanted(index, lighting);
+            let still_serves = |drawn: &Contents| {
+                !all_at_once
+                    && (drawn.toward_sun, drawn.sway_s) == (wanted.toward_sun, wanted.sway_s)
+                    && drawn.centre.distance(lighting.eye) < 0.5 * cascade.radius_m
+            };
+            match cascade.drawn {
+                Some(drawn) if drawn == wanted => {}
+                Some(drawn) if still_serves(&drawn) => {
+                    let is_due = drawn.centre != wanted.centre
+                        || self.clock >= cascade.drawn_at + FRAMES_BETWEEN_REFRESHES;
+                    soon.extend(is_due.then_some(index));
+                }
+                _ => now.push(index),
+            }
+        }
+        now.extend(soon.into_iter().min_by_key(|&index| self.cascades[index].drawn_at));
+        let mut take = |index: usize| {
+            let (drawn, view) = (Some(self.wanted(index, lighting)), self.view_for(index, lighting));
+            self.cascades[index] =
+                Cascade { view: view.clone(), drawn, drawn_at: self.clock, ..self.cascades[index] };
+            (index, view)
+        };
+        now.into_iter().map(&mut take).collect()
+    }
+
+    pub fn describe(&self, frame: &mut Frame, eye: Vec3) {
+        frame.cascade_centre = self.fixed_centre.unwrap_or(eye);
+        frame.leaf_shade_m = match self.cascades.first().filter(|_| self.fixed_centre.is_some()) {
+            Some(cascade) => LEAF_SHADE_IN_RADII * cascade.radius_m,
+            None => LEAF_SHADE_M,
+        };
+        frame.shadow_strength = f32::from(!self.cascades.is_empty());
+        for index in 0..CASCADES {
+            let Some(cascade) = self.cascades.get(index).or(self.cascades.last()) else { return };
+            frame.shadow_from_world[index] = cascade.view.clip_from_world;
+            frame.cascade_texel_m[index] = 1.0 / cascade.view.px_per_m;
+            frame.cascade_reach_m[index] =
+                if self.fixed_centre.is_some() { f32::MAX } else { REACH_IN_RADII * cascade.radius_m };
+        }
+    }
+}

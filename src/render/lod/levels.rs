@@ -1,0 +1,168 @@
+//! The detail ladder: which level a tree takes, and how finely each level is built.
+
+use glam::UVec2;
+
+use crate::impostor::{Hull, Octahedral};
+use crate::mesh::Specimen;
+use crate::render::settings::{Lod, Settings};
+
+pub const LEVELS: usize = 9;
+pub const FIRST_SECTIONS: usize = 3;
+pub const IMPOSTOR: usize = 8;
+/// The levels, and then the compute path that draws the smallest impostors.
+pub const LEVEL_NAMES: [&str; LEVELS + 1] = [
+    "mesh",
+    "mesh:half",
+    "mesh:quarter",
+    "sections:1",
+    "sections:2",
+    "sections:3",
+    "sections:4",
+    "sections:5",
+    "impostor",
+    "speck",
+];
+
+/// The size on screen, in pixels, down to which each level is used unless the impostor is sharp
+/// enough to take over first.
+const SMALLEST_PX: [f32; LEVELS] = [1100.0, 600.0, 300.0, 215.0, 150.0, 90.0, 48.0, 24.0, 0.0];
+
+/// A level whose range would be narrower than this is not worth baking.
+const NARROWEST_RANGE: f32 = 1.2;
+/// Slightly soft, the impostor is still truer than coarse sections.
+const IMPOSTOR_MAGNIFICATION: f32 = 1.4;
+/// 81 views pay for themselves only when several trees share them.
+const FEWEST_TREES_TO_SHARE: usize = 8;
+const UNSHARED_IMPOSTOR_BYTES: u64 = 140 << 10;
+/// Sections that serve one tree are baked for the middle of their range, at about half the bytes.
+const UNSHARED_SHARPNESS: f32 = 0.72;
+const FEW_VIEWS: u32 = 5;
+/// About how many bytes each section level takes for a plant one texel across.
+const SECTION_BYTES_PER_SQUARED_PX: [f32; 5] = [130.0, 110.0, 80.0, 55.0, 30.0];
+/// Of a picture 720 pixels tall, for choosing resolutions under the distance rules.
+const USUAL_PX_PER_M: f32 = 800.0;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Ladder {
+    /// A tree takes the first level whose threshold its size reaches.
+    pub thresholds: [f32; LEVELS],
+    /// Size is then 1 / distance.
+    pub by_distance: bool,
+    /// How large on screen each level is made for.
+    pub made_for_px: [f32; LEVELS],
+    pub impostor_views: u32,
+    /// Whether many trees use each variant.
+    pub is_shared: bool,
+    impostor_bytes: u64,
+}
+
+/// How a planting's variants compare with the whole forest's.
+#[derive(Debug, Clone, Copy)]
+pub struct Census {
+    pub is_shared: bool,
+    pub shared_variants: usize,
+    pub all_variants: usize,
+}
+
+impl Census {
+    pub fn is_shared(trees: usize, variants: usize, all_variants: usize) -> bool {
+        all_variants <= FEWEST_TREES_TO_SHARE || trees >= FEWEST_TREES_TO_SHARE * variants
+    }
+}
+
+impl Ladder {
+    pub fn new(settings: &Settings, census: Census, typical: &Specimen) -> Self {
+        let half_budget = settings.memory_bytes / 2;
+        let impostor_bytes = match settings.lod {
+            Lod::Impostor => half_budget / census.all_variants as u64,
+            _ if census.is_shared => half_budget / census.shared_variants as u64,
+            _ => UNSHARED_IMPOSTOR_BYTES,
+        }
+        .min(Octahedral::USUAL_BYTES);
+        let sharpness = if census.is_shared { 1.0 } else { UNSHARED_SHARPNESS };
+        let mut ladder = Self {
+            thresholds: SMALLEST_PX,
+            by_distance: matches!(settings.lod, Lod::Logarithmic(_) | Lod::Linear(_)),
+            made_for_px: std::array::from_fn(|level| sharpness * SMALLEST_PX[level.saturating_sub(1)]),
+            is_shared: census.is_shared,
+            impostor_views: if impostor_bytes >= 1 << 20 { Octahedral::USUAL_VIEWS } else { FEW_VIEWS },
+            impostor_bytes,
+        };
+        let only = |level: usize| std::array::from_fn(|finer| if finer < level { f32::MAX } else { 0.0 });
+        ladder.thresholds = match settings.lod {
+            Lod::Auto => ladder.by_size(typical),
+            Lod::Logarithmic(interval_m) => by_distance([1.0, 2.0, 4.0, 8.0], interval_m),
+            Lod::Linear(interval_m) => by_distance([1.0, 2.0, 3.0, 4.0], interval_m),
+            Lod::Mesh => only(0),
+            Lod::ReducedMesh(times) => only(times as usize),
+            Lod::Sections(level) => only(FIRST_SECTIONS + level as usize - 1),
+            Lod::Impostor => only(IMPOSTOR),
+        };
+        if settings.lod != Lod::Auto {
+            for (level, bytes) in (FIRST_SECTIONS..).zip(SECTION_BYTES_PER_SQUARED_PX) {
+                let affordable = (half_budget as f32 / census.all_variants as f32 / bytes).sqrt();
+                let nearest = if ladder.by_distance {
+                    typical.size_m() * USUAL_PX_PER_M * ladder.thresholds[level - 1]
+                } else {
+                    f32::MAX
+                };
+                ladder.made_for_px[level] = settings.forced_level_px.min(affordable).min(nearest).max(16.0);
+            }
+        }
+        ladder
+    }
+
+    fn by_size(&self, typical: &Specimen) -> [f32; LEVELS] {
+        let hull = Hull::new(typical);
+        let impostor_px =
+            IMPOSTOR_MAGNIFICATION * Octahedral::plant_texels(typical, &hull, self.impostor_tile(&hull));
+        let mut thresholds = SMALLEST_PX;
+        for level in FIRST_SECTIONS..IMPOSTOR {
+            let is_last = SMALLEST_PX[level] < impostor_px * NARROWEST_RANGE || level == IMPOSTOR - 1;
+            if is_last {
+                thresholds[level..IMPOSTOR].fill(impostor_px.min(SMALLEST_PX[level - 1]));
+                break;
+            }
+        }
+        thresholds
+    }
+
+    pub fn impostor_tile(&self, hull: &Hull) -> UVec2 {
+        Octahedral::tile_within(hull, self.impostor_views, self.impostor_bytes)
+    }
+}
+
+/// Vagtborg's levels 1 to 4 end at these many intervals. Meshes take the first half of the first.
+fn by_distance(ends: [f32; 4], interval_m: f32) -> [f32; LEVELS] {
+    let [first, second, third, fourth] = ends;
+    [0.125, 0.25, 0.5, first, second, third, fourth, f32::INFINITY, f32::INFINITY]
+        .map(|end| 1.0 / (end * interval_m))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn distance_rules_follow_vagtborgs_formulas() {
+        let level_at = |thresholds: [f32; LEVELS], distance_m: f32| {
+            thresholds.iter().position(|&threshold| 1.0 / distance_m >= threshold).unwrap() - FIRST_SECTIONS
+                + 1
+        };
+        let specimen = crate::mesh::specimen_for_tests("axiom: F");
+        let census = Census { is_shared: true, shared_variants: 1, all_variants: 1 };
+        let thresholds =
+            |lod| Ladder::new(&Settings { lod, ..Settings::default() }, census, &specimen).thresholds;
+        for distance_m in (6..200).map(|metres| metres as f32 + 0.5) {
+            let intervals = distance_m / 10.0;
+            assert_eq!(
+                level_at(thresholds(Lod::Linear(10.0)), distance_m),
+                (intervals.ceil() as usize).min(5)
+            );
+            assert_eq!(
+                level_at(thresholds(Lod::Logarithmic(10.0)), distance_m),
+                ((intervals.log2() + 1.0).ceil() as usize).clamp(1, 5)
+            );
+        }
+    }
+}

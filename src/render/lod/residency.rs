@@ -1,0 +1,282 @@
+//! The levels that are on the GPU, and the tables that tell the culling passes about them.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
+use wgpu::BufferUsages;
+use wgpu::util::DrawIndexedIndirectArgs;
+
+use super::build_job::{Grown, Job};
+use crate::gpu::{Buffer, Gpu, Slot};
+use crate::impostor::{Atlas, Region, SectionCard, Sections, Sheet};
+use crate::mesh::Mesh;
+use crate::render::lod::levels::{IMPOSTOR, LEVELS, Ladder};
+use crate::render::shaders::{BOUNDS_MARGIN, IMPOSTOR_BATCH, MAX_BATCHES, NO_BATCH, SPECK_BATCH};
+use crate::world;
+
+pub const OCTAGON_INDICES: u32 = 18;
+const INDICES_PER_CARD: u32 = 12;
+/// A variant that is not grown yet is culled as if this much larger than the first of its kind.
+const UNGROWN_ALLOWANCE: f32 = 1.6;
+
+/// See `shaders/render/bindings/instances.inc.wgsl` for these three tables.
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Planting {
+    pub radius_m: f32,
+    pub bottom_m: f32,
+    pub top_m: f32,
+    pub size_m: f32,
+    pub view_distance_m: f32,
+    pub first_variant: u32,
+    pub by_distance: u32,
+    pub thresholds: [f32; LEVELS],
+}
+
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Variant {
+    pub centre: Vec3,
+    pub size_m: f32,
+    pub disc_heights: Vec4,
+    pub disc_radii: Vec4,
+    pub impostor_origin: Vec2,
+    pub impostor_tile: Vec2,
+    pub impostor_views: f32,
+    pub batches: [u32; LEVELS],
+    padding: [u32; 2],
+}
+
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Batch {
+    pub wood: DrawIndexedIndirectArgs,
+    pub foliage: DrawIndexedIndirectArgs,
+    pub start: u32,
+}
+
+/// One level of one variant, ready to draw.
+pub struct Resident {
+    pub grown: Arc<Grown>,
+    pub mesh: Option<Mesh>,
+    pub region: Option<Region>,
+    pub bytes: u64,
+    pub last_wanted: u64,
+}
+
+/// The two indirect draws of a resident: wood, and then foliage or section cards.
+pub struct Draws {
+    pub batch: u32,
+    pub arguments: Batch,
+    pub bindings: wgpu::BindGroup,
+    _buffers: [Buffer; 2],
+}
+
+pub struct Stock {
+    gpu: Gpu,
+    pub plantings: Buffer,
+    pub variants: Buffer,
+    pub batches: Buffer,
+    pub batch_layout: wgpu::BindGroupLayout,
+    pub impostor_draws: Draws,
+    /// Impostors have no draws of their own.
+    pub residents: BTreeMap<Job, (Resident, Option<Draws>)>,
+    pub bytes: u64,
+    planting_rows: Vec<(Planting, f32)>,
+    variant_rows: Vec<(Variant, usize)>,
+    free_batches: Vec<u32>,
+    batch_count: u32,
+}
+
+impl Stock {
+    pub fn new(gpu: &Gpu, world: &world::World, ladders: &[Arc<Ladder>], firsts: &[Arc<Grown>]) -> Self {
+        let batch_layout = gpu.layout("batch", &[Slot::Uniform, Slot::Storage]);
+        let batches = gpu.buffer::<Batch>("batches", MAX_BATCHES, BufferUsages::INDIRECT);
+        gpu.write(&batches, SPECK_BATCH as usize, &[batch(0, 0..3)]);
+        let mut stock = Self {
+            gpu: gpu.clone(),
+            plantings: gpu.buffer::<Planting>("plantings", world.plantings.len(), BufferUsages::empty()),
+            variants: gpu.buffer::<Variant>("variants", world.variant_count(), BufferUsages::empty()),
+            impostor_draws: Draws::new(
+                gpu,
+                &batch_layout,
+                &batches,
+                IMPOSTOR_BATCH,
+                batch(0, 0..OCTAGON_INDICES),
+                &[],
+            ),
+            batches,
+            batch_layout,
+            residents: BTreeMap::new(),
+            bytes: 0,
+            planting_rows: Vec::new(),
+            variant_rows: Vec::new(),
+            free_batches: Vec::new(),
+            batch_count: SPECK_BATCH + 1,
+        };
+        for (index, ((planting, ladder), first)) in
+            world.plantings.iter().zip(ladders).zip(firsts).enumerate()
+        {
+            let row = Planting {
+                view_distance_m: planting.view_distance_m,
+                first_variant: stock.variant_rows.len() as u32,
+                by_distance: ladder.by_distance.into(),
+                thresholds: ladder.thresholds,
+                ..Planting::default()
+            };
+            // Scales are stored in steps, and may round up by half of one.
+            stock
+                .planting_rows
+                .push((row, 1.02 * planting.trees.iter().map(|tree| tree.scale).fold(0.0, f32::max)));
+            let mut variant = Variant {
+                impostor_views: ladder.impostor_views as f32,
+                batches: [NO_BATCH; LEVELS],
+                ..Variant::default()
+            };
+            variant.take_shape(first, if planting.variants > 1 { UNGROWN_ALLOWANCE } else { 1.0 });
+            stock.variant_rows.extend(std::iter::repeat_n((variant, index), planting.variants as usize));
+            stock.widen_planting(row.first_variant as usize);
+        }
+        gpu.write(&stock.variants, 0, &stock.variant_rows.iter().map(|row| row.0).collect::<Vec<_>>());
+        stock
+    }
+
+    pub fn batch_count(&self) -> usize {
+        self.batch_count as usize
+    }
+
+    pub fn has_free_batch(&self) -> bool {
+        !self.free_batches.is_empty() || self.batch_count() < MAX_BATCHES
+    }
+
+    pub fn add(&mut self, job: Job, resident: Resident, sheet: Option<&Sheet>) {
+        let origin = resident.region.as_ref().map(|region| region.origin).unwrap_or_default();
+        let row = &mut self.variant_rows[job.variant].0;
+        row.take_shape(&resident.grown, 1.0);
+        let draws = if let Some(mesh) = &resident.mesh {
+            let cards = sheet.map_or(Vec::new(), |sheet| Sections::cards(sheet, origin));
+            let foliage = if sheet.is_some() {
+                0..cards.len() as u32 * INDICES_PER_CARD
+            } else {
+                mesh.parts[0].foliage.clone()
+            };
+            let index = self.free_batches.pop().unwrap_or_else(|| {
+                self.batch_count += 1;
+                self.batch_count - 1
+            });
+            Some(Draws::new(
+                &self.gpu,
+                &self.batch_layout,
+                &self.batches,
+                index,
+                batch(mesh.parts[0].wood.end, foliage),
+                &cards,
+            ))
+        } else {
+            row.impostor_origin = origin.as_vec2();
+            row.impostor_tile = sheet.map_or(Vec2::ONE, |sheet| sheet.tiles[0].size.as_vec2());
+            None
+        };
+        self.bytes += resident.bytes;
+        self.residents.insert(job, (resident, draws));
+        self.widen_planting(job.variant);
+        self.publish(job.variant);
+    }
+
+    pub fn remove(&mut self, job: Job, atlas: &mut Atlas) {
+        let Some((resident, draws)) = self.residents.remove(&job) else { return };
+        self.bytes -= resident.bytes;
+        self.free_batches.extend(draws.map(|draws| draws.batch));
+        if let Some(region) = resident.region {
+            atlas.free(region);
+        }
+        self.publish(job.variant);
+    }
+
+    /// Points each level at its own batch, or else at that of the nearest level that is ready.
+    fn publish(&mut self, variant: usize) {
+        let own = |level: usize| {
+            self.residents
+                .get(&Job { level, variant })
+                .map(|(_, draws)| draws.as_ref().map_or(IMPOSTOR_BATCH, |draws| draws.batch))
+        };
+        let nearest = |wanted: usize| {
+            // Distant trees are many, so an impostor never falls back on anything costlier.
+            let choices = if wanted == IMPOSTOR { IMPOSTOR..LEVELS } else { 0..LEVELS };
+            choices
+                .rev()
+                .filter(|&level| own(level).is_some())
+                .min_by_key(|level| level.abs_diff(wanted))
+                .and_then(own)
+                .unwrap_or(NO_BATCH)
+        };
+        self.variant_rows[variant].0.batches = std::array::from_fn(nearest);
+        self.gpu.write(&self.variants, variant, &[self.variant_rows[variant].0]);
+    }
+
+    /// Makes the planting's bounds hold this variant, however it is turned and scaled.
+    fn widen_planting(&mut self, variant: usize) {
+        let (shape, index) = self.variant_rows[variant];
+        let (row, scale) = &mut self.planting_rows[index];
+        let margin = BOUNDS_MARGIN * shape.size_m;
+        row.radius_m = row.radius_m.max(*scale * (shape.centre.xz().length() + shape.disc_radii.y + margin));
+        row.bottom_m = row.bottom_m.min(*scale * (shape.centre.y + shape.disc_heights.x - margin));
+        row.top_m = row.top_m.max(*scale * (shape.centre.y + shape.disc_heights.w + margin));
+        row.size_m = row.size_m.max(*scale * shape.size_m);
+        self.gpu.write(&self.plantings, index, &[*row]);
+    }
+}
+
+impl Variant {
+    fn take_shape(&mut self, Grown { specimen, hull }: &Grown, allowance: f32) {
+        (self.centre, self.size_m) = (hull.centre, specimen.size_m());
+        (self.disc_heights, self.disc_radii) =
+            (Vec4::from(hull.heights) * allowance, Vec4::from(hull.radii) * allowance);
+    }
+}
+
+fn batch(wood_indices: u32, foliage: std::ops::Range<u32>) -> Batch {
+    Batch {
+        wood: DrawIndexedIndirectArgs { index_count: wood_indices, ..Default::default() },
+        foliage: DrawIndexedIndirectArgs {
+            index_count: foliage.len() as u32,
+            first_index: foliage.start,
+            ..Default::default()
+        },
+        start: 0,
+    }
+}
+
+impl Batch {
+    /// Where a batch's wood and foliage arguments lie in the table.
+    pub fn offsets(index: u32) -> [u64; 2] {
+        [0, std::mem::offset_of!(Self, foliage)]
+            .map(|offset| (index as usize * size_of::<Self>() + offset) as u64)
+    }
+
+    pub fn triangles(&self) -> u64 {
+        u64::from(self.wood.index_count + self.foliage.index_count) / 3
+    }
+}
+
+impl Draws {
+    fn new(
+        gpu: &Gpu,
+        layout: &wgpu::BindGroupLayout,
+        table: &Buffer,
+        batch: u32,
+        arguments: Batch,
+        cards: &[SectionCard],
+    ) -> Self {
+        gpu.write(table, batch as usize, &[arguments]);
+        let buffers = [gpu.uniform("batch", &batch), gpu.upload("section cards", cards)];
+        Self {
+            batch,
+            arguments,
+            bindings: gpu.bind(layout, &buffers.each_ref().map(Buffer::binding)),
+            _buffers: buffers,
+        }
+    }
+}

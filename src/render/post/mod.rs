@@ -1,0 +1,3 @@
+//! Post-processing: temporal anti-aliasing (TAA), then tone mapping.
+
+pub mod taa;
