@@ -18,8 +18,8 @@ pub fn baking() -> Outcome {
     for name in ["honda", "spruce", "oak"] {
         let (specimen, materials) = crate::meshing::specimen(&gpu, name)?;
         let hull = Hull::new(&specimen);
-        let tile = Octahedral::tile_within(&hull, Octahedral::USUAL_VIEWS, Octahedral::USUAL_BYTES);
-        let Octahedral { sheet, source } = Octahedral::new(&specimen, &hull, Octahedral::USUAL_VIEWS, tile);
+        let tile = Octahedral::tile_within(&hull, Octahedral::DEFAULT_VIEWS, Octahedral::DEFAULT_BYTES);
+        let Octahedral { sheet, source } = Octahedral::new(&specimen, &hull, Octahedral::DEFAULT_VIEWS, tile);
         let (baker, mut atlas) = (Baker::new(&gpu), Atlas::new(&gpu, Atlas::WIDTH, u64::MAX));
         let compute = time(3, || {
             let mut recorder = Recorder::new(&gpu, Timing::Off);

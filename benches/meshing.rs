@@ -2,7 +2,7 @@
 
 use crate::base::error::Result;
 use crate::gpu::{Gpu, Recorder, Timing};
-use crate::mesh::{Detail, Materials, Mesher, Plan, Specimen};
+use crate::mesh::{Materials, Mesher, Plan, Simplification, Specimen};
 use crate::smooth::{Smoothing, smooth};
 use crate::species::{Growth, Species};
 use crate::{Outcome, time};
@@ -20,8 +20,8 @@ pub fn meshing() -> Outcome {
     let gpu = Gpu::headless()?;
     for name in ["honda", "spruce", "oak", "willow"] {
         let (specimen, _) = specimen(&gpu, name)?;
-        let planning = time(5, || Ok::<_, String>(Plan::whole(&specimen, Detail::FULL)))?;
-        let plan = Plan::whole(&specimen, Detail::FULL);
+        let planning = time(5, || Ok::<_, String>(Plan::whole(&specimen, Simplification::FULL)))?;
+        let plan = Plan::whole(&specimen, Simplification::FULL);
         let meshing = time(5, || {
             let mut recorder = Recorder::new(&gpu, Timing::Off);
             Mesher::new(&gpu).build(&mut recorder, &specimen, &plan)?;

@@ -4,11 +4,11 @@
 #include "impostor/tile.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> slice: Slice;
-@group(0) @binding(1) var<storage> tiles: array<Tile>;
+@group(0) @binding(1) var<storage> tiles: array<GpuTile>;
 @group(0) @binding(2) var<storage> tile_of_block: array<u32>;
 @group(0) @binding(3) var<storage> texels: array<Texel>;
 @group(0) @binding(4) var atlas_colour: texture_storage_2d<rgba8unorm, write>;
-@group(0) @binding(5) var atlas_detail: texture_storage_2d<rgba8unorm, write>;
+@group(0) @binding(5) var atlas_normal_depth: texture_storage_2d<rgba8unorm, write>;
 
 fn bytes_of(packed: u32) -> vec4u {
     return (vec4(packed) >> vec4(0u, 8u, 16u, 24u)) & vec4(0xffu);
@@ -24,7 +24,7 @@ fn main(thread: Thread) {
     let place = place_in(tile, texel, slice.mip);
     let size = tile.size >> vec2(slice.mip);
     var colour = bytes_of(texels[texel].x);
-    var detail = texels[texel].y;
+    var normal_depth = texels[texel].y;
 
     if colour.a == 0u {
         var count = 0u;
@@ -37,7 +37,7 @@ fn main(thread: Thread) {
                 let source = texels[texel_at(tile, neighbour, slice.mip)];
                 let covered = u32(source.x >> 24u != 0u);
                 colour += covered * bytes_of(source.x & 0xffffffu);
-                detail = select(detail, source.y, covered != 0u);
+                normal_depth = select(normal_depth, source.y, covered != 0u);
                 count += covered;
             }
         }
@@ -45,5 +45,5 @@ fn main(thread: Thread) {
     }
     let in_atlas = (tile.origin >> vec2(slice.mip)) + place;
     textureStore(atlas_colour, in_atlas, vec4f(colour) / 255.0);
-    textureStore(atlas_detail, in_atlas, unpack4x8unorm(detail));
+    textureStore(atlas_normal_depth, in_atlas, unpack4x8unorm(normal_depth));
 }

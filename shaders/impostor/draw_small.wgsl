@@ -3,7 +3,7 @@
 
 @group(0) @binding(7) var<storage> tile_of_group: array<u32>;
 
-const LARGEST_BOX_SAMPLES = 1024.0;
+const MAX_BOX_SAMPLES = 1024.0;
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(thread: Thread) {
@@ -19,7 +19,7 @@ fn main(thread: Thread) {
     if abs(shape.area) < 1e-6 || is_back_of_wood {
         return;
     }
-    if (largest(shape.x) - smallest(shape.x)) * (largest(shape.y) - smallest(shape.y)) > LARGEST_BOX_SAMPLES {
+    if (largest(shape.x) - smallest(shape.x)) * (largest(shape.y) - smallest(shape.y)) > MAX_BOX_SAMPLES {
         let place = atomicAdd(&queue.count, 1u);
         // When the queue is full this thread draws it after all: slower, but nothing is lost.
         if place < QUEUE_CAPACITY {

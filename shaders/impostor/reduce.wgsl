@@ -3,7 +3,7 @@
 #include "impostor/tile.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> slice: Slice;
-@group(0) @binding(1) var<storage> tiles: array<Tile>;
+@group(0) @binding(1) var<storage> tiles: array<GpuTile>;
 @group(0) @binding(2) var<storage> tile_of_block: array<u32>;
 @group(0) @binding(3) var<storage, read_write> texels: array<Texel>;
 @group(0) @binding(4) var<storage> finer: array<Texel>;
@@ -20,7 +20,7 @@ fn main(thread: Thread) {
     for (var corner = 0u; corner < 4u; corner++) {
         let source = finer[texel_at(tile, first + vec2(corner & 1u, corner >> 1u), slice.mip - 1u)];
         let colour = unpack4x8unorm(source.x);
-        blend_in(&blend, colour.rgb * colour.rgb, colour.a, unpack_detail(unpack4x8unorm(source.y)));
+        blend_in(&blend, colour.rgb * colour.rgb, colour.a, unpack_normal_depth(unpack4x8unorm(source.y)));
     }
     texels[texel] = mean_texel(blend, texel_noise(first));
 }

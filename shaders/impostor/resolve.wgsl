@@ -2,7 +2,7 @@
 #include "impostor/triangle.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> slice: Slice;
-@group(0) @binding(1) var<storage> tiles: array<Tile>;
+@group(0) @binding(1) var<storage> tiles: array<GpuTile>;
 @group(0) @binding(2) var<storage> tile_of_block: array<u32>;
 @group(0) @binding(3) var<storage, read_write> texels: array<Texel>;
 @group(0) @binding(4) var<storage> vertices: array<Vertex>;
@@ -45,7 +45,7 @@ fn main(thread: Thread) {
         }
         let facing = normalize_or(normal, UP) * -sign(shape.area);
         let colour = textureSampleLevel(materials, material_sampler, mapping.uvs * weights, mapping.layer, mapping.mip);
-        blend_in(&blend, saturate(tint * colour.rgb), 1.0, Detail(facing * axes, f32(id >= tile.wood_count), 2.0 * dot(shape.z, weights) - 1.0));
+        blend_in(&blend, saturate(tint * colour.rgb), 1.0, NormalDepth(facing * axes, f32(id >= tile.wood_count), 2.0 * dot(shape.z, weights) - 1.0));
     }
     texels[texel] = mean_texel(blend, texel_noise(first_sample));
 }

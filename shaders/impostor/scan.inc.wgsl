@@ -9,7 +9,7 @@ struct Queue {
     entries: array<vec2u, QUEUE_CAPACITY>,
 }
 
-@group(0) @binding(0) var<storage> tiles: array<Tile>;
+@group(0) @binding(0) var<storage> tiles: array<GpuTile>;
 @group(0) @binding(1) var<storage> vertices: array<Vertex>;
 @group(0) @binding(2) var<storage> indices: array<u32>;
 @group(0) @binding(3) var<storage, read_write> samples: array<atomic<u32>>;
@@ -26,7 +26,7 @@ fn largest(values: vec3f) -> f32 {
 }
 
 // Draws every `stride`th row of the triangle, from its `first`.
-fn scan(tile: Tile, id: u32, shape: Triangle, first: u32, stride: u32) {
+fn scan(tile: GpuTile, id: u32, shape: Triangle, first: u32, stride: u32) {
     let size = vec2f(tile.size * SAMPLES_PER_SIDE);
     let rows = vec2u(clamp(ceil(vec2(smallest(shape.y), largest(shape.y)) - 0.5), vec2(0.0), size.yy));
     let mapping = mapping_of(shape);

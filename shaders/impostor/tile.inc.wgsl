@@ -3,7 +3,7 @@
 #include "common/math.inc.wgsl"
 #include "impostor/normal_depth.inc.wgsl"
 
-struct Tile {
+struct GpuTile {
     // Rows that take a point on the plant to the tile: x and y in samples, z from 0 at the back to 1.
     x_row: vec4f,
     y_row: vec4f,
@@ -33,18 +33,18 @@ fn block_of(texel: u32, mip: u32) -> u32 {
     return (texel << (2u * mip)) / BLOCK_TEXELS;
 }
 
-fn place_in(tile: Tile, texel: u32, mip: u32) -> vec2u {
+fn place_in(tile: GpuTile, texel: u32, mip: u32) -> vec2u {
     let index = texel - (tile.first_texel >> (2u * mip));
     let width = tile.size.x >> mip;
     return vec2(index % width, index / width);
 }
 
-fn texel_at(tile: Tile, place: vec2u, mip: u32) -> u32 {
+fn texel_at(tile: GpuTile, place: vec2u, mip: u32) -> u32 {
     return (tile.first_texel >> (2u * mip)) + place.y * (tile.size.x >> mip) + place.x;
 }
 
 // A scratch texel is what the atlas's two textures will hold: the square root of the albedo with
-// coverage, and a `Detail`.
+// coverage, and a `NormalDepth`.
 alias Texel = vec2u;
 
 // Sums what falls in one texel. Bright things count for more in the normal, as they do in the light.
@@ -55,12 +55,12 @@ struct Blend {
     depth: f32,
 }
 
-fn blend_in(blend: ptr<function, Blend>, albedo: vec3f, coverage: f32, detail: Detail) {
+fn blend_in(blend: ptr<function, Blend>, albedo: vec3f, coverage: f32, normal_depth: NormalDepth) {
     let brightness = coverage * (albedo.r + albedo.g + 0.01);
     blend.albedo_and_coverage += coverage * vec4(albedo, 1.0);
-    blend.normal_and_foliage += brightness * vec4(detail.normal, detail.foliage);
+    blend.normal_and_foliage += brightness * vec4(normal_depth.normal, normal_depth.foliage);
     blend.brightness += brightness;
-    blend.depth += brightness * detail.depth;
+    blend.depth += brightness * normal_depth.depth;
 }
 
 // Of four things blended in.
@@ -68,7 +68,7 @@ fn mean_texel(blend: Blend, noise: f32) -> Texel {
     let coverage = max(blend.albedo_and_coverage.a, 1e-6);
     let mean = blend.normal_and_foliage / max(blend.brightness, 1e-9);
     let colour = pack4x8unorm(vec4(sqrt(blend.albedo_and_coverage.rgb / coverage), coverage / 4.0));
-    return Texel(colour, pack_detail(Detail(mean.xyz, mean.w, blend.depth / max(blend.brightness, 1e-9)), noise));
+    return Texel(colour, pack_normal_depth(NormalDepth(mean.xyz, mean.w, blend.depth / max(blend.brightness, 1e-9)), noise));
 }
 
 fn texel_noise(place: vec2u) -> f32 {

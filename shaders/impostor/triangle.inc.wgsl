@@ -11,7 +11,7 @@ struct Triangle {
     area: f32,
 }
 
-fn project_triangle(tile: Tile, id: u32) -> Triangle {
+fn project_triangle(tile: GpuTile, id: u32) -> Triangle {
     let first = 3u * (tile.first_triangle + id);
     let corners = vec3(indices[first], indices[first + 1u], indices[first + 2u]);
     let points = mat3x4(
@@ -35,7 +35,7 @@ fn sample_point(sample: vec2u) -> vec2f {
     return vec2f(sample) + vec2(0.05 + 0.9 * fract(0.618034 * f32(sample.y)), 0.5);
 }
 
-fn sample_index(tile: Tile, sample: vec2u) -> u32 {
+fn sample_index(tile: GpuTile, sample: vec2u) -> u32 {
     return SAMPLES_PER_SIDE * (SAMPLES_PER_SIDE * tile.first_texel + sample.y * tile.size.x) + sample.x;
 }
 

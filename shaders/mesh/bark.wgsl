@@ -3,8 +3,8 @@
 #include "mesh/crown_ao.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> meshing: Meshing;
-@group(0) @binding(1) var<storage> openness: array<f32>;
-@group(0) @binding(2) var<storage> paints: array<Paint>;
+@group(0) @binding(1) var<storage> crown_ao: array<f32>;
+@group(0) @binding(2) var<storage> paints: array<GpuMaterial>;
 @group(0) @binding(3) var<storage, read_write> vertices: array<Vertex>;
 @group(0) @binding(4) var<storage, read_write> indices: array<u32>;
 @group(0) @binding(5) var<storage> segments: array<Segment>;
@@ -29,7 +29,7 @@ fn main(thread: Thread) {
     let tube = tubes[station.tube];
     let ring = rings[index];
     let paint = paints[segments[station.segment].look & 0xffffu];
-    let tint = paint.tint * openness_at(ring.centre);
+    let tint = paint.tint * crown_ao_at(ring.centre);
     let other_side = cross(ring.tangent, ring.side);
     // The seam's vertex is written twice, since u differs on its two sides.
     let first = tube.first_vertex + (index - tube.first_station) * (tube.sides + 1u);

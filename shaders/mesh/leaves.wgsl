@@ -18,8 +18,8 @@ struct SurfaceVertex {
 }
 
 @group(0) @binding(0) var<uniform> meshing: Meshing;
-@group(0) @binding(1) var<storage> openness: array<f32>;
-@group(0) @binding(2) var<storage> paints: array<Paint>;
+@group(0) @binding(1) var<storage> crown_ao: array<f32>;
+@group(0) @binding(2) var<storage> paints: array<GpuMaterial>;
 @group(0) @binding(3) var<storage, read_write> vertices: array<Vertex>;
 @group(0) @binding(4) var<storage, read_write> indices: array<u32>;
 @group(0) @binding(5) var<storage> leaves: array<Leaf>;
@@ -49,7 +49,7 @@ fn main(thread: Thread) {
             rotate(rotation, local.normal),
             saturate(local.position.y) * min(size, 0.4) / 0.4,
             vec2(local.u, local.v),
-            tint * openness_at(centre + offset),
+            tint * crown_ao_at(centre + offset),
             paint.layer,
         );
     }

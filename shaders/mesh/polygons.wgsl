@@ -15,8 +15,8 @@ struct PolygonJob {
 }
 
 @group(0) @binding(0) var<uniform> meshing: Meshing;
-@group(0) @binding(1) var<storage> openness: array<f32>;
-@group(0) @binding(2) var<storage> paints: array<Paint>;
+@group(0) @binding(1) var<storage> crown_ao: array<f32>;
+@group(0) @binding(2) var<storage> paints: array<GpuMaterial>;
 @group(0) @binding(3) var<storage, read_write> vertices: array<Vertex>;
 @group(0) @binding(4) var<storage, read_write> indices: array<u32>;
 @group(0) @binding(5) var<storage> points: array<array<f32, 3>>;
@@ -46,7 +46,7 @@ fn main(thread: Thread) {
     let across = cross(along, normal);
     let centre = stalk + 0.5 * midrib;
     let paint = paints[job.look];
-    let tint = varied_tint(paint, job.first_point) * openness_at(centre);
+    let tint = varied_tint(paint, job.first_point) * crown_ao_at(centre);
 
     for (var corner = 0u; corner < job.point_count; corner++) {
         let offset = to_vector(points[job.first_point + corner]) - centre;

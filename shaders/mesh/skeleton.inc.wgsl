@@ -21,7 +21,7 @@ struct Leaf {
     size: u32,
 }
 
-struct Paint {
+struct GpuMaterial {
     tint: vec3f,
     layer: u32,
     // The rest but `variation` describe a leaf's surface.
@@ -63,7 +63,7 @@ fn rotate(quaternion: vec4f, vector: vec3f) -> vec3f {
 }
 
 // Leaves differ in brightness, and from yellowish to bluish.
-fn varied_tint(paint: Paint, seed: u32) -> vec3f {
+fn varied_tint(paint: GpuMaterial, seed: u32) -> vec3f {
     let random = hash_signed4(seed);
     return paint.tint * exp2(paint.variation * (random.x + random.y * vec3(0.7, 0.0, -0.5)));
 }

@@ -9,7 +9,7 @@ use super::Plant;
 use crate::base::error::{Error, Result, check_range};
 use crate::gpu::Gpu;
 use crate::render::{CallersDepth, Renderer, Settings, Shot, Target};
-use crate::world::{self, MAX_TREES, MAX_VARIANTS, Planting, Tree, World};
+use crate::world::{self, Instance, MAX_TREES, MAX_VARIANTS, Planting, World};
 
 /// Your own camera, as column-major matrices.
 #[derive(Debug, Clone, Copy)]
@@ -52,7 +52,7 @@ impl Camera {
 /// Plants that are drawn into your own targets, on your own device. The ground and sky are yours.
 pub struct Forest {
     gpu: Gpu,
-    plantings: Vec<(Plant, Vec<Tree>)>,
+    plantings: Vec<(Plant, Vec<Instance>)>,
     /// By the address of the plant.
     places: HashMap<usize, usize>,
     tree_count: usize,
@@ -95,7 +95,7 @@ impl Forest {
             self.plantings.len() - 1
         });
         let yaw = (yaw_radians / std::f32::consts::TAU * 256.0).round().rem_euclid(256.0) as u8;
-        self.plantings[place].1.push(Tree { position: position.into(), scale, yaw, variant: 0 });
+        self.plantings[place].1.push(Instance { position: position.into(), scale, yaw, variant: 0 });
         (self.tree_count, self.renderer) = (self.tree_count + 1, None);
         Ok(())
     }
@@ -120,18 +120,18 @@ impl Forest {
         let renderer = match &mut self.renderer {
             Some(renderer) => renderer,
             empty => {
-                let planting = |(Plant(plant), trees): &(Plant, Vec<Tree>)| {
+                let planting = |(Plant(plant), trees): &(Plant, Vec<Instance>)| {
                     Planting::of_one(plant.species.clone(), plant.growth.clone(), trees.clone())
                 };
                 let world = World::of_trees(self.plantings.iter().map(planting).collect(), self.hour);
                 empty.insert(Renderer::new(
                     &self.gpu,
                     world.into(),
-                    Settings { transparent: true, ..Settings::default() },
+                    Settings { plants_only: true, ..Settings::default() },
                 )?)
             }
         };
-        renderer.anticipate(eye.into())?;
+        renderer.prefetch_around(eye.into())?;
         renderer.update(budget)?;
         Ok(renderer.statistics().pending_levels)
     }

@@ -2,7 +2,7 @@
 
 use winit::event::WindowEvent;
 
-use super::window::Screen;
+use super::window::AppWindow;
 use crate::gpu::{Attachments, Recorder, Texture, Timing};
 use crate::render::Target;
 
@@ -14,7 +14,7 @@ pub struct Gui {
 }
 
 impl Gui {
-    pub fn new(screen: &Screen) -> Self {
+    pub fn new(screen: &AppWindow) -> Self {
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
         context.set_visuals(egui::Visuals {
@@ -41,11 +41,11 @@ impl Gui {
     }
 
     /// Returns whether the event calls for a new frame.
-    pub fn hear(&mut self, screen: &Screen, event: &WindowEvent) -> bool {
+    pub fn handle_event(&mut self, screen: &AppWindow, event: &WindowEvent) -> bool {
         self.state.on_window_event(&screen.window, event).repaint
     }
 
-    pub fn run(&mut self, screen: &Screen, contents: impl FnMut(&mut egui::Ui)) -> egui::FullOutput {
+    pub fn run(&mut self, screen: &AppWindow, contents: impl FnMut(&mut egui::Ui)) -> egui::FullOutput {
         let mut output =
             self.state.egui_ctx().clone().run_ui(self.state.take_egui_input(&screen.window), contents);
         self.state.handle_platform_output(&screen.window, std::mem::take(&mut output.platform_output));
@@ -53,7 +53,7 @@ impl Gui {
     }
 
     /// Makes these the textures that `TextureId::User` counts through.
-    pub fn show_textures(&mut self, screen: &Screen, textures: &[Texture]) {
+    pub fn show_textures(&mut self, screen: &AppWindow, textures: &[Texture]) {
         let (device, filter) = (&screen.gpu.device, wgpu::FilterMode::Linear);
         for (index, texture) in textures.iter().enumerate() {
             if index < self.registered {
@@ -70,7 +70,13 @@ impl Gui {
         }
     }
 
-    pub fn paint(&mut self, screen: &Screen, mut output: egui::FullOutput, target: Target<'_>, clear: bool) {
+    pub fn paint(
+        &mut self,
+        screen: &AppWindow,
+        mut output: egui::FullOutput,
+        target: Target<'_>,
+        clear: bool,
+    ) {
         let gpu = &screen.gpu;
         let shapes = self.state.egui_ctx().tessellate(output.shapes, output.pixels_per_point);
         let descriptor = egui_wgpu::ScreenDescriptor {

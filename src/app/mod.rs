@@ -14,21 +14,21 @@ use winit::event::{DeviceEvent, DeviceId, StartCause, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::WindowId;
 
-pub use fly::Flight;
-pub use studio::{Document, Opening};
+pub use fly::FlyOptions;
+pub use studio::{Document, StudioOptions};
 
 use crate::base::error::{Error, Result};
-use fly::Flying;
+use fly::FlyMode;
 use gui::Gui;
-use studio::{Departure, Studio};
-use window::Screen;
+use studio::{Studio, StudioExit};
+use window::AppWindow;
 
 /// How often a studio with nothing to do looks for changes on disk.
 const IDLE_WAKE: Duration = Duration::from_millis(400);
 
 pub enum Start {
-    Flight(Flight),
-    Studio(Opening),
+    Fly(FlyOptions),
+    Studio(StudioOptions),
 }
 
 /// `subject` is the scene's or the plant's name, as the user gave it.
@@ -56,41 +56,41 @@ struct App {
 
 /// Workers end before the screen does, since fields are dropped in order.
 struct Open {
-    flying: Option<Flying>,
+    fly_mode: Option<FlyMode>,
     studio: Option<Studio>,
     gui: Gui,
-    screen: Screen,
+    screen: AppWindow,
 }
 
 impl Open {
-    fn new(screen: Screen, start: Start) -> Result<Self> {
-        let (flying, studio) = match start {
-            Start::Flight(flight) => (Some(Flying::new(&screen.gpu, flight)?), None),
-            Start::Studio(opening) => (None, Some(Studio::new(&screen.gpu, opening))),
+    fn new(screen: AppWindow, start: Start) -> Result<Self> {
+        let (fly_mode, studio) = match start {
+            Start::Fly(fly_options) => (Some(FlyMode::new(&screen.gpu, fly_options)?), None),
+            Start::Studio(options) => (None, Some(Studio::new(&screen.gpu, options))),
         };
-        Ok(Self { flying, studio, gui: Gui::new(&screen), screen })
+        Ok(Self { fly_mode, studio, gui: Gui::new(&screen), screen })
     }
 
     /// Returns whether to go on.
     fn handle(&mut self, event: &WindowEvent) -> Result<bool> {
-        let wants_frame = match (event, &mut self.flying, &mut self.studio) {
+        let wants_frame = match (event, &mut self.fly_mode, &mut self.studio) {
             (WindowEvent::RedrawRequested, ..) => return self.redraw(),
-            (WindowEvent::CloseRequested, flying, Some(studio)) => {
-                *flying = None;
+            (WindowEvent::CloseRequested, fly_mode, Some(studio)) => {
+                *fly_mode = None;
                 studio.ask_to_quit();
                 true
             }
             (WindowEvent::CloseRequested | WindowEvent::Destroyed, ..) => return Ok(false),
-            (_, Some(flying), studio) => {
-                if !flying.hear(&self.screen, event) {
-                    self.flying = None;
+            (_, Some(fly_mode), studio) => {
+                if !fly_mode.handle_event(&self.screen, event) {
+                    self.fly_mode = None;
                     if studio.is_none() {
                         return Ok(false);
                     }
                 }
                 true
             }
-            (_, None, _) => self.gui.hear(&self.screen, event),
+            (_, None, _) => self.gui.handle_event(&self.screen, event),
         };
         if wants_frame {
             self.screen.window.request_redraw();
@@ -109,9 +109,9 @@ impl Open {
             return Ok(true);
         };
         let mut wants_frame = true;
-        if let Some(flying) = &mut self.flying {
-            match (flying.draw(screen, gui, frame.target()), &mut self.studio) {
-                (Err(error), Some(studio)) => (studio.notice, self.flying) = (error.to_string(), None),
+        if let Some(fly_mode) = &mut self.fly_mode {
+            match (fly_mode.draw(screen, gui, frame.target()), &mut self.studio) {
+                (Err(error), Some(studio)) => (studio.notice, self.fly_mode) = (error.to_string(), None),
                 (outcome, _) => outcome?,
             }
         } else if let Some(studio) = &mut self.studio {
@@ -121,10 +121,10 @@ impl Open {
             gui.show_textures(screen, studio.pictures());
             gui.paint(screen, output, frame.target(), true);
             screen.window.set_title(&studio.title());
-            match studio.departure.take() {
-                Some(Departure::Quit) => return Ok(false),
-                Some(Departure::Fly(flight)) => {
-                    (self.flying, wants_frame) = (Some(Flying::new(&screen.gpu, flight)?), true)
+            match studio.exit.take() {
+                Some(StudioExit::Quit) => return Ok(false),
+                Some(StudioExit::Fly(fly_options)) => {
+                    (self.fly_mode, wants_frame) = (Some(FlyMode::new(&screen.gpu, fly_options)?), true)
                 }
                 None => {}
             }
@@ -139,8 +139,8 @@ impl Open {
 impl ApplicationHandler for App {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         if let Some(start) = self.start.take() {
-            let open =
-                Screen::open(event_loop, &self.title, self.size).and_then(|screen| Open::new(screen, start));
+            let open = AppWindow::open(event_loop, &self.title, self.size)
+                .and_then(|screen| Open::new(screen, start));
             self.outcome = open.map(|open| self.open = Some(open));
         }
         if self.outcome.is_err() {
@@ -169,10 +169,10 @@ impl ApplicationHandler for App {
     }
 
     fn device_event(&mut self, _: &ActiveEventLoop, _: DeviceId, event: DeviceEvent) {
-        if let (Some(Open { flying: Some(flying), .. }), DeviceEvent::MouseMotion { delta }) =
+        if let (Some(Open { fly_mode: Some(fly_mode), .. }), DeviceEvent::MouseMotion { delta }) =
             (&mut self.open, event)
         {
-            flying.controls.hear_mouse_motion(delta);
+            fly_mode.controls.handle_mouse_motion(delta);
         }
     }
 

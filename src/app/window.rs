@@ -15,7 +15,7 @@ use crate::render::Target;
 /// How long to rest when there is nothing to draw.
 pub const IDLE_FRAME: Duration = Duration::from_millis(50);
 
-pub struct Screen {
+pub struct AppWindow {
     pub window: Arc<Window>,
     pub gpu: Gpu,
     pub configuration: wgpu::SurfaceConfiguration,
@@ -25,12 +25,12 @@ pub struct Screen {
     is_configured: bool,
 }
 
-pub struct ScreenFrame {
+pub struct SurfaceFrame {
     texture: wgpu::SurfaceTexture,
     view: wgpu::TextureView,
 }
 
-impl ScreenFrame {
+impl SurfaceFrame {
     pub fn target(&self) -> Target<'_> {
         let texture = &self.texture.texture;
         Target {
@@ -45,7 +45,7 @@ fn cannot_open(error: impl std::fmt::Display) -> Error {
     Error::Window(format!("cannot open a window: {error}. `wildwood render` needs none"))
 }
 
-impl Screen {
+impl AppWindow {
     pub fn open(event_loop: &ActiveEventLoop, title: &str, size: UVec2) -> Result<Self> {
         let attributes = Window::default_attributes()
             .with_title(title)
@@ -94,7 +94,7 @@ impl Screen {
     }
 
     /// `None` skips this frame; whatever was wrong is put right before the next.
-    pub fn acquire(&mut self) -> Result<Option<ScreenFrame>> {
+    pub fn acquire(&mut self) -> Result<Option<SurfaceFrame>> {
         let surface = match self.surface.take() {
             Some(surface) => surface,
             None => self.instance.create_surface(self.window.clone()).map_err(cannot_open)?,
@@ -113,10 +113,10 @@ impl Screen {
             std::thread::sleep(IDLE_FRAME);
             return Ok(None);
         };
-        Ok(Some(ScreenFrame { view: texture.texture.create_view(&Default::default()), texture }))
+        Ok(Some(SurfaceFrame { view: texture.texture.create_view(&Default::default()), texture }))
     }
 
-    pub fn present(&self, frame: ScreenFrame) -> Result<()> {
+    pub fn present(&self, frame: SurfaceFrame) -> Result<()> {
         self.window.pre_present_notify();
         self.gpu.queue.present(frame.texture);
         self.gpu.check()

@@ -11,7 +11,7 @@ use crate::lsystem::Dialect;
 use crate::render::{Lod, Quality};
 use crate::species::Season;
 
-const LARGEST_SIDE: u32 = 16_384;
+const MAX_SIDE: u32 = 16_384;
 
 const EXAMPLES: &str = "Examples:
   wildwood                                  fly through the valley
@@ -364,9 +364,9 @@ fn number(range: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String> + 
 }
 
 fn size(text: &str) -> Result<UVec2, String> {
-    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=LARGEST_SIDE).contains(side));
+    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=MAX_SIDE).contains(side));
     let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| side(width).zip(side(height)));
-    sides.map(UVec2::from).ok_or(format!("write it as 1280x720, with each side from 1 to {LARGEST_SIDE}"))
+    sides.map(UVec2::from).ok_or(format!("write it as 1280x720, with each side from 1 to {MAX_SIDE}"))
 }
 
 fn assignment(text: &str) -> Result<(String, f64), String> {

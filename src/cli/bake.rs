@@ -10,7 +10,7 @@ use super::{atlas_files, setup};
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;
 use crate::gpu::{Gpu, Timing, total_by_name};
-use crate::impostor::{Atlas, BakedLevel, BakedSet, Bakery, Recipe};
+use crate::impostor::{Atlas, AtlasBuilder, AtlasOptions, BakedLevel, BakedSet};
 use crate::mesh::{Materials, Specimen};
 
 const STAGES: [&str; 6] = ["plan", "mesh", "draw", "resolve", "mips", "dilate"];
@@ -21,8 +21,8 @@ pub fn run(arguments: &Bake) -> Result<()> {
         setup::growth(&arguments.nature, &arguments.flags),
     );
     let plant = species.grow_to_draw(&growth)?;
-    let usual = Recipe::default();
-    let recipe = Recipe {
+    let usual = AtlasOptions::default();
+    let options = AtlasOptions {
         section_texels: arguments.section_size.unwrap_or(usual.section_texels),
         views: arguments.views.unwrap_or(usual.views),
         tile_side: arguments.tile_size,
@@ -33,13 +33,13 @@ pub fn run(arguments: &Bake) -> Result<()> {
 
     let (gpu, progress) = (Gpu::headless()?, Progress::new("baking"));
     let materials = Materials::new(&gpu, vec![species.textures(growth.season)])?;
-    let (specimen, bakery) = (Specimen::new(plant, materials.first_layers[0]), Bakery::new(&gpu));
+    let (specimen, builder) = (Specimen::new(plant, materials.first_layers[0]), AtlasBuilder::new(&gpu));
     // Drivers compile a shader when it first runs, which is no part of baking.
-    let mut set = bakery.bake(&specimen, &materials, recipe)?;
+    let mut set = builder.bake(&specimen, &materials, options)?;
     let mut runs = Vec::new();
     for _ in 0..arguments.repeats {
         let started = Instant::now();
-        set = bakery.bake(&specimen, &materials, recipe)?;
+        set = builder.bake(&specimen, &materials, options)?;
         runs.push((console::elapsed_ms(started), std::mem::take(&mut set.levels)));
     }
     runs.sort_by(|a, b| a.0.total_cmp(&b.0));

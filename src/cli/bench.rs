@@ -79,7 +79,7 @@ pub fn run(arguments: &Bench) -> Result<()> {
                 frame as f32 * step_s
             };
         if !arguments.cold && (is_spread || frame == 0) {
-            rig.renderer.settle(&shot_at(time_s), size, progress.baking())?;
+            rig.renderer.build_all_blocking(&shot_at(time_s), size, progress.baking())?;
             for _ in 0..if frame == 0 { WARM_UP_FRAMES } else { 1 } {
                 rig.frame(&shot_at(time_s - step_s), Duration::ZERO)?;
             }

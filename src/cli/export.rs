@@ -6,7 +6,7 @@ use super::arguments::{Export, SchemeName};
 use super::console::{self, Progress};
 use super::setup;
 use crate::base::error::{Error, Result};
-use crate::export::{self, CHAIN, Level, Options};
+use crate::export::{self, CHAIN, LodLevel, Options};
 use crate::gpu::Gpu;
 
 use crate::smooth::{Scheme, Smoothing};
@@ -39,7 +39,7 @@ pub fn run(arguments: &Export) -> Result<()> {
 }
 
 fn options(arguments: &Export) -> Result<Options> {
-    let level = Level::shown_by(arguments.lod.unwrap_or_default()).ok_or(Error::Invalid(
+    let level = LodLevel::shown_by(arguments.lod.unwrap_or_default()).ok_or(Error::Invalid(
         "a distance rule is not a level to export; --lods writes the whole chain".into(),
     ))?;
     let smoothing = arguments.smooth.map(|rounds| Smoothing {

@@ -12,7 +12,7 @@ use crate::base::output::write_png;
 use crate::gpu::Gpu;
 
 const CELL_SIZE: UVec2 = UVec2::new(320, 400);
-const MOST_PIXELS: u64 = 1 << 28;
+const MAX_PIXELS: u64 = 1 << 28;
 
 pub fn run(arguments: &Gallery) -> Result<()> {
     setup::check_png_path(&arguments.output)?;
@@ -24,9 +24,9 @@ pub fn run(arguments: &Gallery) -> Result<()> {
     let (cell, columns) =
         (arguments.picture.size.unwrap_or(CELL_SIZE), arguments.columns.min(names.len() as u32));
     let size = cell.as_u64vec2() * UVec2::new(columns, (names.len() as u32).div_ceil(columns)).as_u64vec2();
-    if size.element_product() > MOST_PIXELS {
+    if size.element_product() > MAX_PIXELS {
         return Err(Error::Limit(format!(
-            "the gallery would be {}x{}; the limit is {MOST_PIXELS} pixels",
+            "the gallery would be {}x{}; the limit is {MAX_PIXELS} pixels",
             size.x, size.y
         )));
     }

@@ -19,7 +19,7 @@ use crate::world::{Scene, Sky, World};
 
 const PLANT_SIZE: UVec2 = UVec2::splat(1024);
 /// No level is baked finer than this for a plant on show.
-const LARGEST_FORCED_PX: u32 = 768;
+const MAX_FORCED_PX: u32 = 768;
 
 pub fn run(arguments: &Render) -> Result<()> {
     let Render { subject, plant, lone, scene_flags: scene, .. } = arguments;
@@ -137,8 +137,8 @@ impl Portrait<'_> {
         world.sky.wind = picture.time.map_or(0.0, |_| Sky::default().wind);
         let shot = Shot { camera: world.camera(None)?, time_s: picture.time.unwrap_or(0.0) };
         let settings = Settings {
-            transparent: lone.transparent,
-            forced_level_px: size.max_element().min(LARGEST_FORCED_PX) as f32,
+            plants_only: lone.transparent,
+            forced_level_px: size.max_element().min(MAX_FORCED_PX) as f32,
             ..setup::settings(picture, &SceneFlags::default())
         };
         let mut renderer = Renderer::new(gpu, Arc::new(world), settings)?;

@@ -5,7 +5,7 @@ use crate::base::error::Result;
 #[cfg(feature = "app")]
 use {
     super::setup,
-    crate::app::{Document, Flight, Opening, Start, open},
+    crate::app::{Document, FlyOptions, Start, StudioOptions, open},
 };
 
 #[cfg(feature = "app")]
@@ -15,7 +15,7 @@ pub fn fly(arguments: Fly) -> Result<()> {
         picture.size.unwrap_or(setup::SCENE_SIZE),
         setup::scene(scene.as_deref(), &nature, &scene_flags, &picture)?.name,
     );
-    let flight = Flight {
+    let fly_options = FlyOptions {
         camera: scene_flags.camera.clone(),
         settings: setup::settings(&picture, &scene_flags),
         quality: picture.quality,
@@ -25,19 +25,19 @@ pub fn fly(arguments: Fly) -> Result<()> {
             setup::scene(scene.as_deref(), &nature, &scene_flags, &picture)
         }),
     };
-    open(&name, size, Start::Flight(flight))
+    open(&name, size, Start::Fly(fly_options))
 }
 
 #[cfg(feature = "app")]
 pub fn view(arguments: View) -> Result<()> {
     let View { plant, nature, flags, size, lod } = arguments;
-    let opening = Opening {
+    let options = StudioOptions {
         document: Document::open(&plant)?,
         growth: setup::growth(&nature, &flags),
         lod,
         dialect: flags.dialect,
     };
-    open(&plant, size.unwrap_or(setup::SCENE_SIZE), Start::Studio(opening))
+    open(&plant, size.unwrap_or(setup::SCENE_SIZE), Start::Studio(options))
 }
 
 #[cfg(not(feature = "app"))]

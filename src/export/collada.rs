@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::model::{Material, Model, Primitive};
-use super::{Sidecars, spelled};
+use super::{Sidecars, joined};
 use crate::base::error::Result;
 
 /// The schema demands dates. A fixed one keeps the same plant the same file.
@@ -57,7 +57,7 @@ pub fn write(model: &Model<'_>, sidecars: &mut Sidecars<'_>) -> Result<String> {
 
 fn effect(index: usize, material: &Material) -> String {
     let (mut parameters, mut paint) =
-        (String::new(), format!("<color>{} 1</color>", spelled(material.colour.to_array(), " ")));
+        (String::new(), format!("<color>{} 1</color>", joined(material.colour.to_array(), " ")));
     let mut cut_out = String::new();
     if material.texture.is_some() {
         parameters = format!(
@@ -83,7 +83,7 @@ fn geometry(index: usize, Primitive { corners, triangles, .. }: &Primitive) -> S
     let source = |kind: &str, names: &[&str], values: String| {
         let (id, count, stride) = (format!("{kind}{index}"), corners.len(), names.len());
         let parameters =
-            spelled(names.iter().map(|name| format!(r#"<param name="{name}" type="float"/>"#)), "");
+            joined(names.iter().map(|name| format!(r#"<param name="{name}" type="float"/>"#)), "");
         format!(
             r##"<source id="{id}"><float_array id="{id}-array" count="{}">{values}</float_array>
 <technique_common><accessor source="#{id}-array" count="{count}" stride="{stride}">{parameters}</accessor></technique_common></source>"##,
@@ -93,17 +93,17 @@ fn geometry(index: usize, Primitive { corners, triangles, .. }: &Primitive) -> S
     let positions = source(
         "positions",
         &["X", "Y", "Z"],
-        spelled(corners.iter().flat_map(|corner| corner.position.to_array()), " "),
+        joined(corners.iter().flat_map(|corner| corner.position.to_array()), " "),
     );
     let normals = source(
         "normals",
         &["X", "Y", "Z"],
-        spelled(corners.iter().flat_map(|corner| corner.normal.to_array()), " "),
+        joined(corners.iter().flat_map(|corner| corner.normal.to_array()), " "),
     );
     let uvs = source(
         "uvs",
         &["S", "T"],
-        spelled(corners.iter().flat_map(|corner| [corner.uv.x, 1.0 - corner.uv.y]), " "),
+        joined(corners.iter().flat_map(|corner| [corner.uv.x, 1.0 - corner.uv.y]), " "),
     );
     format!(
         r##"<geometry id="part{index}"><mesh>
@@ -117,6 +117,6 @@ fn geometry(index: usize, Primitive { corners, triangles, .. }: &Primitive) -> S
 </mesh></geometry>
 "##,
         triangles.len(),
-        spelled(triangles.as_flattened(), " ")
+        joined(triangles.as_flattened(), " ")
     )
 }

@@ -19,8 +19,8 @@ use crate::base::error::{Error, Result};
 use crate::base::output::{png_bytes, write_together};
 use crate::base::random::Key;
 use crate::gpu::Gpu;
-use crate::impostor::{Bakery, Recipe};
-use crate::mesh::{CpuMesh, Detail, Materials, Plan, Specimen};
+use crate::impostor::{AtlasBuilder, AtlasOptions};
+use crate::mesh::{CpuMesh, Materials, Plan, Simplification, Specimen};
 use crate::render::Lod;
 use crate::skeleton::SECTION_LEVELS;
 use crate::smooth::{Smoothing, smooth};
@@ -28,25 +28,25 @@ use crate::species::{Growth, Species};
 use model::Model;
 
 pub const EXTENSIONS: [&str; 7] = ["glb", "gltf", "obj", "dae", "pov", "inc", "rib"];
-pub const CHAIN: [Level; 6] = [
-    Level::Mesh(0),
-    Level::Mesh(1),
-    Level::Mesh(2),
-    Level::Sections(1),
-    Level::Sections(3),
-    Level::Sections(5),
+pub const CHAIN: [LodLevel; 6] = [
+    LodLevel::Mesh(0),
+    LodLevel::Mesh(1),
+    LodLevel::Mesh(2),
+    LodLevel::Sections(1),
+    LodLevel::Sections(3),
+    LodLevel::Sections(5),
 ];
 const SCENE_FOV_DEG: f32 = 30.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Level {
+pub enum LodLevel {
     /// With how many times it is reduced.
     Mesh(u32),
     Sections(u32),
     Impostor,
 }
 
-impl Level {
+impl LodLevel {
     /// A distance rule is no one level.
     pub fn shown_by(lod: Lod) -> Option<Self> {
         match lod {
@@ -62,7 +62,7 @@ impl Level {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Options {
     /// Only glTF holds more than one.
-    pub levels: Vec<Level>,
+    pub levels: Vec<LodLevel>,
     pub smoothing: Option<Smoothing>,
     pub wind_weights: bool,
     pub wood_form: WoodForm,
@@ -70,7 +70,12 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { levels: vec![Level::Mesh(0)], smoothing: None, wind_weights: false, wood_form: WoodForm::Mesh }
+        Self {
+            levels: vec![LodLevel::Mesh(0)],
+            smoothing: None,
+            wind_weights: false,
+            wood_form: WoodForm::Mesh,
+        }
     }
 }
 
@@ -84,7 +89,7 @@ pub fn check(path: &Path, options: &Options) -> Result<&'static str> {
             EXTENSIONS.join(" .")
         )));
     };
-    let is_full_mesh = options.levels[0] == Level::Mesh(0);
+    let is_full_mesh = options.levels[0] == LodLevel::Mesh(0);
     let conflict = match options.wood_form {
         _ if !format.starts_with("gl") && (options.levels.len() > 1 || options.wind_weights) => {
             "only .glb and .gltf hold a chain of levels or wind weights"
@@ -118,23 +123,25 @@ pub fn export(
         &specimen,
         &textures,
     );
-    let bakes = options.levels.iter().any(|level| !matches!(level, Level::Mesh(_)));
-    let baked = bakes.then(|| Bakery::new(gpu).bake(&specimen, &materials, Recipe::default())).transpose()?;
+    let bakes = options.levels.iter().any(|level| !matches!(level, LodLevel::Mesh(_)));
+    let baked = bakes
+        .then(|| AtlasBuilder::new(gpu).bake(&specimen, &materials, AtlasOptions::default()))
+        .transpose()?;
 
     for &level in &options.levels {
         match (level, &baked, options.smoothing) {
-            (Level::Mesh(0), _, Some(smoothing)) => {
+            (LodLevel::Mesh(0), _, Some(smoothing)) => {
                 let report = |share: f32| (progress(format!("smoothing: {:.0}%", 100.0 * share)), true).1;
                 model.add_level(&smooth(gpu, &specimen, smoothing, &report)?.unwrap_or_default());
             }
-            (Level::Mesh(times), ..) => model.add_level(&CpuMesh::fetch(
+            (LodLevel::Mesh(times), ..) => model.add_level(&CpuMesh::fetch(
                 gpu,
                 &specimen,
-                &Plan::whole(&specimen, Detail::reduced(times, &specimen)),
+                &Plan::whole(&specimen, Simplification::reduced(times, &specimen)),
             )?),
             (_, Some(set), _) => {
                 let index =
-                    if let Level::Sections(number) = level { number - 1 } else { SECTION_LEVELS } as usize;
+                    if let LodLevel::Sections(number) = level { number - 1 } else { SECTION_LEVELS } as usize;
                 let level = &set.levels[index];
                 model.add_level(
                     &level
@@ -210,7 +217,7 @@ impl Sidecars<'_> {
 }
 
 /// Numbers with `between` them.
-fn spelled<T: std::fmt::Display>(numbers: impl IntoIterator<Item = T>, between: &str) -> String {
+fn joined<T: std::fmt::Display>(numbers: impl IntoIterator<Item = T>, between: &str) -> String {
     let mut text = String::new();
     for (index, number) in numbers.into_iter().enumerate() {
         let _ = write!(text, "{}{number}", if index == 0 { "" } else { between });

@@ -15,7 +15,7 @@ use crate::species::texture::{self, SIDE, Texture};
 
 /// Colours this near each other, in sRGB bytes, share a material.
 const COLOUR_STEP: u8 = 6;
-const MOST_TEXTURED_MATERIALS: usize = 96;
+const MAX_TEXTURED_MATERIALS: usize = 96;
 
 pub struct Material {
     /// Linear. The mean of the texture, if there is one.
@@ -86,7 +86,7 @@ impl<'a> Model<'a> {
         };
         let colour = bytes_from_linear(paint.tint / 4.0).map(|byte| byte / COLOUR_STEP);
         // A plant with a colour for each leaf gets plain ones, not thousands of images.
-        let has_room = self.materials.len() < MOST_TEXTURED_MATERIALS;
+        let has_room = self.materials.len() < MAX_TEXTURED_MATERIALS;
         *self.material_of.entry((layer, colour, is_foliage)).or_insert_with(|| {
             let own =
                 |offset: u32| layer.and_then(|layer| self.textures.get(layer.checked_add(offset)? as usize));

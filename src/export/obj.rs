@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::model::Model;
-use super::{Sidecars, spelled};
+use super::{Sidecars, joined};
 use crate::base::error::Result;
 
 pub fn write(model: &Model<'_>, sidecars: &mut Sidecars<'_>) -> Result<String> {
@@ -12,7 +12,7 @@ pub fn write(model: &Model<'_>, sidecars: &mut Sidecars<'_>) -> Result<String> {
     let mut first = 1;
     for primitive in &model.levels[0] {
         for corner in &primitive.corners {
-            let (position, normal) = (spelled(corner.position.to_array(), " "), corner.normal);
+            let (position, normal) = (joined(corner.position.to_array(), " "), corner.normal);
             let _ = writeln!(
                 text,
                 "v {position}\nvt {} {}\nvn {:.3} {:.3} {:.3}",
@@ -41,7 +41,7 @@ fn materials(model: &Model<'_>, sidecars: &mut Sidecars<'_>) -> Result<String> {
         let _ = writeln!(
             text,
             "newmtl material{index}\nKd {}\nKs 0 0 0\nillum 1",
-            spelled(colour.to_array(), " ")
+            joined(colour.to_array(), " ")
         );
         if let Some(file) = sidecars.add_picture(index, "colour", material.texture.as_ref())? {
             let _ = writeln!(text, "map_Kd {file}");

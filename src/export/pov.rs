@@ -5,7 +5,7 @@ use std::fmt::Write;
 use glam::Vec3;
 
 use super::model::{Model, Primitive};
-use super::{SCENE_FOV_DEG, Sidecars, framing, spelled};
+use super::{SCENE_FOV_DEG, Sidecars, framing, joined};
 use crate::base::error::Result;
 use crate::skeleton::Segment;
 
@@ -19,9 +19,9 @@ pub enum WoodForm {
 }
 
 /// POV-Ray refuses a shape with no size.
-const SMALLEST_M: f32 = 1e-4;
+const MIN_M: f32 = 1e-4;
 /// A sweep is bounded as a whole, so a long one is slow to trace.
-const MOST_SWEEP_SEGMENTS: usize = 8;
+const MAX_SWEEP_SEGMENTS: usize = 8;
 const WOOD_FINISH: &str = "finish { ambient 0.3 diffuse 0.9 }";
 const FOLIAGE_FINISH: &str = "finish { ambient 0.3 diffuse 0.75, 0.25 }";
 
@@ -30,7 +30,7 @@ fn vector(point: Vec3) -> String {
 }
 
 fn colour(linear: Vec3) -> String {
-    format!("pigment {{ rgb <{}> }}", spelled(linear.to_array(), ","))
+    format!("pigment {{ rgb <{}> }}", joined(linear.to_array(), ","))
 }
 
 pub fn write(
@@ -94,7 +94,7 @@ fn mesh(Primitive { corners, triangles, .. }: &Primitive) -> String {
         )
         + &list(
             "face_indices",
-            triangles.iter().map(|triangle| format!("<{}>", spelled(triangle, ","))).collect(),
+            triangles.iter().map(|triangle| format!("<{}>", joined(triangle, ","))).collect(),
         )
 }
 
@@ -102,21 +102,19 @@ fn add_solid_wood(text: &mut String, model: &mut Model<'_>, form: WoodForm) {
     let skeleton = &model.specimen.plant.skeleton;
     let continuations = skeleton.continuations();
     let ends = |segment: &Segment| {
-        let radii = segment.radii().map(|radius| radius.max(SMALLEST_M));
+        let radii = segment.radii().map(|radius| radius.max(MIN_M));
         [format!("{},{}", vector(segment.start), radii[0]), format!("{},{}", vector(segment.end()), radii[1])]
     };
     for first in (0..skeleton.segments.len()).filter(|&index| !skeleton.segments[index].continues_parent()) {
         let run = std::iter::successors(Some(first), |&index| continuations[index].map(|next| next as usize));
-        let run: Vec<_> = run
-            .map(|index| &skeleton.segments[index])
-            .filter(|segment| segment.length > SMALLEST_M)
-            .collect();
-        for piece in run.chunk_by(|a, b| a.look == b.look).flat_map(|piece| piece.chunks(MOST_SWEEP_SEGMENTS))
+        let run: Vec<_> =
+            run.map(|index| &skeleton.segments[index]).filter(|segment| segment.length > MIN_M).collect();
+        for piece in run.chunk_by(|a, b| a.look == b.look).flat_map(|piece| piece.chunks(MAX_SWEEP_SEGMENTS))
         {
             let material = model.material_for(piece[0].look, false);
             let texture = format!("texture {{ {} {WOOD_FINISH} }}", colour(model.materials[material].colour));
             if form == WoodForm::Sweeps {
-                let points = spelled(piece.iter().map(|segment| ends(segment)[1].clone()), ", ");
+                let points = joined(piece.iter().map(|segment| ends(segment)[1].clone()), ", ");
                 let _ = writeln!(
                     text,
                     "sphere_sweep {{ linear_spline {}, {}, {points} {texture} }}",

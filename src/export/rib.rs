@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::model::Model;
-use super::{SCENE_FOV_DEG, framing, spelled};
+use super::{SCENE_FOV_DEG, framing, joined};
 
 pub fn write(model: &Model<'_>) -> String {
     let ((centre, distance), name) = (framing(model), &model.name);
@@ -24,19 +24,19 @@ Attribute "identifier" "string name" ["{name}"]
 Surface "matte"
 Sides 2
 "#,
-        spelled((-centre).to_array(), " ")
+        joined((-centre).to_array(), " ")
     );
     for primitive in &model.levels[0] {
         let corners = || primitive.corners.iter();
         let _ = writeln!(
             text,
             "AttributeBegin\nColor [{}]\nPointsPolygons [{}]\n[{}]\n\"P\" [{}]\n\"N\" [{}]\n\"st\" [{}]\nAttributeEnd",
-            spelled(model.materials[primitive.material].colour.to_array(), " "),
-            spelled(primitive.triangles.iter().map(|_| 3), " "),
-            spelled(primitive.triangles.as_flattened(), " "),
-            spelled(corners().flat_map(|corner| corner.position.to_array()), " "),
-            spelled(corners().flat_map(|corner| corner.normal.to_array()), " "),
-            spelled(corners().flat_map(|corner| corner.uv.to_array()), " "),
+            joined(model.materials[primitive.material].colour.to_array(), " "),
+            joined(primitive.triangles.iter().map(|_| 3), " "),
+            joined(primitive.triangles.as_flattened(), " "),
+            joined(corners().flat_map(|corner| corner.position.to_array()), " "),
+            joined(corners().flat_map(|corner| corner.normal.to_array()), " "),
+            joined(corners().flat_map(|corner| corner.uv.to_array()), " "),
         );
     }
     text + "WorldEnd\n"

@@ -110,7 +110,7 @@ impl Gpu {
     }
 
     /// Delivers the readbacks that are done, without blocking.
-    pub fn deliver(&self) -> Result<()> {
+    pub fn poll_nonblocking(&self) -> Result<()> {
         self.poll(wgpu::PollType::Poll)
     }
 

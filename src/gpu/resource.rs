@@ -10,14 +10,14 @@ use wgpu::{BindingResource, BufferUsages, TextureFormat, TextureUsages};
 use super::Gpu;
 
 /// An empty array still has to hold one element to be bound.
-const SMALLEST_BUFFER_BYTES: u64 = 256;
+const MIN_BUFFER_BYTES: u64 = 256;
 
-struct Charge {
+struct TrackedBytes {
     bytes: u64,
     total: Arc<AtomicU64>,
 }
 
-impl Drop for Charge {
+impl Drop for TrackedBytes {
     fn drop(&mut self) {
         self.total.fetch_sub(self.bytes, Ordering::Relaxed);
     }
@@ -25,7 +25,7 @@ impl Drop for Charge {
 
 pub struct Buffer {
     raw: wgpu::Buffer,
-    _charge: Charge,
+    _tracked: TrackedBytes,
 }
 
 impl std::ops::Deref for Buffer {
@@ -74,7 +74,7 @@ pub struct Texture {
     pub raw: wgpu::Texture,
     pub view: wgpu::TextureView,
     pub shape: TextureShape,
-    _charge: Charge,
+    _tracked: TrackedBytes,
 }
 
 pub fn view(view: &wgpu::TextureView) -> BindingResource<'_> {
@@ -123,18 +123,18 @@ impl Texture {
 }
 
 impl Gpu {
-    fn charge(&self, bytes: u64) -> Charge {
+    fn track(&self, bytes: u64) -> TrackedBytes {
         self.allocated_bytes.fetch_add(bytes, Ordering::Relaxed);
-        Charge { bytes, total: self.allocated_bytes.clone() }
+        TrackedBytes { bytes, total: self.allocated_bytes.clone() }
     }
 
     /// A zeroed storage buffer of `count` elements, with any further uses.
     pub fn buffer<T>(&self, label: &str, count: usize, usage: BufferUsages) -> Buffer {
-        let size = ((count * size_of::<T>()) as u64).max(SMALLEST_BUFFER_BYTES);
+        let size = ((count * size_of::<T>()) as u64).max(MIN_BUFFER_BYTES);
         let usage = usage | BufferUsages::STORAGE | BufferUsages::COPY_DST | BufferUsages::COPY_SRC;
         let descriptor =
             wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false };
-        Buffer { raw: self.device.create_buffer(&descriptor), _charge: self.charge(size) }
+        Buffer { raw: self.device.create_buffer(&descriptor), _tracked: self.track(size) }
     }
 
     pub fn upload_as<T: Pod>(&self, label: &str, items: &[T], usage: BufferUsages) -> Buffer {
@@ -182,7 +182,7 @@ impl Gpu {
         });
         let dimension = shape.layers.map(|_| wgpu::TextureViewDimension::D2Array);
         let view = raw.create_view(&wgpu::TextureViewDescriptor { dimension, ..Default::default() });
-        Texture { raw, view, shape, _charge: self.charge(shape.bytes()) }
+        Texture { raw, view, shape, _tracked: self.track(shape.bytes()) }
     }
 
     pub fn write_texels<T: Pod>(&self, texture: &Texture, mip: u32, layer: u32, texels: &[T]) {

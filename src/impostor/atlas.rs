@@ -29,7 +29,7 @@ pub struct Atlas {
     gpu: Gpu,
     /// See `Texel` in `shaders/impostor/tile.inc.wgsl` for what the two hold.
     pub colour: Texture,
-    pub detail: Texture,
+    pub normal_depth: Texture,
     allocator: AtlasAllocator,
     largest_height: u32,
 }
@@ -50,9 +50,9 @@ impl Atlas {
             (steps.max(1) * u64::from(GROWTH_ROWS)).min(gpu.largest_texture_side().into()) as u32;
         let options =
             AllocatorOptions { alignment: size2(ALIGNMENT as i32, ALIGNMENT as i32), ..Default::default() };
-        let [colour, detail] = textures(gpu, UVec2::new(width, ALIGNMENT));
+        let [colour, normal_depth] = textures(gpu, UVec2::new(width, ALIGNMENT));
         let allocator = AtlasAllocator::with_options(size2(width as i32, ALIGNMENT as i32), &options);
-        Self { gpu: gpu.clone(), colour, detail, allocator, largest_height }
+        Self { gpu: gpu.clone(), colour, normal_depth, allocator, largest_height }
     }
 
     pub fn size(&self) -> UVec2 {
@@ -74,11 +74,11 @@ impl Atlas {
             }
         };
         if allocation.rectangle.max.y as u32 > self.size().y {
-            let [colour, detail] =
+            let [colour, normal_depth] =
                 textures(&self.gpu, self.size().with_y(self.allocator.size().height as u32));
             self.colour.copy_into(&colour, &mut recorder.encoder);
-            self.detail.copy_into(&detail, &mut recorder.encoder);
-            (self.colour, self.detail) = (colour, detail);
+            self.normal_depth.copy_into(&normal_depth, &mut recorder.encoder);
+            (self.colour, self.normal_depth) = (colour, normal_depth);
         }
         let corner = allocation.rectangle.min;
         Some(Region { origin: UVec2::new(corner.x as u32, corner.y as u32), id: allocation.id })
@@ -87,7 +87,7 @@ impl Atlas {
     /// One mip, unpacked into pictures that other programs can filter.
     pub fn read(&self, gpu: &Gpu, mip: u32) -> Result<Pictures> {
         let (mut colour, mut normal) =
-            (gpu.read_picture(&self.colour, mip)?, gpu.read_picture(&self.detail, mip)?);
+            (gpu.read_picture(&self.colour, mip)?, gpu.read_picture(&self.normal_depth, mip)?);
         let srgb: Vec<u8> =
             (0..=255).map(|root| bytes_from_linear(Vec3::splat(root as f32 / 255.0).powf(2.0))[0]).collect();
         colour

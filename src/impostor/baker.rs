@@ -16,8 +16,8 @@ const SAMPLES_PER_SIDE: u32 = 2;
 const QUEUE_CAPACITY: u32 = 1 << 16;
 const LARGE_TRIANGLE_GROUPS: u32 = 256;
 /// Bound the scratch memory and the length of one dispatch.
-const MOST_TEXELS_PER_SLICE: u32 = 1 << 18;
-const MOST_THREADS_PER_SLICE: u32 = 1 << 22;
+const MAX_TEXELS_PER_SLICE: u32 = 1 << 18;
+const MAX_THREADS_PER_SLICE: u32 = 1 << 22;
 /// A texel costs about as much as this many triangles.
 const WORK_PER_TEXEL: f64 = 5.0;
 
@@ -36,7 +36,7 @@ const DILATE: Shader = Shader { path: "impostor/dilate.wgsl", constants: CONSTAN
 /// See `shaders/impostor/tile.inc.wgsl` for the fields.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-struct Tile {
+struct GpuTile {
     x_row: Vec4,
     y_row: Vec4,
     z_row: Vec4,
@@ -84,8 +84,8 @@ impl Bake {
             let (texels, triangle_count) =
                 (tile.size.element_product(), (part.foliage.end - part.wood.start) / 3);
             let cost = f64::from(triangle_count) + WORK_PER_TEXEL * f64::from(texels);
-            let fits = layout.texel_count() + texels <= MOST_TEXELS_PER_SLICE
-                && layout.thread_count() < MOST_THREADS_PER_SLICE
+            let fits = layout.texel_count() + texels <= MAX_TEXELS_PER_SLICE
+                && layout.thread_count() < MAX_THREADS_PER_SLICE
                 && cost <= *work;
             if !fits && !layout.tiles.is_empty() {
                 break;
@@ -96,7 +96,7 @@ impl Bake {
                 let per_m = tile.axes[axis] / tile.axes[axis].length_squared() * scale / 2.0;
                 per_m.extend(scale.abs() / 2.0 - per_m.dot(tile.centre))
             };
-            layout.push(Tile {
+            layout.push(GpuTile {
                 x_row: row(0, samples.x),
                 y_row: row(1, -samples.y),
                 z_row: row(2, 1.0),
@@ -106,7 +106,7 @@ impl Bake {
                 triangle_count,
                 wood_count: part.wood.len() as u32 / 3,
                 id_bits: ((triangle_count + 1).ilog2() + 1).max(16),
-                ..Tile::default()
+                ..GpuTile::default()
             });
         }
         self.tiles_done += layout.tiles.len();
@@ -117,7 +117,7 @@ impl Bake {
 /// A slice's tiles, and the tables that take a thread to its tile.
 #[derive(Default)]
 struct Layout {
-    tiles: Vec<Tile>,
+    tiles: Vec<GpuTile>,
     tile_of_block: Vec<u32>,
     tile_of_group: Vec<u32>,
 }
@@ -131,9 +131,13 @@ impl Layout {
         self.tile_of_group.len() as u32 * GROUP_SIZE
     }
 
-    fn push(&mut self, tile: Tile) {
+    fn push(&mut self, tile: GpuTile) {
         let index = self.tiles.len() as u32;
-        self.tiles.push(Tile { first_texel: self.texel_count(), first_thread: self.thread_count(), ..tile });
+        self.tiles.push(GpuTile {
+            first_texel: self.texel_count(),
+            first_thread: self.thread_count(),
+            ..tile
+        });
         self.tile_of_block
             .extend(std::iter::repeat_n(index, (tile.size.element_product() / BLOCK_TEXELS) as usize));
         self.tile_of_group
@@ -244,13 +248,13 @@ impl Baker {
                     &[finer.binding()],
                 );
             }
-            let (colour, detail) = (atlas.colour.plane(mip, 0), atlas.detail.plane(mip, 0));
+            let (colour, normal_depth) = (atlas.colour.plane(mip, 0), atlas.normal_depth.plane(mip, 0));
             self.for_each_texel(
                 &mut recorder.compute("dilate"),
                 &self.dilate,
                 &scratch,
                 mip,
-                &[view(&colour), view(&detail)],
+                &[view(&colour), view(&normal_depth)],
             );
         }
     }
@@ -283,7 +287,7 @@ pub mod tests {
         let module = Module::parse(RESOLVE);
         assert_pod!(
             module,
-            Tile {
+            GpuTile {
                 x_row,
                 y_row,
                 z_row,
@@ -307,7 +311,11 @@ pub mod tests {
         let atlas = Atlas::new(gpu, 64, 0);
         let mut layout = Layout::default();
         for index in 0..tiles.len() as u32 {
-            layout.push(Tile { origin: UVec2::new(8 * index, 0), size: UVec2::splat(8), ..Tile::default() });
+            layout.push(GpuTile {
+                origin: UVec2::new(8 * index, 0),
+                size: UVec2::splat(8),
+                ..GpuTile::default()
+            });
         }
         let scratch = baker.scratch(&layout);
         let texels: Vec<Texel> =

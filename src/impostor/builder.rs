@@ -15,7 +15,7 @@ use crate::skeleton::SECTION_LEVELS;
 const LEVEL_SHARES: [f32; SECTION_LEVELS as usize] = [1.0, 0.75, 0.55, 0.45, 0.4];
 
 #[derive(Debug, Clone, Copy)]
-pub struct Recipe {
+pub struct AtlasOptions {
     /// How many texels across the plant is at the first section level.
     pub section_texels: u32,
     /// Along each side of the impostor's square of views.
@@ -24,9 +24,9 @@ pub struct Recipe {
     pub tile_side: Option<u32>,
 }
 
-impl Default for Recipe {
+impl Default for AtlasOptions {
     fn default() -> Self {
-        Self { section_texels: 300, views: Octahedral::USUAL_VIEWS, tile_side: None }
+        Self { section_texels: 300, views: Octahedral::DEFAULT_VIEWS, tile_side: None }
     }
 }
 
@@ -50,19 +50,24 @@ pub struct BakedSet {
 }
 
 /// The pipelines, kept apart so that compiling them is no part of a bake's time.
-pub struct Bakery {
+pub struct AtlasBuilder {
     gpu: Gpu,
     mesher: Mesher,
     baker: Baker,
 }
 
-impl Bakery {
+impl AtlasBuilder {
     pub fn new(gpu: &Gpu) -> Self {
         Self { gpu: gpu.clone(), mesher: Mesher::new(gpu), baker: Baker::new(gpu) }
     }
 
-    pub fn bake(&self, specimen: &Specimen, materials: &Materials, recipe: Recipe) -> Result<BakedSet> {
-        let planned: Vec<_> = (1..=SECTION_LEVELS + 1).map(|level| plan(specimen, recipe, level)).collect();
+    pub fn bake(
+        &self,
+        specimen: &Specimen,
+        materials: &Materials,
+        options: AtlasOptions,
+    ) -> Result<BakedSet> {
+        let planned: Vec<_> = (1..=SECTION_LEVELS + 1).map(|level| plan(specimen, options, level)).collect();
         let sizes = || planned.iter().map(|(level, _)| level.sheet.size);
         let area: u64 = sizes().map(|size| size.as_u64vec2().element_product()).sum();
         let mut widths: Vec<u32> = sizes().map(|size| size.x).collect();
@@ -101,17 +106,17 @@ impl Bakery {
     }
 }
 
-fn plan(specimen: &Specimen, recipe: Recipe, level: u32) -> (BakedLevel, Plan) {
+fn plan(specimen: &Specimen, options: AtlasOptions, level: u32) -> (BakedLevel, Plan) {
     let started = Instant::now();
     let (sections, sheet, source, limbs) = if let Some(share) = LEVEL_SHARES.get(level as usize - 1) {
         let Sections { count, sheet, source, limbs } =
-            Sections::new(specimen, level, share * recipe.section_texels as f32);
+            Sections::new(specimen, level, share * options.section_texels as f32);
         (Some(count), sheet, source, Some(limbs))
     } else {
         let hull = Hull::new(specimen);
-        let usual = || Octahedral::tile_within(&hull, recipe.views, Octahedral::USUAL_BYTES);
-        let tile = recipe.tile_side.map_or_else(usual, |side| Octahedral::tile_with_side(&hull, side));
-        let Octahedral { sheet, source } = Octahedral::new(specimen, &hull, recipe.views, tile);
+        let usual = || Octahedral::tile_within(&hull, options.views, Octahedral::DEFAULT_BYTES);
+        let tile = options.tile_side.map_or_else(usual, |side| Octahedral::tile_with_side(&hull, side));
+        let Octahedral { sheet, source } = Octahedral::new(specimen, &hull, options.views, tile);
         (None, sheet, source, None)
     };
     let plan_ms = started.elapsed().as_secs_f64() * 1e3;

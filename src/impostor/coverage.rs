@@ -19,7 +19,7 @@ const PATCHES: f32 = 1200.0;
 const CARD_COVERAGE: f32 = 0.45;
 
 /// A logarithmic byte for each direction (x, y, z), at index |9x + 3y + z| - 1.
-pub type Fullness = [u8; 16];
+pub type DirectionalCoverage = [u8; 16];
 
 /// A parallelogram of foliage, or a rod of wood along its first edge.
 struct Piece {
@@ -30,7 +30,11 @@ struct Piece {
     is_rod: bool,
 }
 
-pub fn measure(specimen: &Specimen, grouping: &Grouping, boxes: &[(Quat, Bounds)]) -> Vec<Fullness> {
+pub fn measure(
+    specimen: &Specimen,
+    grouping: &Grouping,
+    boxes: &[(Quat, Bounds)],
+) -> Vec<DirectionalCoverage> {
     let skeleton = &specimen.plant.skeleton;
     let [segments, leaves, polygons] =
         [&grouping.segments, &grouping.leaves, &grouping.polygons].map(|list| grouping.members(list));
@@ -102,7 +106,7 @@ fn patches(pieces: &[Piece], frame: Quat, centre: Vec3) -> Vec<(Vec3, Vec3, bool
 }
 
 /// Patches that fall in one cell of a grid hide each other at random.
-fn table(patches: &[(Vec3, Vec3, bool)], size: Vec3) -> Fullness {
+fn table(patches: &[(Vec3, Vec3, bool)], size: Vec3) -> DirectionalCoverage {
     let mut all = [f32::MIN; 16];
     for (index, doublings) in all[..DIRECTIONS].iter_mut().enumerate() {
         let code = index as i32 + 14;

@@ -13,8 +13,8 @@ mod tests;
 
 pub use atlas::{Atlas, Pictures, Region};
 pub use baker::{Bake, Baker};
-pub use builder::{BakedLevel, BakedSet, Bakery, Recipe};
-pub use coverage::STEPS_PER_DOUBLING as FULLNESS_STEPS_PER_DOUBLING;
+pub use builder::{AtlasBuilder, AtlasOptions, BakedLevel, BakedSet};
+pub use coverage::STEPS_PER_DOUBLING as COVERAGE_STEPS_PER_DOUBLING;
 pub use octahedral::{Hull, Octahedral};
 pub use sections::{SectionCard, Sections};
 pub use sheet::{Sheet, Tile};
@@ -22,10 +22,10 @@ pub use sheet::{Sheet, Tile};
 #[cfg(test)]
 pub use baker::tests::SHADERS;
 
-use crate::mesh::{Detail, Specimen};
+use crate::mesh::{Simplification, Specimen};
 
 /// Leaves under a few texels can be thinned unseen, which saves most of the triangles. Past a
 /// point, the few that are left would stand out of their clumps and widen the crown.
-fn source_detail(specimen: &Specimen, texel_m: f32) -> Detail {
-    Detail { pixel_m: texel_m.min(specimen.size_m() / 140.0), leaf_px: 3.5 }
+fn source_simplification(specimen: &Specimen, texel_m: f32) -> Simplification {
+    Simplification { pixel_m: texel_m.min(specimen.size_m() / 140.0), leaf_px: 3.5 }
 }

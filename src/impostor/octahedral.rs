@@ -5,8 +5,8 @@ use glam::{UVec2, Vec2, Vec3, Vec3Swizzles};
 
 use super::atlas::{ALIGNMENT, Atlas};
 use super::sheet::{Sheet, Tile};
-use super::source_detail;
-use crate::mesh::{Detail, Plan, Specimen};
+use super::source_simplification;
+use crate::mesh::{Plan, Simplification, Specimen};
 use crate::skeleton::Grouping;
 
 const PROFILE_BINS: usize = 32;
@@ -28,7 +28,7 @@ impl Hull {
         let bin = |point: Vec3| (((point.y - centre.y) / height + 0.5) * PROFILE_BINS as f32) as usize;
         specimen.visit_extremes(
             &Grouping::whole(&specimen.plant.skeleton),
-            Detail::FULL,
+            Simplification::FULL,
             |_, point, radius| {
                 let widest = &mut profile[bin(point).min(PROFILE_BINS - 1)];
                 *widest = widest.max((point - centre).xz().length() + radius);
@@ -90,8 +90,8 @@ pub struct Octahedral {
 
 impl Octahedral {
     /// An odd number puts one view straight above.
-    pub const USUAL_VIEWS: u32 = 9;
-    pub const USUAL_BYTES: u64 = 8 << 20;
+    pub const DEFAULT_VIEWS: u32 = 9;
+    pub const DEFAULT_BYTES: u64 = 8 << 20;
 
     /// The largest tiles that keep the sheet within `bytes`, or else the smallest there are.
     pub fn tile_within(hull: &Hull, views: u32, bytes: u64) -> UVec2 {
@@ -136,8 +136,8 @@ impl Octahedral {
         });
         let texel_m = specimen.size_m() / Self::plant_texels(specimen, hull, tile);
         let sheet =
-            Sheet { tiles: tiles.collect(), size: tile * views, mips: Atlas::MIPS, fullness: Vec::new() };
-        Self { sheet, source: Plan::whole(specimen, source_detail(specimen, texel_m)) }
+            Sheet { tiles: tiles.collect(), size: tile * views, mips: Atlas::MIPS, coverage: Vec::new() };
+        Self { sheet, source: Plan::whole(specimen, source_simplification(specimen, texel_m)) }
     }
 }
 

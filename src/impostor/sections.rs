@@ -6,20 +6,20 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Quat, UVec2, UVec3, Vec3};
 
-use super::coverage::{self, Fullness};
+use super::coverage::{self, DirectionalCoverage};
 use super::sheet::{Sheet, Tile};
-use super::source_detail;
-use crate::mesh::{Detail, Plan, Specimen};
+use super::source_simplification;
+use crate::mesh::{Plan, Simplification, Specimen};
 use crate::skeleton::{Bounds, Grouping, SECTION_LEVELS};
 
 const TILE_STEP: u32 = 1 << (Sections::MIPS - 1);
 /// A side has ten bits in a [`SectionCard`].
-const LARGEST_TILE: u32 = 1024 - TILE_STEP;
+const MAX_TILE: u32 = 1024 - TILE_STEP;
 /// For a plant with no `< >`: the span of a section at levels 1 to 4, as a share of the plant.
 const BRANCHING_SPANS: [f32; 4] = [0.22, 0.26, 0.31, 0.37];
 /// Limbs with at least this radius stay mesh.
 const LIMB_RADIUS_TEXELS: f32 = 0.7;
-const MOST_LIMB_SEGMENTS: usize = 300;
+const MAX_LIMB_SEGMENTS: usize = 300;
 
 /// One section as the renderer reads it; see `shaders/render/trees/sections.wgsl`.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
@@ -33,7 +33,7 @@ pub struct SectionCard {
     pub y_tile: u32,
     pub z_axis: Vec3,
     pub z_tile: u32,
-    pub fullness: Fullness,
+    pub coverage: DirectionalCoverage,
 }
 
 pub struct Sections {
@@ -60,20 +60,25 @@ impl Sections {
         };
         let texel_m = specimen.size_m() / plant_texels;
         let limbs = grouping.take_limbs(skeleton, limb_radius(specimen, texel_m));
-        let detail = source_detail(specimen, texel_m);
-        let source = Plan::new(specimen, &grouping, detail);
-        let boxes = tight_boxes(specimen, &grouping, detail);
+        let simplification = source_simplification(specimen, texel_m);
+        let source = Plan::new(specimen, &grouping, simplification);
+        let boxes = tight_boxes(specimen, &grouping, simplification);
         let drawn =
             (0..boxes.len()).filter(|&part| source.parts[part].wood.start < source.parts[part].foliage.end);
         let tables = coverage::measure(specimen, &grouping, &boxes);
         let tiles = drawn.clone().flat_map(|part| tiles_of(part, boxes[part], texel_m)).collect();
         let sheet =
-            Sheet { fullness: drawn.map(|part| tables[part]).collect(), ..Sheet::pack(tiles, Self::MIPS) };
-        Self { count: grouping.frames.len(), sheet, source, limbs: Plan::new(specimen, &limbs, detail) }
+            Sheet { coverage: drawn.map(|part| tables[part]).collect(), ..Sheet::pack(tiles, Self::MIPS) };
+        Self {
+            count: grouping.frames.len(),
+            sheet,
+            source,
+            limbs: Plan::new(specimen, &limbs, simplification),
+        }
     }
 
     pub fn cards(sheet: &Sheet, sheet_origin: UVec2) -> Vec<SectionCard> {
-        let card = |(tiles, &fullness): (&[Tile], _)| {
+        let card = |(tiles, &coverage): (&[Tile], _)| {
             let [x_tile, y_tile, z_tile] =
                 [0, 1, 2].map(|axis| sheet_origin + tiles[axis].origin).map(|at| at.x | at.y << 16);
             let ([x_axis, y_axis, z_axis], UVec2 { x, y }) = (tiles[2].axes, tiles[2].size);
@@ -86,28 +91,32 @@ impl Sections {
                 y_tile,
                 z_axis,
                 z_tile,
-                fullness,
+                coverage,
             }
         };
-        sheet.tiles.chunks_exact(3).zip(&sheet.fullness).map(card).collect()
+        sheet.tiles.chunks_exact(3).zip(&sheet.coverage).map(card).collect()
     }
 }
 
 fn limb_radius(specimen: &Specimen, texel_m: f32) -> f32 {
     let radii = specimen.plant.skeleton.segments.iter().map(|segment| segment.radius_at(0.5));
     let mut thick: Vec<f32> = radii.filter(|&radius| radius >= LIMB_RADIUS_TEXELS * texel_m).collect();
-    if thick.len() <= MOST_LIMB_SEGMENTS {
+    if thick.len() <= MAX_LIMB_SEGMENTS {
         return LIMB_RADIUS_TEXELS * texel_m;
     }
-    thick.select_nth_unstable_by(MOST_LIMB_SEGMENTS, |a, b| b.total_cmp(a)).1.next_up()
+    thick.select_nth_unstable_by(MAX_LIMB_SEGMENTS, |a, b| b.total_cmp(a)).1.next_up()
 }
 
 /// Tries the section's own frame and an upright one, each rolled onto the content's widest
 /// direction, and keeps the box with the smaller faces.
-fn tight_boxes(specimen: &Specimen, grouping: &Grouping, detail: Detail) -> Vec<(Quat, Bounds)> {
+fn tight_boxes(
+    specimen: &Specimen,
+    grouping: &Grouping,
+    simplification: Simplification,
+) -> Vec<(Quat, Bounds)> {
     let mut moments = vec![(0.0, Vec3::ZERO, Mat3::ZERO); grouping.frames.len()];
     let outer = |v: Vec3| Mat3::from_cols(v * v.x, v * v.y, v * v.z);
-    specimen.visit_extremes(grouping, detail, |group, point, _| {
+    specimen.visit_extremes(grouping, simplification, |group, point, _| {
         let (count, sum, squares) = &mut moments[group];
         (*count, *sum, *squares) = (*count + 1.0, *sum + point, *squares + outer(point));
     });
@@ -121,7 +130,7 @@ fn tight_boxes(specimen: &Specimen, grouping: &Grouping, detail: Detail) -> Vec<
             (frame.normalize() * Quat::from_rotation_y(-roll), Bounds::default())
         }));
     }
-    specimen.visit_extremes(grouping, detail, |group, point, radius| {
+    specimen.visit_extremes(grouping, simplification, |group, point, radius| {
         for (frame, bounds) in &mut candidates[group] {
             *bounds = bounds.with_ball(frame.inverse() * point, radius);
         }
@@ -154,7 +163,7 @@ pub(super) fn padded_size(bounds: Bounds) -> Vec3 {
 fn tiles_of(part: usize, (frame, bounds): (Quat, Bounds), texel_m: f32) -> [Tile; 3] {
     let size = padded_size(bounds);
     let steps = (size / texel_m / TILE_STEP as f32 + 0.7).as_uvec3();
-    let texels = (steps * TILE_STEP).clamp(UVec3::splat(TILE_STEP), UVec3::splat(LARGEST_TILE));
+    let texels = (steps * TILE_STEP).clamp(UVec3::splat(TILE_STEP), UVec3::splat(MAX_TILE));
     [[1, 2, 0], [2, 0, 1], [0, 1, 2]].map(|order: [usize; 3]| Tile {
         part,
         centre: frame * bounds.centre(),

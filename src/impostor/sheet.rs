@@ -23,7 +23,7 @@ pub struct Sheet {
     /// Tile sizes and origins are whole texels in each of this many mips.
     pub mips: u32,
     /// For sections, one for each three tiles.
-    pub fullness: Vec<super::coverage::Fullness>,
+    pub coverage: Vec<super::coverage::DirectionalCoverage>,
 }
 
 impl Sheet {
@@ -48,7 +48,7 @@ impl Sheet {
             tiles,
             size: size.map(|side| side.max(1).next_multiple_of(ALIGNMENT)),
             mips,
-            fullness: Vec::new(),
+            coverage: Vec::new(),
         }
     }
 

@@ -6,12 +6,12 @@ use crate::gpu::for_tests;
 use crate::mesh::{Materials, Specimen, specimen_for_tests};
 use crate::species::Species;
 
-const SMALL: Recipe = Recipe { section_texels: 160, views: 3, tile_side: Some(96) };
+const SMALL: AtlasOptions = AtlasOptions { section_texels: 160, views: 3, tile_side: Some(96) };
 
 fn baked(species: &Species) -> BakedSet {
     let materials = Materials::new(for_tests(), vec![species.textures(Default::default())]).unwrap();
     let specimen = Specimen::new(species.grow(&Default::default()).unwrap(), materials.first_layers[0]);
-    Bakery::new(for_tests()).bake(&specimen, &materials, SMALL).unwrap()
+    AtlasBuilder::new(for_tests()).bake(&specimen, &materials, SMALL).unwrap()
 }
 
 /// Every tile of every level that has this mip.
@@ -97,7 +97,7 @@ fn tiles_follow_their_content_and_never_overlap() {
 fn the_usual_impostor_fits_8_mib() {
     for axiom in ["F(30)", "F[+F(9)][-F(9)]", "F(5)[+F(2)][-F(2)]"] {
         let hull = Hull::new(&specimen_for_tests(&format!("axiom: {axiom}")));
-        let tile = Octahedral::tile_within(&hull, Octahedral::USUAL_VIEWS, Octahedral::USUAL_BYTES);
-        assert!((2 << 20..=8 << 20).contains(&Atlas::bytes_for(tile * Octahedral::USUAL_VIEWS)), "{axiom}");
+        let tile = Octahedral::tile_within(&hull, Octahedral::DEFAULT_VIEWS, Octahedral::DEFAULT_BYTES);
+        assert!((2 << 20..=8 << 20).contains(&Atlas::bytes_for(tile * Octahedral::DEFAULT_VIEWS)), "{axiom}");
     }
 }

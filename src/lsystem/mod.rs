@@ -24,7 +24,7 @@ pub use syntax::comment_start;
 use crate::base::cancel::Cancel;
 use crate::base::random::Key;
 use crate::base::source::Fault;
-use crate::skeleton::{Figures, Skeleton};
+use crate::skeleton::{PlantStats, Skeleton};
 use program::Program;
 use word::Word;
 
@@ -58,10 +58,10 @@ impl Derivation {
         self.word.spell(&self.program.alphabet)
     }
 
-    pub fn draw(self) -> Result<(Skeleton, Figures), Fault> {
+    pub fn draw(self) -> Result<(Skeleton, PlantStats), Fault> {
         let modules = self.word.symbols.len();
         let word = derive::interpret(&self.program, self.word, self.scope)?;
         let (skeleton, figures) = turtle::draw(&self.program, &word)?;
-        Ok((skeleton, Figures { modules, ..figures }))
+        Ok((skeleton, PlantStats { modules, ..figures }))
     }
 }

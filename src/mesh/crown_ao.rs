@@ -14,7 +14,7 @@ const DARKEST: f32 = 0.22;
 /// What an outer leaf sees, with the crown behind it. That much counts as fully open.
 const OUTER_OPENNESS: f32 = 0.8;
 
-pub struct Openness {
+pub struct CrownAo {
     pub origin: Vec3,
     pub cells_per_m: Vec3,
     pub values: Vec<f32>,
@@ -25,7 +25,7 @@ fn index_of(cell: IVec3) -> Option<usize> {
     inside.then(|| (cell.z as usize * CELLS + cell.y as usize) * CELLS + cell.x as usize)
 }
 
-impl Openness {
+impl CrownAo {
     pub fn new(plant: &Plant, bounds: Bounds) -> Self {
         let size = bounds.size().max(Vec3::splat(0.2 * bounds.size().max_element() + 1e-6));
         let (origin, cells_per_m) = (bounds.centre() - size / 2.0, CELLS as f32 / size);

@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::gpu::{Buffer, Constant, Gpu, Kernel, Recorder, Shader, groups_for};
 
 const CONSTANTS: &[&[Constant]] = &[&[
-    Constant::U32("OPENNESS_CELLS", crown_ao::CELLS as u32),
+    Constant::U32("CROWN_AO_CELLS", crown_ao::CELLS as u32),
     Constant::U32("STATION_TIP", STATION_TIP),
     Constant::U32("STATION_ROOT", STATION_ROOT),
 ]];
@@ -46,7 +46,7 @@ type Ring = [f32; 16];
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-struct Paint {
+struct GpuMaterial {
     tint: Vec3,
     layer: u32,
     centre: Vec3,
@@ -114,11 +114,11 @@ impl Mesher {
         life: f32,
     ) -> Result<Mesh> {
         self.check_size(specimen, plan)?;
-        let (gpu, skeleton, grid) = (&self.gpu, &specimen.plant.skeleton, &specimen.openness);
+        let (gpu, skeleton, grid) = (&self.gpu, &specimen.plant.skeleton, &specimen.crown_ao);
         let vertices = gpu.buffer::<Vertex>("vertices", plan.vertex_count as usize, BufferUsages::VERTEX);
         let indices = gpu.buffer::<u32>("indices", plan.index_count as usize, BufferUsages::INDEX);
         let (paints, surface_vertices, surface_indices) = flatten_paints(specimen);
-        let (openness, paints) = (gpu.upload("openness", &grid.values), gpu.upload("paints", &paints));
+        let (crown_ao, paints) = (gpu.upload("openness", &grid.values), gpu.upload("paints", &paints));
         let uniform = |count: usize| {
             gpu.uniform(
                 "meshing",
@@ -133,7 +133,7 @@ impl Mesher {
         let write = |pass: &mut wgpu::ComputePass<'_>, kernel: &Kernel, count: usize, inputs: &[&Buffer]| {
             let uniform = uniform(count);
             let all =
-                [&uniform, &openness, &paints, &vertices, &indices].into_iter().chain(inputs.iter().copied());
+                [&uniform, &crown_ao, &paints, &vertices, &indices].into_iter().chain(inputs.iter().copied());
             kernel.run(pass, &all.map(Buffer::binding).collect::<Vec<_>>(), groups_for(count));
         };
 
@@ -190,16 +190,16 @@ impl Mesher {
     }
 }
 
-fn flatten_paints(specimen: &Specimen) -> (Vec<Paint>, Vec<SurfaceVertex>, Vec<u32>) {
+fn flatten_paints(specimen: &Specimen) -> (Vec<GpuMaterial>, Vec<SurfaceVertex>, Vec<u32>) {
     let (mut places, mut vertices, mut indices) = (Vec::new(), Vec::new(), Vec::new());
     for surface in specimen.plant.surfaces.iter() {
-        places.push(Paint {
+        places.push(GpuMaterial {
             centre: surface.centre,
             first_vertex: vertices.len() as u32,
             vertex_count: surface.vertices.len() as u32,
             first_index: indices.len() as u32,
             index_count: surface.indices.len() as u32,
-            ..Paint::default()
+            ..GpuMaterial::default()
         });
         vertices.extend(surface.vertices.iter().map(|v| SurfaceVertex {
             position: v.position,
@@ -209,7 +209,7 @@ fn flatten_paints(specimen: &Specimen) -> (Vec<Paint>, Vec<SurfaceVertex>, Vec<u
         }));
         indices.extend(&surface.indices);
     }
-    let paints = specimen.plant.paints.iter().map(|paint| Paint {
+    let paints = specimen.plant.paints.iter().map(|paint| GpuMaterial {
         tint: paint.tint,
         layer: layer_index(paint.layer, specimen.first_layer),
         variation: paint.variation,
@@ -235,7 +235,16 @@ pub mod tests {
         assert_pod!(bark, Segment { start, length, direction, link, radii, look });
         assert_pod!(
             bark,
-            Paint { tint, layer, centre, variation, first_vertex, vertex_count, first_index, index_count }
+            GpuMaterial {
+                tint,
+                layer,
+                centre,
+                variation,
+                first_vertex,
+                vertex_count,
+                first_index,
+                index_count
+            }
         );
         assert_pod!(bark, Station { segment, fraction, kind, tube, first_index });
         assert_pod!(

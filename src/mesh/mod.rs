@@ -15,7 +15,7 @@ mod tubes;
 pub use fetch::CpuMesh;
 pub use materials::{GRASS_LAYER, Materials};
 pub use mesher::{Mesh, Mesher, Vertex};
-pub use plan::{Detail, Plan, area_vector};
+pub use plan::{Plan, Simplification, area_vector};
 pub use specimen::Specimen;
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use crate::base::random::Key;
 use crate::skeleton::{Bounds, Grouping};
 
 /// Thinning keeps at least a quarter of the leaves.
-const LARGEST_GROWTH: f32 = 2.0;
+const MAX_GROWTH: f32 = 2.0;
 
 const FIRST_REDUCED_PX: f32 = 830.0;
 /// Leaves on reduced meshes grow toward this size.
@@ -19,14 +19,14 @@ const REDUCED_LEAF_PX: f32 = 15.0;
 
 /// How much a mesh may leave out.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Detail {
+pub struct Simplification {
     /// The size of a pixel on the plant where this level is used. Zero keeps everything.
     pub pixel_m: f32,
     /// Leaves smaller than this many pixels are thinned, and the rest grow toward it.
     pub leaf_px: f32,
 }
 
-impl Detail {
+impl Simplification {
     pub const FULL: Self = Self { pixel_m: 0.0, leaf_px: 0.0 };
 
     /// The ladder's meshes: 0 is the full one, and each further one is for half the size on screen.
@@ -41,7 +41,7 @@ impl Detail {
     }
 
     pub(super) fn leaf_growth(self, span_m: f32, most_thinning: f32) -> f32 {
-        (self.leaf_px * self.pixel_m / span_m.max(1e-9)).clamp(1.0, LARGEST_GROWTH.min(most_thinning.sqrt()))
+        (self.leaf_px * self.pixel_m / span_m.max(1e-9)).clamp(1.0, MAX_GROWTH.min(most_thinning.sqrt()))
     }
 
     /// Twigs with a smaller radius are thinned, and the rest thicken toward it.
@@ -116,9 +116,9 @@ impl Thinner {
 }
 
 impl Plan {
-    pub fn new(specimen: &Specimen, grouping: &Grouping, detail: Detail) -> Self {
+    pub fn new(specimen: &Specimen, grouping: &Grouping, simplification: Simplification) -> Self {
         let mut plan = Self::default();
-        let mut tubes = TubePlanner::new(specimen, grouping, detail);
+        let mut tubes = TubePlanner::new(specimen, grouping, simplification);
         let mut thinners: Vec<_> = (0..specimen.plant.paints.len() as u64).map(Thinner::new).collect();
         let [segments, leaves, polygons] =
             [&grouping.segments, &grouping.leaves, &grouping.polygons].map(|list| grouping.members(list));
@@ -126,17 +126,19 @@ impl Plan {
             let start = plan.index_count as u32;
             segments[group].iter().for_each(|&segment| tubes.add_from(segment, &mut plan));
             let middle = plan.index_count as u32;
-            leaves[group].iter().for_each(|&leaf| plan.add_leaf(specimen, leaf, detail, &mut thinners));
+            leaves[group]
+                .iter()
+                .for_each(|&leaf| plan.add_leaf(specimen, leaf, simplification, &mut thinners));
             polygons[group]
                 .iter()
-                .for_each(|&polygon| plan.add_polygon(specimen, polygon, detail, &mut thinners));
+                .for_each(|&polygon| plan.add_polygon(specimen, polygon, simplification, &mut thinners));
             plan.parts.push(Part { wood: start..middle, foliage: middle..plan.index_count as u32 });
         }
         plan
     }
 
-    pub fn whole(specimen: &Specimen, detail: Detail) -> Self {
-        Self::new(specimen, &Grouping::whole(&specimen.plant.skeleton), detail)
+    pub fn whole(specimen: &Specimen, simplification: Simplification) -> Self {
+        Self::new(specimen, &Grouping::whole(&specimen.plant.skeleton), simplification)
     }
 
     /// Returns the first of the vertices and of the indices.
@@ -147,10 +149,16 @@ impl Plan {
         firsts
     }
 
-    fn add_leaf(&mut self, specimen: &Specimen, index: u32, detail: Detail, thinners: &mut [Thinner]) {
+    fn add_leaf(
+        &mut self,
+        specimen: &Specimen,
+        index: u32,
+        simplification: Simplification,
+        thinners: &mut [Thinner],
+    ) {
         let leaf = &specimen.plant.skeleton.leaves[index as usize];
         let surface = specimen.plant.surface(leaf.look);
-        let growth = detail
+        let growth = simplification
             .leaf_growth(2.0 * surface.radius * leaf.size(), specimen.most_thinning[usize::from(leaf.look)]);
         if thinners[usize::from(leaf.look)].keeps(growth.powi(-2)) {
             let (first_vertex, first_index) = self.reserve(surface.vertices.len(), surface.indices.len());
@@ -158,10 +166,17 @@ impl Plan {
         }
     }
 
-    fn add_polygon(&mut self, specimen: &Specimen, index: u32, detail: Detail, thinners: &mut [Thinner]) {
+    fn add_polygon(
+        &mut self,
+        specimen: &Specimen,
+        index: u32,
+        simplification: Simplification,
+        thinners: &mut [Thinner],
+    ) {
         let polygon = &specimen.plant.skeleton.polygons[index as usize];
         let outline = specimen.plant.skeleton.outline(polygon);
-        let growth = detail.leaf_growth(span_m(outline), specimen.most_thinning[usize::from(polygon.look)]);
+        let growth =
+            simplification.leaf_growth(span_m(outline), specimen.most_thinning[usize::from(polygon.look)]);
         if !thinners[usize::from(polygon.look)].keeps(growth.powi(-2)) {
             return;
         }

@@ -4,14 +4,14 @@ use std::collections::HashMap;
 
 use glam::Vec3;
 
-use super::crown_ao::Openness;
-use super::plan::Detail;
+use super::crown_ao::CrownAo;
+use super::plan::Simplification;
 use super::tubes;
-use crate::skeleton::{Bounds, Grouping, Look};
+use crate::skeleton::{Bounds, Grouping, MaterialKey};
 use crate::species::Plant;
 
 /// Any fewer would not keep the area and colour of the rest.
-const FEWEST_KEPT: f32 = 500.0;
+const MIN_KEPT: f32 = 500.0;
 
 pub struct Specimen {
     pub plant: Plant,
@@ -19,7 +19,7 @@ pub struct Specimen {
     pub bounds: Bounds,
     /// Where its species' textures start in [`super::Materials`].
     pub first_layer: u32,
-    pub(super) openness: Openness,
+    pub(super) crown_ao: CrownAo,
     /// For each look, how many of its leaves or tubes one may stand for.
     pub(super) most_thinning: Vec<f32>,
 }
@@ -27,14 +27,17 @@ pub struct Specimen {
 impl Specimen {
     pub fn new(plant: Plant, first_layer: u32) -> Self {
         let mut bounds = Bounds::default();
-        visit_extremes(&plant, &Grouping::whole(&plant.skeleton), Detail::FULL, |_, centre, radius| {
-            bounds = bounds.with_ball(centre, radius)
-        });
+        visit_extremes(
+            &plant,
+            &Grouping::whole(&plant.skeleton),
+            Simplification::FULL,
+            |_, centre, radius| bounds = bounds.with_ball(centre, radius),
+        );
         if bounds.is_empty() {
             bounds = bounds.with(Vec3::ZERO);
         }
         Self {
-            openness: Openness::new(&plant, bounds),
+            crown_ao: CrownAo::new(&plant, bounds),
             most_thinning: most_thinning(&plant),
             plant,
             bounds,
@@ -48,8 +51,13 @@ impl Specimen {
     }
 
     /// Calls `visit` with the group, centre and radius of balls whose hull holds the mesh.
-    pub fn visit_extremes(&self, grouping: &Grouping, detail: Detail, visit: impl FnMut(usize, Vec3, f32)) {
-        visit_extremes(&self.plant, grouping, detail, visit);
+    pub fn visit_extremes(
+        &self,
+        grouping: &Grouping,
+        simplification: Simplification,
+        visit: impl FnMut(usize, Vec3, f32),
+    ) {
+        visit_extremes(&self.plant, grouping, simplification, visit);
     }
 }
 
@@ -64,20 +72,20 @@ fn most_thinning(Plant { skeleton, .. }: &Plant) -> Vec<f32> {
     let mut counts = vec![0.0; skeleton.looks.len()];
     tubes.chain(foliage).for_each(|look| counts[usize::from(look)] += 1.0);
     // Colours alone do not make a kind rare.
-    let kind = |look: &Look| (look.kind, look.material);
+    let kind = |look: &MaterialKey| (look.kind, look.material);
     let mut totals = HashMap::new();
     skeleton
         .looks
         .iter()
         .zip(counts)
         .for_each(|(look, count)| *totals.entry(kind(look)).or_insert(0.0) += count);
-    skeleton.looks.iter().map(|look| f32::max(totals[&kind(look)] / FEWEST_KEPT, 1.0)).collect()
+    skeleton.looks.iter().map(|look| f32::max(totals[&kind(look)] / MIN_KEPT, 1.0)).collect()
 }
 
 fn visit_extremes(
     plant: &Plant,
     grouping: &Grouping,
-    detail: Detail,
+    simplification: Simplification,
     mut visit: impl FnMut(usize, Vec3, f32),
 ) {
     let (skeleton, most_thinning) = (&plant.skeleton, most_thinning(plant));
@@ -88,7 +96,7 @@ fn visit_extremes(
     };
     for (segment, &group) in skeleton.segments.iter().zip(&grouping.segments) {
         let [start_radius, end_radius] =
-            segment.radii().map(|radius| 1.25 * radius.max(detail.thinnest_twig_m()));
+            segment.radii().map(|radius| 1.25 * radius.max(simplification.thinnest_twig_m()));
         visit(group, segment.start, start_radius);
         visit(group, segment.end(), end_radius);
         if let Some(depth) = tubes::root_depth(skeleton, segment) {
@@ -102,7 +110,8 @@ fn visit_extremes(
         let (surface, rotation) = (plant.surface(leaf.look), leaf.rotation());
         let centre = leaf.position + rotation * surface.centre * leaf.size();
         let size = leaf.size()
-            * detail.leaf_growth(2.0 * surface.radius * leaf.size(), most_thinning[usize::from(leaf.look)]);
+            * simplification
+                .leaf_growth(2.0 * surface.radius * leaf.size(), most_thinning[usize::from(leaf.look)]);
         if surface.vertices.len() > 12 {
             visit(group, centre, surface.radius * size);
         } else {
@@ -114,8 +123,9 @@ fn visit_extremes(
     for (polygon, &group) in skeleton.polygons.iter().zip(&grouping.polygons) {
         let outline = skeleton.outline(polygon);
         let span_m = super::plan::span_m(outline);
-        let margin =
-            0.5 * span_m * (detail.leaf_growth(span_m, most_thinning[usize::from(polygon.look)]) - 1.0);
+        let margin = 0.5
+            * span_m
+            * (simplification.leaf_growth(span_m, most_thinning[usize::from(polygon.look)]) - 1.0);
         outline.iter().for_each(|&point| visit(group, point, margin));
     }
 }

@@ -19,7 +19,7 @@ fn meshed(specimen: &Specimen, plan: &Plan) -> (Vec<Vertex>, Vec<u32>) {
 
 fn full_mesh(grammar: &str) -> (Vec<Vertex>, Vec<u32>) {
     let specimen = specimen_for_tests(grammar);
-    meshed(&specimen, &Plan::whole(&specimen, Detail::FULL))
+    meshed(&specimen, &Plan::whole(&specimen, Simplification::FULL))
 }
 
 pub fn builtin(name: &str) -> Specimen {
@@ -133,8 +133,10 @@ impl<'a> Twin<'a> {
 #[test]
 fn gpu_meshes_equal_the_cpu_twins() {
     for specimen in ["honda", "bush", "palm", "capsella", "oak"].map(builtin) {
-        for detail in [Detail::FULL, Detail { pixel_m: specimen.size_m() / 300.0, leaf_px: 15.0 }] {
-            let plan = Plan::whole(&specimen, detail);
+        for simplification in
+            [Simplification::FULL, Simplification { pixel_m: specimen.size_m() / 300.0, leaf_px: 15.0 }]
+        {
+            let plan = Plan::whole(&specimen, simplification);
             let ((vertices, indices), twin) = (meshed(&specimen, &plan), Twin::new(&specimen, &plan));
             assert!(indices == twin.indices);
             for (vertex, expected) in vertices.iter().zip(twin.positions) {
@@ -168,7 +170,7 @@ fn a_bent_tube_is_closed_and_faces_outward() {
 #[test]
 fn bark_neither_twists_nor_jumps_nor_pinches_at_a_bend() {
     let specimen = specimen_for_tests(BENT_TUBE);
-    let plan = Plan::whole(&specimen, Detail::FULL);
+    let plan = Plan::whole(&specimen, Simplification::FULL);
     let (vertices, _) = meshed(&specimen, &plan);
     let rings: Vec<_> = vertices.chunks(plan.tubes[0].sides as usize + 1).collect();
     for (segment, pair) in specimen.plant.skeleton.segments.iter().zip(rings[1..].windows(2)) {
@@ -184,7 +186,7 @@ fn bark_neither_twists_nor_jumps_nor_pinches_at_a_bend() {
 #[test]
 fn thick_tubes_have_more_sides_and_trunks_reach_into_the_ground() {
     let specimen = specimen_for_tests("axiom: !(1)F(5)[+!(0.01)F]F(5)");
-    let plan = Plan::whole(&specimen, Detail::FULL);
+    let plan = Plan::whole(&specimen, Simplification::FULL);
     assert!(plan.tubes[0].sides >= 4 * plan.tubes[1].sides);
     assert!(meshed(&specimen, &plan).0.iter().any(|vertex| vertex.position.y <= -0.5));
 }
@@ -201,7 +203,7 @@ fn a_concave_polygon_covers_its_own_area() {
 #[test]
 fn thinning_keeps_the_leaf_area_with_leaves_at_most_doubled() {
     let specimen = builtin("aspen");
-    let plan = Plan::whole(&specimen, Detail { pixel_m: 1.0, leaf_px: 15.0 });
+    let plan = Plan::whole(&specimen, Simplification { pixel_m: 1.0, leaf_px: 15.0 });
     let leaves = &specimen.plant.skeleton.leaves;
     let kept: f32 =
         plan.leaves.iter().map(|job| (leaves[job.leaf as usize].size() * job.growth).powi(2)).sum();
@@ -212,7 +214,7 @@ fn thinning_keeps_the_leaf_area_with_leaves_at_most_doubled() {
 #[test]
 fn a_mesh_too_large_for_a_buffer_is_refused() {
     let specimen = specimen_for_tests("axiom: F");
-    let plan = Plan { vertex_count: 1 << 40, ..Plan::whole(&specimen, Detail::FULL) };
+    let plan = Plan { vertex_count: 1 << 40, ..Plan::whole(&specimen, Simplification::FULL) };
     let built =
         Mesher::new(for_tests()).build(&mut Recorder::new(for_tests(), Timing::Off), &specimen, &plan);
     assert!(built.err().unwrap().to_string().contains("needs 1099511627776 vertices"));

@@ -5,7 +5,7 @@ use std::f32::consts::{PI, TAU};
 use bytemuck::{Pod, Zeroable};
 
 use super::Specimen;
-use super::plan::{Detail, Plan, Thinner};
+use super::plan::{Plan, Simplification, Thinner};
 use crate::skeleton::{Grouping, Segment, Skeleton};
 
 pub const STATION_RING: u32 = 0;
@@ -20,8 +20,8 @@ const SIDES_PER_LOBE: f32 = 8.0;
 const FULL_DETAIL_PX: f32 = 4000.0;
 /// How far the surface may stray from the true one.
 const TOLERANCE_PX: f32 = 0.4;
-const LARGEST_TWIG_GAIN: f32 = 8.0;
-const LARGEST_COLLAR: f32 = 0.55;
+const MAX_TWIG_GAIN: f32 = 8.0;
+const MAX_COLLAR: f32 = 0.55;
 /// What the vertex's 12 bits of u can hold.
 const MAX_BARK_REPEATS: f32 = 7.0;
 
@@ -65,7 +65,7 @@ pub fn root_depth(skeleton: &Skeleton, segment: &Segment) -> Option<f32> {
 pub struct TubePlanner<'a> {
     specimen: &'a Specimen,
     grouping: &'a Grouping,
-    detail: Detail,
+    simplification: Simplification,
     tolerance_m: f32,
     continuations: Vec<Option<u32>>,
     thinner: Thinner,
@@ -73,12 +73,12 @@ pub struct TubePlanner<'a> {
 }
 
 impl<'a> TubePlanner<'a> {
-    pub fn new(specimen: &'a Specimen, grouping: &'a Grouping, detail: Detail) -> Self {
+    pub fn new(specimen: &'a Specimen, grouping: &'a Grouping, simplification: Simplification) -> Self {
         Self {
             specimen,
             grouping,
-            detail,
-            tolerance_m: TOLERANCE_PX * detail.pixel_m.max(specimen.size_m() / FULL_DETAIL_PX),
+            simplification,
+            tolerance_m: TOLERANCE_PX * simplification.pixel_m.max(specimen.size_m() / FULL_DETAIL_PX),
             continuations: specimen.plant.skeleton.continuations(),
             thinner: Thinner::new(u64::MAX),
             run: Vec::new(),
@@ -121,7 +121,7 @@ impl<'a> TubePlanner<'a> {
         let length_m: f32 = segments().map(|segment| segment.length).sum();
         let most_thinning = self.specimen.most_thinning[usize::from(self.segment(self.run[0]).look)];
         let twig_gain =
-            (self.detail.thinnest_twig_m() / radius).clamp(1.0, LARGEST_TWIG_GAIN.min(most_thinning));
+            (self.simplification.thinnest_twig_m() / radius).clamp(1.0, MAX_TWIG_GAIN.min(most_thinning));
         // Long stems are few, and would be missed.
         let twig_gain = if length_m > 0.25 * self.specimen.size_m() { 1.0 } else { twig_gain };
         if radius == 0.0 || !self.thinner.keeps(twig_gain.recip()) {
@@ -153,11 +153,17 @@ impl<'a> TubePlanner<'a> {
         let mut sides = (PI * (radius / (2.0 * self.tolerance_m)).sqrt()).clamp(3.0, MAX_SIDES).round();
         if lobed {
             sides = sides.max(
-                SIDES_PER_LOBE * trunk.lobes as f32 * if self.detail == Detail::FULL { 1.0 } else { 0.5 },
+                SIDES_PER_LOBE
+                    * trunk.lobes as f32
+                    * if self.simplification == Simplification::FULL { 1.0 } else { 0.5 },
             );
         }
         if let Some(chosen) = plant.skeleton.ring_sides {
-            sides = if self.detail == Detail::FULL { chosen as f32 } else { sides.min(chosen as f32) };
+            sides = if self.simplification == Simplification::FULL {
+                chosen as f32
+            } else {
+                sides.min(chosen as f32)
+            };
         }
         let tile_m = plant.paints[usize::from(first.look)].tile_m;
         let (collar, collar_start_m) = self.collar(first).unwrap_or_default();
@@ -191,7 +197,7 @@ impl<'a> TubePlanner<'a> {
     fn collar(&self, first: &Segment) -> Option<(f32, f32)> {
         let (parent, parent_radius) = self.parent_round(first).filter(|_| !first.continues_parent())?;
         let radius = first.radii()[0];
-        let collar = (0.9 * parent_radius / radius - 1.0).min(LARGEST_COLLAR);
+        let collar = (0.9 * parent_radius / radius - 1.0).min(MAX_COLLAR);
         let sine = parent.direction().cross(first.direction()).length().max(0.4);
         (collar * radius > 2.0 * self.tolerance_m).then_some((collar, 0.9 * parent_radius / sine))
     }
@@ -201,7 +207,8 @@ impl<'a> TubePlanner<'a> {
             stations.push(Station { segment, fraction, kind, ..Station::default() })
         };
         let (first, last) = (self.run[0], self.run[self.run.len() - 1]);
-        let shows = |radius: f32| self.detail == Detail::FULL || radius > 2.0 * self.tolerance_m;
+        let shows =
+            |radius: f32| self.simplification == Simplification::FULL || radius > 2.0 * self.tolerance_m;
         let base = self.segment(first);
         let is_buried = self.parent_round(base).is_some_and(|(_, radius)| base.radii()[0] < 0.9 * radius);
         if let Some(depth) = root_depth(&self.specimen.plant.skeleton, base) {
@@ -262,7 +269,8 @@ impl<'a> TubePlanner<'a> {
         let (first, last) = (self.segment(run[0]), self.segment(run[run.len() - 1]));
         let chord = Segment::new(first.start, last.end(), [first.radii()[0], last.radii()[1]], None, 0);
         // The full mesh drops only the rings that change nothing.
-        let tolerance_m = self.tolerance_m * if self.detail == Detail::FULL { 0.1 } else { 2.0 };
+        let tolerance_m =
+            self.tolerance_m * if self.simplification == Simplification::FULL { 0.1 } else { 2.0 };
         run.len() > 32
             || run[1..].iter().map(|&index| self.segment(index)).any(|joint| {
                 let fraction = chord.fraction_nearest(joint.start);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use quick_xml::events::{BytesStart, Event};
 
-use super::parameters::{Conventions, Foliage, Level, MAX_LEVELS, Tree};
+use super::parameters::{Conventions, Foliage, MAX_LEVELS, StemLevel, TreeParameters};
 use super::shape::Shape;
 use crate::base::error::suggest;
 use crate::base::source::{Fault, Span};
@@ -14,7 +14,7 @@ const LEVELS_IN_FILE: usize = 4;
 
 type Field<Owner> = (&'static str, fn(&mut Owner, f32));
 
-const TREE_FIELDS: [Field<Tree>; 20] = [
+const TREE_FIELDS: [Field<TreeParameters>; 20] = [
     ("Shape", |tree, value| tree.shape = shape_numbered(value)),
     ("Scale", |tree, value| tree.height = value),
     ("ScaleV", |tree, value| tree.height_variation = value),
@@ -38,7 +38,7 @@ const TREE_FIELDS: [Field<Tree>; 20] = [
     ("Smooth", |_, _| ()),
 ];
 
-const LEVEL_FIELDS: [Field<Level>; 16] = [
+const LEVEL_FIELDS: [Field<StemLevel>; 16] = [
     ("Branches", |level, value| level.count = value as u32),
     ("BranchDist", |level, value| level.spacing = value),
     ("DownAngle", |level, value| level.down_angle = value),
@@ -76,7 +76,7 @@ fn setter<Owner>(fields: &[Field<Owner>], name: &str) -> Option<fn(&mut Owner, f
 }
 
 /// Returns whether the name is one of the paper's, for a part that the tree has.
-pub(super) fn set_by_classic_name(tree: &mut Tree, name: &str, value: f64) -> bool {
+pub(super) fn set_by_classic_name(tree: &mut TreeParameters, name: &str, value: f64) -> bool {
     let value = value as f32;
     if let Some(set) = setter(&TREE_FIELDS, name) {
         set(tree, value);
@@ -95,7 +95,7 @@ pub(super) fn set_by_classic_name(tree: &mut Tree, name: &str, value: f64) -> bo
 
 /// A tree, and what Arbaro says about the look of its leaves.
 pub struct Import {
-    pub tree: Tree,
+    pub tree: TreeParameters,
     pub leaf_is_ball: bool,
     /// Width over length of the whole leaf, and the share of that length that is stalk.
     pub leaf_width: f32,
@@ -187,16 +187,16 @@ fn unknown_parameter(name: &str, value: &Value) -> Fault {
     Fault::new(value.span.clone(), format!("unknown parameter `{name}` is ignored"), hint.unwrap_or_default())
 }
 
-fn defaults() -> Tree {
-    let level = |length, segments, down_angle, rotate, count| Level {
+fn defaults() -> TreeParameters {
+    let level = |length, segments, down_angle, rotate, count| StemLevel {
         length,
         segments,
         down_angle,
         rotate,
         count,
-        ..Level::default()
+        ..StemLevel::default()
     };
-    Tree {
+    TreeParameters {
         conventions: Conventions::Arbaro,
         thickness: 0.05,
         thickness_power: 1.0,
@@ -207,7 +207,7 @@ fn defaults() -> Tree {
             level(0.5, 1, 30.0, 120.0, 5),
         ],
         leaves: vec![Foliage { count: 0.0, ..Foliage::default() }],
-        ..Tree::default()
+        ..TreeParameters::default()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec3};
 
-use super::grow::{Grower, Grown, Site, too_many, vary_size};
+use super::grow::{Grower, GrownStem, Site, too_many, vary_size};
 use super::parameters::Foliage;
 use super::stem::{Phyllotaxis, lean, pitch};
 use crate::base::error::Result;
@@ -13,7 +13,7 @@ use crate::skeleton::{Leaf, MAX_LEAVES};
 const FACE_UP: Quat = Quat::from_xyzw(0.0, 1.0, 0.0, 0.0);
 
 impl Grower<'_> {
-    pub fn add_foliage(&mut self, grown: &Grown) -> Result<()> {
+    pub fn add_foliage(&mut self, grown: &GrownStem) -> Result<()> {
         let tree = self.tree;
         for (kind, foliage) in tree.leaves.iter().enumerate() {
             if foliage.level.unwrap_or(tree.levels.len() - 1) != grown.stem.level {
@@ -35,7 +35,7 @@ impl Grower<'_> {
         Ok(())
     }
 
-    fn add_along(&mut self, grown: &Grown, kind: usize, count: f32, random: &mut Random) -> Result<()> {
+    fn add_along(&mut self, grown: &GrownStem, kind: usize, count: f32, random: &mut Random) -> Result<()> {
         let (tree, foliage) = (self.tree, &self.tree.leaves[kind]);
         let segments = tree.levels[grown.stem.level].segments as f32;
         let bare = self.bare_share(&grown.stem, foliage.start);
@@ -56,7 +56,7 @@ impl Grower<'_> {
         Ok(())
     }
 
-    fn add_fans(&mut self, grown: &Grown, kind: usize, count: f32, random: &mut Random) -> Result<()> {
+    fn add_fans(&mut self, grown: &GrownStem, kind: usize, count: f32, random: &mut Random) -> Result<()> {
         let foliage = &self.tree.leaves[kind];
         let last = self.tree.levels[grown.stem.level].segments - 1;
         for (piece, parts) in grown.pieces.iter().filter(|(piece, _)| piece.number == last) {

@@ -5,38 +5,41 @@ use std::ops::Range;
 
 use glam::{Quat, Vec3};
 
-use super::parameters::{Conventions, MAX_LEVELS, Tree};
+use super::parameters::{Conventions, MAX_LEVELS, TreeParameters};
 use super::shape::tapered_radius;
 use super::stem::{Phyllotaxis, Piece, Rounder, Stem, lean, pitch, spin};
 use crate::base::cancel::Cancel;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{HOW_TO_RAISE, raised};
 use crate::base::random::{Key, Random};
-use crate::skeleton::{Figures, Look, LookKind, MAX_LEAVES, MAX_SEGMENTS, Segment, Skeleton, TrunkShape};
+use crate::skeleton::{
+    MAX_LEAVES, MAX_SEGMENTS, MaterialKey, PartKind, PlantStats, Segment, Skeleton, TrunkShape,
+};
 
 /// Counts stems that pruning tries and discards too, so it bounds time as well as memory.
 const MAX_PIECES_TRACED: usize = 12_000_000;
 const MAX_TREE_SEGMENTS: usize = 4_000_000;
 const SHORTEST_STEM_M: f32 = 0.0005;
 /// Variation larger than its mean would make sizes negative.
-const SMALLEST_SHARE_OF_MEAN: f32 = 0.1;
+const MIN_SHARE_OF_MEAN: f32 = 0.1;
 
 fn most_segments() -> usize {
     raised(MAX_TREE_SEGMENTS).min(MAX_SEGMENTS)
 }
 
 pub(super) fn vary_size(mean: f32, variation: f32, random: &mut Random) -> f32 {
-    (mean + random.spread(variation)).max(SMALLEST_SHARE_OF_MEAN * mean)
+    (mean + random.spread(variation)).max(MIN_SHARE_OF_MEAN * mean)
 }
 
-impl Tree {
+impl TreeParameters {
     /// The skeleton's materials are numbered as the levels, and its surfaces as the leaves.
-    pub fn grow(&self, seed: u64, cancel: &Cancel) -> Result<(Skeleton, Figures)> {
+    pub fn grow(&self, seed: u64, cancel: &Cancel) -> Result<(Skeleton, PlantStats)> {
         self.validate()?;
         let key = Key::new(seed);
-        let barks = (0..self.levels.len()).map(|n| Look { material: Some(n as u16), ..Look::default() });
-        let leaves =
-            (0..self.leaves.len()).map(|n| Look { kind: LookKind::Surface(n as u16), ..Look::default() });
+        let barks = (0..self.levels.len())
+            .map(|n| MaterialKey { material: Some(n as u16), ..MaterialKey::default() });
+        let leaves = (0..self.leaves.len())
+            .map(|n| MaterialKey { kind: PartKind::Surface(n as u16), ..MaterialKey::default() });
         let mut grower = Grower {
             tree: self,
             cancel,
@@ -51,7 +54,7 @@ impl Tree {
                 ring_sides: (self.sides > 0).then_some(self.sides.max(3)),
                 ..Skeleton::default()
             },
-            figures: Figures { final_age: self.levels.len() as f32, ..Figures::default() },
+            figures: PlantStats { final_age: self.levels.len() as f32, ..PlantStats::default() },
             split_rounders: Default::default(),
             child_rounders: Default::default(),
             leaf_rounders: vec![Rounder::default(); self.leaves.len()],
@@ -69,11 +72,11 @@ impl Tree {
 }
 
 pub(super) struct Grower<'a> {
-    pub tree: &'a Tree,
+    pub tree: &'a TreeParameters,
     cancel: &'a Cancel,
     scale: f32,
     pub skeleton: Skeleton,
-    figures: Figures,
+    figures: PlantStats,
     split_rounders: [Rounder; MAX_LEVELS],
     child_rounders: [Rounder; MAX_LEVELS],
     pub leaf_rounders: Vec<Rounder>,
@@ -92,7 +95,7 @@ struct Lineage {
 }
 
 /// A stem that is in the skeleton, and can carry children and leaves.
-pub(super) struct Grown {
+pub(super) struct GrownStem {
     pub stem: Stem,
     pub place: f32,
     pub pieces: Vec<(Piece, Range<usize>)>,
@@ -182,7 +185,7 @@ impl Grower<'_> {
         Ok(1.0 - self.tree.pruning.ratio * (1.0 - share))
     }
 
-    fn add_to_skeleton(&mut self, stem: Stem, lineage: Lineage, pieces: &[Piece]) -> Result<Grown> {
+    fn add_to_skeleton(&mut self, stem: Stem, lineage: Lineage, pieces: &[Piece]) -> Result<GrownStem> {
         let level = &self.tree.levels[stem.level];
         let piece_length = stem.length / level.segments as f32;
         let radius_at = |number: u32, fraction: f32| {
@@ -191,7 +194,7 @@ impl Grower<'_> {
         };
         // A negative variation is the pitch of a helix that turns once in each segment.
         let helix_radius = piece_length * (-level.curve_variation).clamp(0.0, 80.0).to_radians().tan() / TAU;
-        let mut grown = Grown { stem, place: lineage.place, pieces: Vec::with_capacity(pieces.len()) };
+        let mut grown = GrownStem { stem, place: lineage.place, pieces: Vec::with_capacity(pieces.len()) };
         for piece in pieces {
             let is_last = piece.number + 1 == level.segments;
             let parts = match level.taper {
@@ -247,7 +250,7 @@ impl Grower<'_> {
         .max(start)
     }
 
-    fn add_children(&mut self, grown: &Grown, lineage: Lineage) -> Result<()> {
+    fn add_children(&mut self, grown: &GrownStem, lineage: Lineage) -> Result<()> {
         let (tree, stem) = (self.tree, &grown.stem);
         let (segments, level) = (tree.levels[stem.level].segments as f32, &tree.levels[stem.level + 1]);
         let arbaro = tree.conventions == Conventions::Arbaro;

@@ -9,4 +9,4 @@ mod stem;
 #[cfg(test)]
 mod tests;
 
-pub use parameters::{MAX_LEVELS, Tree};
+pub use parameters::{MAX_LEVELS, TreeParameters};

@@ -18,7 +18,7 @@ pub enum Conventions {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Tree {
+pub struct TreeParameters {
     pub conventions: Conventions,
     pub shape: Shape,
     pub height: f32,
@@ -43,7 +43,7 @@ pub struct Tree {
     pub attraction_up: f32,
     pub pruning: Pruning,
     /// The trunk first.
-    pub levels: Vec<Level>,
+    pub levels: Vec<StemLevel>,
     pub leaves: Vec<Foliage>,
     /// Left unread here, since only the species knows what a material is.
     #[serde(skip_serializing)]
@@ -64,7 +64,7 @@ pub struct Pruning {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Level {
+pub struct StemLevel {
     /// Stems of this level on each parent, at most; for the first level, trunks.
     pub count: u32,
     /// 1 spreads them evenly along the parent; 0 gathers each segment's into a whorl.
@@ -122,7 +122,7 @@ pub struct Foliage {
     pub hang: f32,
 }
 
-impl Default for Tree {
+impl Default for TreeParameters {
     fn default() -> Self {
         Self {
             conventions: Conventions::default(),
@@ -157,7 +157,7 @@ impl Default for Pruning {
     }
 }
 
-impl Default for Level {
+impl Default for StemLevel {
     fn default() -> Self {
         Self {
             count: 1,
@@ -214,7 +214,7 @@ macro_rules! check_fields {
     };
 }
 
-impl Tree {
+impl TreeParameters {
     pub fn validate(&self) -> Result<()> {
         if !(1..=MAX_LEVELS).contains(&self.levels.len()) {
             let count = self.levels.len();

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use glam::{Vec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
-use super::parameters::{Conventions, Pruning, Tree};
+use super::parameters::{Conventions, Pruning, TreeParameters};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -36,7 +36,7 @@ impl Shape {
     ];
 }
 
-impl Tree {
+impl TreeParameters {
     /// The crown's relative width, where `depth` runs from 0 at its top to 1 at its base.
     pub(super) fn shape_ratio(&self, shape: Shape, depth: f32) -> f32 {
         let r = depth.clamp(0.0, 1.0);

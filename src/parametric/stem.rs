@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec3};
 
-use super::parameters::{Conventions, Level, Tree};
+use super::parameters::{Conventions, StemLevel, TreeParameters};
 use crate::base::random::{Key, Random};
 
 /// Rounds a stream of fractions so that their sum is kept (Floyd-Steinberg in one dimension).
@@ -71,7 +71,7 @@ fn declination(frame: Quat) -> f32 {
 impl Stem {
     /// Fills `pieces`, stopping once it holds more than `limit`. The same stem and rounder always
     /// give the same path, which pruning relies on.
-    pub fn trace(&self, tree: &Tree, splits: &mut Rounder, limit: usize, pieces: &mut Vec<Piece>) {
+    pub fn trace(&self, tree: &TreeParameters, splits: &mut Rounder, limit: usize, pieces: &mut Vec<Piece>) {
         let level = &tree.levels[self.level];
         let mut random = self.key.stream();
         let piece = Piece {
@@ -109,7 +109,7 @@ impl Stem {
         }
     }
 
-    fn bend(&self, tree: &Tree, tip: &Tip, random: &mut Random) -> Quat {
+    fn bend(&self, tree: &TreeParameters, tip: &Tip, random: &mut Random) -> Quat {
         let level = &tree.levels[self.level];
         let (number, segments) = (tip.piece.number, level.segments as f32);
         if number == 0 {
@@ -143,8 +143,8 @@ impl Stem {
 }
 
 fn split(
-    tree: &Tree,
-    level: &Level,
+    tree: &TreeParameters,
+    level: &StemLevel,
     tip: &mut Tip,
     count: u32,
     at_base: bool,
@@ -204,7 +204,7 @@ impl Phyllotaxis {
 
 /// A negative `variation` makes the angle depend on the place, where `depth` is 0 at the parent's
 /// tip and 1 at its lowest child.
-pub fn lean(tree: &Tree, angle: f32, variation: f32, depth: f32, random: &mut Random) -> Quat {
+pub fn lean(tree: &TreeParameters, angle: f32, variation: f32, depth: f32, random: &mut Random) -> Quat {
     pitch(if variation >= 0.0 {
         angle + random.spread(variation)
     } else {

@@ -1,13 +1,13 @@
 use glam::Vec3;
 use proptest::prelude::*;
 
-use super::parameters::{Conventions, Foliage, Level, Pruning};
+use super::parameters::{Conventions, Foliage, Pruning, StemLevel};
 use super::shape::{Shape, tapered_radius};
 use super::*;
 use crate::base::testing::seeded;
 use crate::skeleton::Skeleton;
 
-fn tree(toml: &str) -> Tree {
+fn tree(toml: &str) -> TreeParameters {
     toml::from_str(toml).unwrap()
 }
 
@@ -20,9 +20,9 @@ fn the_nine_shapes_follow_the_paper() {
     let at_a_quarter =
         [0.4, 0.7657, 0.5061, 1.0, 0.625, 0.3571, 0.8, 0.6786, std::f32::consts::FRAC_1_SQRT_2];
     for (shape, expected) in Shape::ALL.into_iter().zip(at_a_quarter) {
-        assert!((Tree::default().shape_ratio(shape, 0.25) - expected).abs() < 1e-4, "{shape:?}");
+        assert!((TreeParameters::default().shape_ratio(shape, 0.25) - expected).abs() < 1e-4, "{shape:?}");
     }
-    let arbaro = Tree { conventions: Conventions::Arbaro, ..Tree::default() };
+    let arbaro = TreeParameters { conventions: Conventions::Arbaro, ..TreeParameters::default() };
     assert_eq!(arbaro.shape_ratio(Shape::Conical, 0.25), 0.25);
 }
 
@@ -100,11 +100,11 @@ prop_compose! {
     fn any_level()(
         count in 1..7u32, segments in 1..6u32, length in 0.1..1.2f32, taper in 0.0..1.0f32,
         splits in 0.0..0.8f32, angles in prop::array::uniform5(-120.0..120.0f32), curve_variation in 0.0..150.0f32,
-    ) -> Level {
+    ) -> StemLevel {
         let [down_angle, down_angle_variation, rotate, curve, split_angle] = angles;
-        Level {
+        StemLevel {
             count, segments, length, taper, splits, down_angle, down_angle_variation, rotate, curve,
-            split_angle, curve_variation, ..Level::default()
+            split_angle, curve_variation, ..StemLevel::default()
         }
     }
 }
@@ -113,10 +113,10 @@ prop_compose! {
     fn any_tree()(
         levels in prop::collection::vec(any_level(), 2..4), shape in 0..9usize, is_arbaro: bool,
         base_splits in 0..3u32, attraction_up in -3.0..3.0f32, thickness_power in 0.0..3.0f32,
-    ) -> Tree {
+    ) -> TreeParameters {
         let conventions = if is_arbaro { Conventions::Arbaro } else { Conventions::WeberPenn };
         let (shape, leaves) = (Shape::ALL[shape], vec![Foliage::default()]);
-        Tree { conventions, shape, levels, leaves, base_splits, attraction_up, thickness_power, ..Tree::default() }
+        TreeParameters { conventions, shape, levels, leaves, base_splits, attraction_up, thickness_power, ..TreeParameters::default() }
     }
 }
 
@@ -136,7 +136,7 @@ proptest! {
 
     #[test]
     fn full_pruning_keeps_every_branch_inside_the_envelope(tree in any_tree(), width in 0.1..0.6f32, seed: u64) {
-        let tree = Tree { pruning: Pruning { ratio: 1.0, width, ..Pruning::default() }, ..tree };
+        let tree = TreeParameters { pruning: Pruning { ratio: 1.0, width, ..Pruning::default() }, ..tree };
         let skeleton = tree.grow(seed, &Default::default()).unwrap().0;
         for branch in skeleton.segments.iter().filter(|segment| segment.look > 0) {
             // Directions are packed, so an end may be a hair from where it was traced.
@@ -148,7 +148,7 @@ proptest! {
 
 #[test]
 fn the_papers_names_are_checked_like_our_own() {
-    let mut tree = Tree { levels: vec![Default::default(); 2], ..Tree::default() };
+    let mut tree = TreeParameters { levels: vec![Default::default(); 2], ..TreeParameters::default() };
     for (name, value) in [("1Branches", -5.0), ("Shape", 99.0), ("0CurveRes", 2.7), ("shape", 1.0)] {
         assert!(tree.set(name, value).unwrap_err().to_string().contains(name));
     }

@@ -4,9 +4,9 @@ use glam::{UVec2, Vec4};
 use wgpu::BindingResource;
 
 use super::bindings::uniforms::{Frame, View};
-use super::cull::phases::{self, ALL_AT_ONCE, Wave};
+use super::cull::phases::{self, ALL_AT_ONCE, CullPhase};
 use super::cull::{Culling, Viewer};
-use super::lighting::cascades::Lighting;
+use super::lighting::cascades::ShadowInputs;
 use super::settings::Lod;
 use super::trees::Purpose;
 use super::{Renderer, Shot, Submitted};
@@ -14,10 +14,10 @@ use crate::gpu::{Attachments, Buffer, Recorder, Slot};
 
 /// Trees smaller than this are specks, unless supersampling would make one thread's share too long.
 const SPECK_PX: f32 = 26.0;
-const LARGEST_SPECK_SAMPLES: f32 = 64.0;
+const MAX_SPECK_SAMPLES: f32 = 64.0;
 
 /// The depth pyramid and the specks each cost a pass over every pixel, which fewer plants do not repay.
-const FEWEST_IN_A_CROWD: usize = 1000;
+const MIN_IN_A_CROWD: usize = 1000;
 
 /// See `shaders/render/bindings/globals.inc.wgsl`.
 pub const WORLD_SLOTS: [Slot; 11] = [
@@ -43,41 +43,41 @@ impl Renderer {
         picture_height: u32,
         is_still: bool,
     ) -> Submitted {
-        let stale_cascades = self.shadows.take_stale(&self.lighting(shot), is_still);
+        let stale_cascades = self.shadows.take_stale(&self.shadow_inputs(shot), is_still);
         let view = self.camera_view(shot, self.targets.size, picture_height);
         let (frame, view_buffer) = (self.frame_uniform(shot), self.gpu.uniform("view", &view));
         let world = self.bind_world(&frame, &view_buffer);
-        let (stock, targets) = (&self.nursery.stock, &self.targets);
-        let surfaces = Attachments {
+        let (resident, targets) = (&self.streamer.resident, &self.targets);
+        let gbuffer = Attachments {
             colours: &[&targets.albedo.view, &targets.normal.view],
             depth: Some(&targets.depth.view),
             ..Attachments::default()
         };
         let altitude_m = shot.camera.position.y - self.world.terrain.height_at(shot.camera.position);
         let tests_occlusion = self.settings.occlusion_culling && self.is_crowded();
-        let waves = phases::choose(tests_occlusion, altitude_m, stock.batch_count());
+        let phases = phases::choose(tests_occlusion, altitude_m, resident.batch_count());
         let mut tally = Submitted::default();
 
         for (index, view) in stale_cascades {
             tally.draw_calls += self.draw_cascade(recorder, &frame, index, &view);
         }
 
-        let cull_wave = |recorder: &mut Recorder, wave, tests_occlusion: bool| {
+        let cull_phase = |recorder: &mut Recorder, phase, tests_occlusion: bool| {
             let culling = Culling {
                 tests_occlusion: tests_occlusion.into(),
                 keeps_count: 1,
                 tints_levels: self.tints_levels.into(),
-                ..Culling::of(wave)
+                ..Culling::of(phase)
             };
             self.cull(recorder, "cull", [&frame, &view_buffer], culling);
         };
-        cull_wave(recorder, &waves[0], false);
+        cull_phase(recorder, &phases[0], false);
         tally.draw_calls +=
-            self.draw_wave(recorder, &waves[0], Attachments { clear: true, ..surfaces }, &world);
+            self.draw_phase(recorder, &phases[0], Attachments { clear: true, ..gbuffer }, &world);
 
         if let Some(grass) = self.grass.as_ref().filter(|_| altitude_m < self.preset.grass_reach_m()) {
             let [repeating, clamped] = self.samplers();
-            grass.sow(
+            grass.place(
                 recorder,
                 [&frame, &view_buffer],
                 [
@@ -88,37 +88,37 @@ impl Renderer {
                     self.ground.noise.binding(),
                 ],
             );
-            grass.draw(&mut begin(recorder, "grass", surfaces, &world), &self.trees.quad_indices);
+            grass.draw(&mut begin(recorder, "grass", gbuffer, &world), &self.trees.quad_indices);
             tally.draw_calls += 1;
         }
         if let Some(terrain) = &self.terrain {
-            let mut pass = begin(recorder, "terrain", surfaces, &world);
+            let mut pass = begin(recorder, "terrain", gbuffer, &world);
             tally.terrain_triangles = terrain.draw(&mut pass, &self.world, &view, self.preset.terrain_reach);
             tally.draw_calls += 1;
         }
 
-        for wave in &waves[1..] {
+        for phase in &phases[1..] {
             if tests_occlusion {
-                self.pyramid.build(recorder, targets);
+                self.hiz.build(recorder, targets);
             }
-            cull_wave(recorder, wave, tests_occlusion);
-            tally.draw_calls += self.draw_wave(recorder, wave, surfaces, &world);
+            cull_phase(recorder, phase, tests_occlusion);
+            tally.draw_calls += self.draw_phase(recorder, phase, gbuffer, &world);
         }
         if view.speck_px > 0.0 {
-            self.specks.splat(recorder, [&frame, &view_buffer], &self.culler, &self.nursery, targets);
+            self.splats.splat(recorder, [&frame, &view_buffer], &self.culler, &self.streamer, targets);
             tally.draw_calls +=
-                self.specks.gather(&mut begin(recorder, "specks", surfaces, &world), &self.nursery, targets);
+                self.splats.resolve(&mut begin(recorder, "specks", gbuffer, &world), &self.streamer, targets);
         }
 
         tally.draw_calls +=
-            1 + self.lighter.light(recorder, &world, targets, &self.shadows.maps, &self.trees.quad_indices);
-        self.film.expose(recorder, &mut self.targets, (&view, &view_buffer), is_still);
+            1 + self.lighting.light(recorder, &world, targets, &self.shadows.maps, &self.trees.quad_indices);
+        self.taa.accumulate(recorder, &mut self.targets, (&view, &view_buffer), is_still);
         tally
     }
 
     /// Culls as a frame would, without occlusion and without drawing, to learn what it will want.
-    pub(super) fn rehearse(&self, recorder: &mut Recorder, shot: &Shot, size: UVec2, all_round: bool) {
-        let (frame, lighting) = (self.frame_uniform(shot), self.lighting(shot));
+    pub(super) fn cull_only(&self, recorder: &mut Recorder, shot: &Shot, size: UVec2, all_round: bool) {
+        let (frame, lighting) = (self.frame_uniform(shot), self.shadow_inputs(shot));
         let cascades = (0..self.shadows.count()).map(|index| self.shadows.view_for(index, &lighting));
         let view = self.camera_view(shot, size, size.y);
         for view in cascades.chain([if all_round { View { planes: [Vec4::W; 6], ..view } } else { view }]) {
@@ -128,7 +128,7 @@ impl Renderer {
     }
 
     fn is_crowded(&self) -> bool {
-        self.world.tree_count() >= FEWEST_IN_A_CROWD
+        self.world.tree_count() >= MIN_IN_A_CROWD
     }
 
     /// A plant on show goes through every level that it would in a forest.
@@ -136,21 +136,21 @@ impl Renderer {
         self.settings.lod == Lod::Auto && (self.is_crowded() || self.world.is_showcase)
     }
 
-    fn draw_wave(
+    fn draw_phase(
         &self,
         recorder: &mut Recorder,
-        wave: &Wave,
-        surfaces: Attachments<'_>,
+        phase: &CullPhase,
+        gbuffer: Attachments<'_>,
         world: &wgpu::BindGroup,
     ) -> u32 {
-        let (stock, mut calls) = (&self.nursery.stock, 0);
-        if !wave.near_px.is_empty() {
-            let mut pass = begin(recorder, "near trees", surfaces, world);
-            calls += self.trees.draw_near(&mut pass, Purpose::Surfaces, &self.culler, stock);
+        let (resident, mut calls) = (&self.streamer.resident, 0);
+        if !phase.near_px.is_empty() {
+            let mut pass = begin(recorder, "near trees", gbuffer, world);
+            calls += self.trees.draw_near(&mut pass, Purpose::GBuffer, &self.culler, resident);
         }
-        if !wave.far_px.is_empty() {
-            let mut pass = begin(recorder, "impostors", Attachments { clear: false, ..surfaces }, world);
-            calls += self.trees.draw_far(&mut pass, Purpose::Surfaces, &self.culler, stock);
+        if !phase.far_px.is_empty() {
+            let mut pass = begin(recorder, "impostors", Attachments { clear: false, ..gbuffer }, world);
+            calls += self.trees.draw_far(&mut pass, Purpose::GBuffer, &self.culler, resident);
         }
         calls
     }
@@ -160,8 +160,8 @@ impl Renderer {
         self.cull(recorder, "shadows", [frame, &view], Culling::of(&ALL_AT_ONCE));
         let attachments = Attachments { depth: Some(&map), clear: true, ..Attachments::default() };
         let mut pass = begin(recorder, "shadows", attachments, &self.bind_world(frame, &view));
-        self.trees.draw_near(&mut pass, Purpose::Shadows, &self.culler, &self.nursery.stock)
-            + self.trees.draw_far(&mut pass, Purpose::Shadows, &self.culler, &self.nursery.stock)
+        self.trees.draw_near(&mut pass, Purpose::Shadows, &self.culler, &self.streamer.resident)
+            + self.trees.draw_far(&mut pass, Purpose::Shadows, &self.culler, &self.streamer.resident)
     }
 
     fn cull(
@@ -171,28 +171,28 @@ impl Renderer {
         [frame, view]: [&Buffer; 2],
         culling: Culling,
     ) {
-        let viewer = Viewer { frame, view, pyramid: self.targets.pyramid.binding() };
-        self.culler.run(recorder, name, viewer, &self.nursery.stock, culling);
+        let viewer = Viewer { frame, view, hiz: self.targets.hiz.binding() };
+        self.culler.run(recorder, name, viewer, &self.streamer.resident, culling);
     }
 
-    fn lighting(&self, shot: &Shot) -> Lighting {
-        Lighting {
+    fn shadow_inputs(&self, shot: &Shot) -> ShadowInputs {
+        ShadowInputs {
             eye: shot.camera.position,
             toward_sun: self.daylight.direction,
             time_s: shot.time_s,
             wind: self.world.sky.wind,
-            revision: self.nursery.revision,
+            revision: self.streamer.revision,
         }
     }
 
     fn camera_view(&self, shot: &Shot, size: UVec2, picture_height: u32) -> View {
-        let view = View::perspective(&shot.camera, size, picture_height, self.film.jitter_px());
-        let speck_px = SPECK_PX.min(LARGEST_SPECK_SAMPLES * picture_height as f32 / size.y as f32);
+        let view = View::perspective(&shot.camera, size, picture_height, self.taa.jitter_px());
+        let speck_px = SPECK_PX.min(MAX_SPECK_SAMPLES * picture_height as f32 / size.y as f32);
         View {
             planes: if self.settings.frustum_culling { view.planes } else { [Vec4::W; 6] },
             wind: self.world.sky.wind,
-            detail: self.preset.detail,
-            dither_phase: self.film.dither_phase(),
+            lod_bias: self.preset.lod_bias,
+            dither_phase: self.taa.dither_phase(),
             speck_px: if self.draws_specks() { speck_px } else { 0.0 },
             ..view
         }
@@ -201,7 +201,7 @@ impl Renderer {
     fn frame_uniform(&self, shot: &Shot) -> Buffer {
         // Plants that are laid over someone else's picture have to keep its exposure.
         let shelter =
-            if self.settings.transparent { 0.0 } else { self.canopy.shelter_at(shot.camera.position) };
+            if self.settings.plants_only { 0.0 } else { self.canopy.shelter_at(shot.camera.position) };
         let (world, light) = (&self.world, self.daylight.adapted_to(shelter));
         let mut frame = Frame {
             sun_direction: light.direction,
@@ -229,19 +229,19 @@ impl Renderer {
     }
 
     fn samplers(&self) -> [BindingResource<'_>; 2] {
-        [&self.nursery.materials.sampler, &self.clamped].map(BindingResource::Sampler)
+        [&self.streamer.materials.sampler, &self.clamped].map(BindingResource::Sampler)
     }
 
     fn bind_world(&self, frame: &Buffer, view: &Buffer) -> wgpu::BindGroup {
-        let (nursery, ground) = (&self.nursery, &self.ground);
+        let (streamer, ground) = (&self.streamer, &self.ground);
         let textures = [
-            &nursery.materials.texture,
-            &nursery.atlas.colour,
-            &nursery.atlas.detail,
+            &streamer.materials.texture,
+            &streamer.atlas.colour,
+            &streamer.atlas.normal_depth,
             &ground.heights,
             &ground.map,
             &ground.noise,
-            &self.shade_map,
+            &self.canopy_map,
         ];
         let resources = [
             &[frame.binding(), view.binding()][..],

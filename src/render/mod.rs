@@ -68,58 +68,66 @@ pub struct Renderer {
     settings: Settings,
     preset: settings::Preset,
     daylight: sky::Daylight,
-    nursery: lod::Nursery,
+    streamer: lod::LodStreamer,
     canopy: canopy::Canopy,
-    ground: maps::Ground,
-    shade_map: Texture,
+    ground: maps::TerrainMaps,
+    canopy_map: Texture,
     clamped: wgpu::Sampler,
     world_layout: wgpu::BindGroupLayout,
     targets: targets::Targets,
     culler: cull::Culler,
-    shadows: cascades::Shadows,
-    trees: trees::Trees,
+    shadows: cascades::ShadowCascades,
+    trees: trees::TreePass,
     grass: Option<grass::Grass>,
     terrain: Option<terrain::Terrain>,
-    pyramid: hiz::Pyramid,
-    specks: splats::Specks,
-    lighter: lighting::Lighter,
-    film: taa::Film,
-    live: realtime::Live,
+    hiz: hiz::HiZ,
+    splats: splats::Splats,
+    lighting: lighting::DeferredLighting,
+    taa: taa::Taa,
+    realtime: realtime::Realtime,
 }
 
 impl Renderer {
     pub fn new(gpu: &Gpu, world: Arc<World>, settings: Settings) -> Result<Self> {
         let (preset, daylight) = (settings.quality.preset(), sky::Daylight::at(world.sky.hour));
-        let nursery = lod::Nursery::new(gpu, &world, &settings)?;
-        let canopy = canopy::Canopy::new(&world, &nursery.firsts);
+        let streamer = lod::LodStreamer::new(gpu, &world, &settings)?;
+        let canopy = canopy::Canopy::new(&world, &streamer.first_variants);
         let layout = gpu.layout("world", &frame::WORLD_SLOTS);
-        let has_land = !settings.transparent;
-        let showcase =
-            nursery.firsts.first().filter(|_| world.is_showcase).map(|first| framing::shadow_ball(first));
+        let has_land = !settings.plants_only;
+        let showcase = streamer
+            .first_variants
+            .first()
+            .filter(|_| world.is_showcase)
+            .map(|first| framing::shadow_ball(first));
         let renderer = Self {
             tints_levels: false,
             timing: Timing::Off,
             gpu: gpu.clone(),
-            ground: maps::Ground::new(gpu, &world.terrain, &canopy),
-            shade_map: canopy.shade_map(gpu, daylight.direction),
+            ground: maps::TerrainMaps::new(gpu, &world.terrain, &canopy),
+            canopy_map: canopy.canopy_map(gpu, daylight.direction),
             clamped: gpu.sampler(wgpu::AddressMode::ClampToEdge, wgpu::MipmapFilterMode::Nearest, None),
             targets: targets::Targets::new(gpu, UVec2::ONE, false),
             culler: cull::Culler::new(gpu, &world),
-            shadows: cascades::Shadows::new(gpu, &preset, settings.shadows, showcase),
-            trees: trees::Trees::new(gpu, &layout, &nursery.stock),
+            shadows: cascades::ShadowCascades::new(gpu, &preset, settings.shadows, showcase),
+            trees: trees::TreePass::new(gpu, &layout, &streamer.resident),
             grass: (has_land && !world.is_showcase).then(|| grass::Grass::new(gpu, &layout, &preset)),
             terrain: has_land.then(|| terrain::Terrain::new(gpu, &layout, &world)),
-            pyramid: hiz::Pyramid::new(gpu),
-            specks: splats::Specks::new(gpu, &layout),
-            lighter: lighting::Lighter::new(gpu, &layout, has_land, has_land && world.water_m.is_some()),
-            film: taa::Film::new(gpu),
-            live: realtime::Live::new(gpu),
+            hiz: hiz::HiZ::new(gpu),
+            splats: splats::Splats::new(gpu, &layout),
+            lighting: lighting::DeferredLighting::new(
+                gpu,
+                &layout,
+                has_land,
+                has_land && world.water_m.is_some(),
+            ),
+            taa: taa::Taa::new(gpu),
+            realtime: realtime::Realtime::new(gpu),
             world_layout: layout,
             world,
             settings,
             preset,
             daylight,
-            nursery,
+            streamer,
             canopy,
         };
         gpu.check().map(|()| renderer)
@@ -127,18 +135,18 @@ impl Renderer {
 
     /// The first variant of the first planting: the plant on show, if there is one.
     pub fn first_specimen(&self) -> Option<&Specimen> {
-        self.nursery.firsts.first().map(|first| &first.specimen)
+        self.streamer.first_variants.first().map(|first| &first.specimen)
     }
 
     /// Draws this in place of that plant's full mesh.
     pub fn replace_first_mesh(&mut self, mesh: Mesh) {
-        self.nursery.replace_first_mesh(mesh);
-        self.film.forget();
+        self.streamer.replace_first_mesh(mesh);
+        self.taa.reset_history();
     }
 
     pub fn set_hour(&mut self, hour: f32) {
         self.daylight = sky::Daylight::at(hour);
-        self.shade_map = self.canopy.shade_map(&self.gpu, self.daylight.direction);
+        self.canopy_map = self.canopy.canopy_map(&self.gpu, self.daylight.direction);
     }
 
     /// Whether this GPU can hold the targets for a frame of this size.
@@ -157,7 +165,7 @@ impl Renderer {
         }
         if self.targets.size != size {
             self.targets = targets::Targets::new(&self.gpu, size, self.draws_specks());
-            self.film.forget();
+            self.taa.reset_history();
         }
         Ok(())
     }

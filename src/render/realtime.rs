@@ -33,7 +33,7 @@ pub struct Statistics {
     pub refused_levels: usize,
 }
 
-pub struct Live {
+pub struct Realtime {
     frames: VecDeque<(Readback, Timings, Submitted)>,
     bakes: VecDeque<(Timings, f64)>,
     work_per_ms: f64,
@@ -42,7 +42,7 @@ pub struct Live {
     statistics: Statistics,
 }
 
-impl Live {
+impl Realtime {
     pub fn new(gpu: &Gpu) -> Self {
         let work_per_ms = if gpu.is_software() { SOFTWARE_WORK_PER_MS } else { HARDWARE_WORK_PER_MS };
         Self {
@@ -69,81 +69,82 @@ impl Renderer {
         depth: Option<CallersDepth<'_>>,
         scale: f32,
     ) -> Result<()> {
-        self.live.has_drawn = true;
+        self.realtime.has_drawn = true;
         let size = (target.size.as_vec2() * scale).round().as_uvec2().max(glam::UVec2::ONE);
         self.resize(size)?;
         // While nothing changes round a plant on show, frames add up to a clean still.
-        let now = Some((*shot, self.nursery.revision, self.daylight.direction));
-        let is_still = std::mem::replace(&mut self.live.last_drawn, now) == now;
+        let now = Some((*shot, self.streamer.revision, self.daylight.direction));
+        let is_still = std::mem::replace(&mut self.realtime.last_drawn, now) == now;
         let mut recorder = Recorder::new(&self.gpu, self.timing);
         let mut submitted = self.record(&mut recorder, shot, size.y, is_still && self.world.is_showcase);
-        self.film.develop(&mut recorder, &self.targets, target, depth);
+        self.taa.tone_map(&mut recorder, &self.targets, target, depth);
         submitted.draw_calls += 1;
         let feedback = self.culler.take_feedback(&mut recorder);
-        self.live.frames.push_back((feedback, recorder.submit(), submitted));
+        self.realtime.frames.push_back((feedback, recorder.submit(), submitted));
         self.gpu.check()
     }
 
     /// Unless a frame has been drawn since the last call, asks what one would want from this eye,
     /// whichever way it looked.
-    pub fn anticipate(&mut self, eye: glam::Vec3) -> Result<()> {
-        if std::mem::take(&mut self.live.has_drawn) {
+    pub fn prefetch_around(&mut self, eye: glam::Vec3) -> Result<()> {
+        if std::mem::take(&mut self.realtime.has_drawn) {
             return Ok(());
         }
         let shot =
             Shot { camera: crate::world::Camera::looking_at(eye, eye - glam::Vec3::Z, 50.0), time_s: 0.0 };
-        self.ask(&shot, self.targets.size.max(glam::UVec2::new(1280, 720)), true)
+        self.read_requests_blocking(&shot, self.targets.size.max(glam::UVec2::new(1280, 720)), true)
     }
 
     /// Reads what earlier frames reported, and spends about `budget` of GPU time on the levels that
     /// they wanted.
     pub fn update(&mut self, budget: Duration) -> Result<()> {
-        self.gpu.deliver()?;
-        if self.settings.lod == Lod::Auto && self.nursery.revision == 0 {
-            self.nursery.pin_stand_ins();
+        self.gpu.poll_nonblocking()?;
+        if self.settings.lod == Lod::Auto && self.streamer.revision == 0 {
+            self.streamer.pin_stand_ins();
         }
-        self.hear_frames()?;
+        self.read_frame_feedback()?;
         self.learn_baking_speed();
-        if self.nursery.pending() > 0 && !budget.is_zero() {
+        if self.streamer.pending() > 0 && !budget.is_zero() {
             let mut recorder = Recorder::new(&self.gpu, Timing::without_waiting(&self.gpu));
-            let work =
-                self.nursery.advance(&mut recorder, budget.as_secs_f64() * 1e3 * self.live.work_per_ms)?;
-            self.live.bakes.push_back((recorder.submit(), work));
+            let work = self
+                .streamer
+                .advance(&mut recorder, budget.as_secs_f64() * 1e3 * self.realtime.work_per_ms)?;
+            self.realtime.bakes.push_back((recorder.submit(), work));
         }
-        self.live.statistics.pending_levels = self.nursery.pending();
-        self.live.statistics.refused_levels = self.nursery.refused();
+        self.realtime.statistics.pending_levels = self.streamer.pending();
+        self.realtime.statistics.refused_levels = self.streamer.refused();
         Ok(())
     }
 
     pub fn statistics(&self) -> &Statistics {
-        &self.live.statistics
+        &self.realtime.statistics
     }
 
-    fn hear_frames(&mut self) -> Result<()> {
-        while let Some((readback, timings, submitted)) = self.live.frames.front() {
+    fn read_frame_feedback(&mut self) -> Result<()> {
+        while let Some((readback, timings, submitted)) = self.realtime.frames.front() {
             let Some((feedback, passes)) = readback.try_read().map(Feedback).zip(timings.try_read()) else {
                 break;
             };
-            let stock = &self.nursery.stock;
-            let draws = stock
+            let resident = &self.streamer.resident;
+            let draws = resident
                 .residents
                 .values()
                 .filter_map(|(_, draws)| draws.as_ref())
-                .chain([&stock.impostor_draws]);
+                .chain([&resident.impostor_draws]);
             let tree_triangles: u64 = draws
                 .map(|draws| {
                     draws.arguments.triangles() * u64::from(feedback.trees_per_batch()[draws.batch as usize])
                 })
                 .sum();
-            self.live.statistics = Statistics {
+            self.realtime.statistics = Statistics {
                 trees_per_level: std::array::from_fn(|level| feedback.trees_per_level()[level]),
                 triangles: tree_triangles + submitted.terrain_triangles,
                 draw_calls: submitted.draw_calls,
                 passes,
-                ..self.live.statistics
+                ..self.realtime.statistics
             };
-            self.live.frames.pop_front();
-            self.nursery.hear(feedback.wanted_px());
+            self.realtime.frames.pop_front();
+            self.streamer.apply_feedback(feedback.wanted_px());
             if self.culler.make_room(&feedback)? {
                 log::warn!(
                     "{} trees were in view, more than the list held for one frame; it has grown",
@@ -156,13 +157,13 @@ impl Renderer {
 
     fn learn_baking_speed(&mut self) {
         while let Some((passes, work)) =
-            self.live.bakes.front().and_then(|(timings, work)| Some((timings.try_read()?, *work)))
+            self.realtime.bakes.front().and_then(|(timings, work)| Some((timings.try_read()?, *work)))
         {
-            self.live.bakes.pop_front();
+            self.realtime.bakes.pop_front();
             if let Some(last) = passes.last().filter(|last| last.start_ms > 0.0) {
                 let measured = work / (last.start_ms + last.duration_ms);
-                self.live.work_per_ms +=
-                    0.3 * (measured.min(2.0 * self.live.work_per_ms) - self.live.work_per_ms);
+                self.realtime.work_per_ms +=
+                    0.3 * (measured.min(2.0 * self.realtime.work_per_ms) - self.realtime.work_per_ms);
             }
         }
     }

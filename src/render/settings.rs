@@ -39,7 +39,7 @@ pub struct Settings {
     /// For meshes and atlas together. The least recently wanted make room for new ones.
     pub memory_bytes: u64,
     /// Plants alone, with coverage in alpha.
-    pub transparent: bool,
+    pub plants_only: bool,
     /// The tallest that a plant is expected to be on screen, when one level is forced on it.
     pub forced_level_px: f32,
 }
@@ -53,7 +53,7 @@ impl Default for Settings {
             frustum_culling: true,
             occlusion_culling: true,
             memory_bytes: 512 << 20,
-            transparent: false,
+            plants_only: false,
             forced_level_px: 400.0,
         }
     }
@@ -61,7 +61,7 @@ impl Default for Settings {
 
 pub(super) struct Preset {
     /// Trees take the level for this many times their size on screen.
-    pub detail: f32,
+    pub lod_bias: f32,
     pub shadow_side: u32,
     pub cascade_radii_m: &'static [f32],
     /// Redraws the nearest cascade every frame, so that its shadows sway.
@@ -85,7 +85,7 @@ impl Quality {
     pub(super) fn preset(self) -> Preset {
         match self {
             Self::Low => Preset {
-                detail: 0.6,
+                lod_bias: 0.6,
                 shadow_side: 1024,
                 cascade_radii_m: &[28.0, 110.0],
                 sways_shadows: false,
@@ -95,7 +95,7 @@ impl Quality {
                 still_samples: 4,
             },
             Self::Medium => Preset {
-                detail: 1.0,
+                lod_bias: 1.0,
                 shadow_side: 1024,
                 cascade_radii_m: &[22.0, 72.0, 240.0],
                 sways_shadows: false,
@@ -105,7 +105,7 @@ impl Quality {
                 still_samples: 8,
             },
             Self::High => Preset {
-                detail: 1.5,
+                lod_bias: 1.5,
                 shadow_side: 2048,
                 cascade_radii_m: &[26.0, 100.0, 400.0],
                 sways_shadows: true,
@@ -135,10 +135,10 @@ impl FromStr for Lod {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        const USUAL_INTERVAL_M: f32 = 40.0;
+        const DEFAULT_INTERVAL_M: f32 = 40.0;
         let (name, value) = text.split_once(':').map_or((text, None), |(name, value)| (name, Some(value)));
         let interval = || {
-            value.map_or(Some(USUAL_INTERVAL_M), |text| {
+            value.map_or(Some(DEFAULT_INTERVAL_M), |text| {
                 text.parse().ok().filter(|metres| (0.01..=1e6).contains(metres))
             })
         };

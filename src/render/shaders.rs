@@ -17,7 +17,7 @@ pub const SCALE_STEPS_PER_DOUBLING: f32 = 28.0;
 pub const BOUNDS_MARGIN: f32 = 0.1;
 pub const CASCADES: usize = 3;
 /// The side, in pixels, of a texel of the depth pyramid's finest level.
-pub const PYRAMID_BLOCK: u32 = 8;
+pub const HIZ_BLOCK: u32 = 8;
 pub const PATCH_QUADS: u32 = 8;
 
 const CONSTANTS: &[&[Constant]] = &[&[
@@ -32,9 +32,9 @@ const CONSTANTS: &[&[Constant]] = &[&[
     F32("SCALE_STEPS_PER_DOUBLING", SCALE_STEPS_PER_DOUBLING),
     F32("BOUNDS_MARGIN", BOUNDS_MARGIN),
     U32("CASCADES", CASCADES as u32),
-    U32("PYRAMID_BLOCK", PYRAMID_BLOCK),
+    U32("HIZ_BLOCK", HIZ_BLOCK),
     U32("PATCH_QUADS", PATCH_QUADS),
-    F32("FULLNESS_STEPS_PER_DOUBLING", crate::impostor::FULLNESS_STEPS_PER_DOUBLING),
+    F32("COVERAGE_STEPS_PER_DOUBLING", crate::impostor::COVERAGE_STEPS_PER_DOUBLING),
     U32("SECTION_MIPS", Sections::MIPS),
     U32("IMPOSTOR_MIPS", Atlas::MIPS),
     U32("GRASS_LAYER", crate::mesh::GRASS_LAYER),
@@ -54,18 +54,18 @@ shaders! {
     CULL_TREES = "cull/trees",
     FILL_BATCHES = "cull/fill_batches",
     SORT_TREES = "cull/sort",
-    PYRAMID = "cull/hiz_build",
+    HIZ_BUILD = "cull/hiz_build",
     MESHES = "trees/meshes",
     SECTIONS = "trees/sections",
     IMPOSTORS = "trees/impostors",
-    SPLAT_SPECKS = "trees/splat",
-    GATHER_SPECKS = "trees/splat_resolve",
+    SPLAT = "trees/splat",
+    SPLAT_RESOLVE = "trees/splat_resolve",
     TERRAIN = "terrain/terrain",
-    SOW_GRASS = "terrain/grass_place",
+    GRASS_PLACE = "terrain/grass_place",
     GRASS = "terrain/grass",
-    LIGHT = "lighting/deferred",
+    DEFERRED = "lighting/deferred",
     WATER = "lighting/water",
-    ACCUMULATE = "post/taa",
-    PRESENT = "post/tonemap",
-    LINES = "preview/debug_lines",
+    TAA = "post/taa",
+    TONEMAP = "post/tonemap",
+    DEBUG_LINES = "preview/debug_lines",
 }

@@ -33,7 +33,7 @@ pub struct Skeleton {
     pub polygon_points: Vec<Vec3>,
     /// In pre-order, without the root section, which is the whole plant.
     pub sections: Vec<Section>,
-    pub looks: Vec<Look>,
+    pub looks: Vec<MaterialKey>,
     pub trunk: TrunkShape,
     /// The sides of every tube; with none, each takes what its radius needs.
     pub ring_sides: Option<u32>,
@@ -41,8 +41,8 @@ pub struct Skeleton {
 
 /// How an element is painted. The indices are into the species' materials and surfaces.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Look {
-    pub kind: LookKind,
+pub struct MaterialKey {
+    pub kind: PartKind,
     pub material: Option<u16>,
     /// A material whose texture is borrowed.
     pub texture: Option<u16>,
@@ -54,7 +54,7 @@ pub struct Look {
     pub narrowing: [u8; 3],
 }
 
-impl Look {
+impl MaterialKey {
     const STEPS_PER_HALVING: f32 = 6.0;
 
     pub fn narrowing_for(share: f32) -> u8 {
@@ -67,7 +67,7 @@ impl Look {
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub enum LookKind {
+pub enum PartKind {
     #[default]
     Branch,
     Polygon,
@@ -84,7 +84,7 @@ pub struct TrunkShape {
 
 /// What a generator drew, counted before curves were refined into more segments.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Figures {
+pub struct PlantStats {
     pub modules: usize,
     pub segments: usize,
     pub stems: usize,
@@ -94,7 +94,7 @@ pub struct Figures {
     pub bounds: Bounds,
 }
 
-impl Figures {
+impl PlantStats {
     pub fn when_young(self, grown: &Skeleton, young: &Skeleton) -> Self {
         let length_m = |skeleton: &Skeleton| {
             skeleton.segments.iter().map(|segment| f64::from(segment.length)).sum::<f64>()

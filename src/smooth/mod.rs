@@ -12,12 +12,12 @@ use glam::{Vec2, Vec3};
 
 use crate::base::error::{Error, Result, check_range};
 use crate::gpu::Gpu;
-use crate::mesh::{CpuMesh, Detail, Plan, Specimen};
+use crate::mesh::{CpuMesh, Plan, Simplification, Specimen};
 use crate::skeleton::{Grouping, Skeleton};
 
 /// With no twig radius given, the thickest this many segments are limbs.
-const USUAL_LIMB_SEGMENTS: usize = 600;
-const MOST_LIMB_SEGMENTS: usize = 50_000;
+const DEFAULT_LIMB_SEGMENTS: usize = 600;
+const MAX_LIMB_SEGMENTS: usize = 50_000;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Scheme {
@@ -84,8 +84,11 @@ fn limbs_and_rest(
     progress: &(dyn Fn(f32) -> bool + Sync),
 ) -> Result<Option<(Solid, CpuMesh)>> {
     check_range("smooth", smoothing.rounds, 0..=2)?;
-    let plan =
-        Plan::new(specimen, &limbs_first(&specimen.plant.skeleton, smoothing.twig_radius_m)?, Detail::FULL);
+    let plan = Plan::new(
+        specimen,
+        &limbs_first(&specimen.plant.skeleton, smoothing.twig_radius_m)?,
+        Simplification::FULL,
+    );
     let mut mesh = CpuMesh::fetch(gpu, specimen, &plan)?;
     mesh.wood.drain(..plan.parts[0].wood.end as usize);
     let shrinks = smoothing.scheme == Scheme::Loop && smoothing.rounds > 0;
@@ -108,7 +111,7 @@ fn limbs_first(skeleton: &Skeleton, twig_radius_m: Option<f32>) -> Result<Groupi
     let mut radii: Vec<f32> = skeleton.segments.iter().map(|segment| segment.radius_at(0.5)).collect();
     radii.sort_by(|a, b| b.total_cmp(a));
     let radius_m = twig_radius_m
-        .unwrap_or(radii.get(USUAL_LIMB_SEGMENTS).copied().unwrap_or(0.0))
+        .unwrap_or(radii.get(DEFAULT_LIMB_SEGMENTS).copied().unwrap_or(0.0))
         .max(f32::MIN_POSITIVE);
     let mut grouping = Grouping::whole(skeleton);
     grouping.frames.push(glam::Quat::IDENTITY);
@@ -124,8 +127,8 @@ fn limbs_first(skeleton: &Skeleton, twig_radius_m: Option<f32>) -> Result<Groupi
         }
     }
     match grouping.segments.iter().filter(|&&group| group == 0).count() {
-        count if count > MOST_LIMB_SEGMENTS => Err(Error::Limit(format!(
-            "{count} segments are thick enough to be smoothed, and the limit is {MOST_LIMB_SEGMENTS}; raise --twig-radius above {radius_m}"
+        count if count > MAX_LIMB_SEGMENTS => Err(Error::Limit(format!(
+            "{count} segments are thick enough to be smoothed, and the limit is {MAX_LIMB_SEGMENTS}; raise --twig-radius above {radius_m}"
         ))),
         _ => Ok(grouping),
     }

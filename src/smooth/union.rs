@@ -16,7 +16,7 @@ use crate::mesh::Vertex;
 const PROPERTIES: usize = 6;
 /// Subdivision needs triangles of even shape, so a long band is cut into ones this many radii long.
 const LONGEST_BAND_RADII: f64 = 2.5;
-const MOST_CUTS: f64 = 24.0;
+const MAX_CUTS: f64 = 24.0;
 /// Coincident tubes would meet in faces with no thickness, so each moves by this share of its radius.
 const NUDGE: f64 = 0.004;
 
@@ -80,7 +80,7 @@ fn closed_tube(vertices: &[Vertex], rings: &[Range<usize>], shrinks: bool) -> Ma
         let radius = pair[0].radius().max(pair[1].radius());
         let cuts = (pair[0].centre().distance(pair[1].centre()) / (LONGEST_BAND_RADII * radius))
             .ceil()
-            .clamp(1.0, MOST_CUTS);
+            .clamp(1.0, MAX_CUTS);
         all.extend((1..=cuts as u32).map(|cut| pair[0].toward(&pair[1], f64::from(cut) / cuts)));
     }
 

@@ -12,7 +12,7 @@ use super::{Generator, Species};
 use crate::base::error::Result;
 use crate::base::source::{Fault, Source, toml_fault};
 use crate::lsystem::{Declaration, DeclarationKind, Dialect, Name};
-use crate::parametric::{Tree, arbaro};
+use crate::parametric::{TreeParameters, arbaro};
 
 impl Species {
     pub fn parse(source: Source) -> Result<Self> {
@@ -58,7 +58,7 @@ fn read_tree(source: &Source) -> Result<Contents> {
         materials: BTreeMap<String, Material>,
         surfaces: BTreeMap<String, SurfaceSpec>,
     }
-    let tree: Tree = source.parse_toml()?;
+    let tree: TreeParameters = source.parse_toml()?;
     let Looks { mut materials, surfaces } = source.parse_toml()?;
     materials.iter_mut().for_each(|(name, material)| material.complete(name));
     Ok((Generator::Parametric(tree), Declared { materials, surfaces }, Vec::new()))

@@ -14,16 +14,16 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use builtin::names as builtin_names;
-pub use palette::{Layer, Paint};
+pub use palette::{Layer, ResolvedMaterial};
 pub use season::Season;
-pub use surface::Surface;
+pub use surface::OrganMesh;
 
 use crate::base::cancel::Cancel;
 use crate::base::error::{Error, Result, check_range, suggest};
 use crate::base::source::Source;
 use crate::lsystem::{Derivation, Grammar, Request};
-use crate::parametric::Tree;
-use crate::skeleton::{Figures, Skeleton};
+use crate::parametric::TreeParameters;
+use crate::skeleton::{PlantStats, Skeleton};
 use palette::Palette;
 
 #[derive(Debug, Clone)]
@@ -38,7 +38,7 @@ pub struct Species {
 #[derive(Debug, Clone)]
 enum Generator {
     Grammar(Box<Grammar>),
-    Parametric(Tree),
+    Parametric(TreeParameters),
 }
 
 /// Which individual of a species to grow.
@@ -57,10 +57,10 @@ pub struct Growth {
 #[derive(Debug, Clone)]
 pub struct Plant {
     pub skeleton: Skeleton,
-    pub figures: Figures,
+    pub figures: PlantStats,
     /// One for each of the skeleton's looks.
-    pub paints: Vec<Paint>,
-    pub surfaces: Arc<[Surface]>,
+    pub paints: Vec<ResolvedMaterial>,
+    pub surfaces: Arc<[OrganMesh]>,
     /// The part of growing that rewrote the word.
     pub derive_time: std::time::Duration,
 }
@@ -177,7 +177,7 @@ impl Species {
     }
 }
 
-fn grow_parametric(tree: &Tree, growth: &Growth) -> Result<(Skeleton, Figures)> {
+fn grow_parametric(tree: &TreeParameters, growth: &Growth) -> Result<(Skeleton, PlantStats)> {
     if growth.steps.is_some() {
         return Err(Error::Invalid("a Weber-Penn tree has no steps; only grammars do".into()));
     }
@@ -190,7 +190,7 @@ fn grow_parametric(tree: &Tree, growth: &Growth) -> Result<(Skeleton, Figures)> 
 
 impl Plant {
     /// The surface that a leaf with this look places.
-    pub fn surface(&self, look: u16) -> &Surface {
+    pub fn surface(&self, look: u16) -> &OrganMesh {
         &self.surfaces[self.paints[usize::from(look)].surface]
     }
 }

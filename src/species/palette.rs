@@ -8,14 +8,14 @@ use rayon::prelude::*;
 
 use super::material::{Material, PREDEFINED, Pattern};
 use super::season::Season;
-use super::surface::{Surface, SurfaceShape, SurfaceSpec};
+use super::surface::{OrganMesh, SurfaceShape, SurfaceSpec};
 use super::texture::{self, OwnImages, Texture};
 use crate::base::colour::linear_from_bytes;
 use crate::base::error::{Error, Result, suggest};
 use crate::base::random::even_unit;
 use crate::base::source::{Fault, Source};
 use crate::lsystem::Name;
-use crate::skeleton::{Look, LookKind, Skeleton};
+use crate::skeleton::{MaterialKey, PartKind, Skeleton};
 
 const MAX_MATERIALS: usize = 64;
 /// No real surface reflects more.
@@ -32,7 +32,7 @@ pub enum Layer {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Paint {
+pub struct ResolvedMaterial {
     pub layer: Layer,
     /// Multiplies the texture.
     pub tint: Vec3,
@@ -64,7 +64,7 @@ pub struct Palette {
     defaults: [usize; 2],
     materials: Vec<usize>,
     surface_materials: Vec<(usize, Option<Layer>)>,
-    surfaces: Arc<[Surface]>,
+    surfaces: Arc<[OrganMesh]>,
 }
 
 impl Palette {
@@ -141,7 +141,7 @@ impl Palette {
         }
     }
 
-    fn add_surface(&mut self, name: &Name, declared: &Declared, source: &Source) -> Result<Surface> {
+    fn add_surface(&mut self, name: &Name, declared: &Declared, source: &Source) -> Result<OrganMesh> {
         let mut spec = match declared.surfaces.get(&name.text) {
             Some(spec) => spec.clone(),
             None if declared.has_material(&name.text) => SurfaceSpec::default(),
@@ -175,18 +175,22 @@ impl Palette {
         self.entries.iter().map(|entry| (entry.name.as_str(), &entry.material))
     }
 
-    fn entry_of(&self, look: &Look) -> &Entry {
+    fn entry_of(&self, look: &MaterialKey) -> &Entry {
         &self.entries[match (look.kind, look.material) {
-            (LookKind::Surface(surface), _) => self.surface_materials[usize::from(surface)].0,
+            (PartKind::Surface(surface), _) => self.surface_materials[usize::from(surface)].0,
             (_, Some(material)) => self.materials[usize::from(material)],
-            (LookKind::Branch, None) => self.defaults[0],
-            (LookKind::Polygon, None) => self.defaults[1],
+            (PartKind::Branch, None) => self.defaults[0],
+            (PartKind::Polygon, None) => self.defaults[1],
         }]
     }
 
     /// A paint for each look, and the surfaces that they index.
-    pub fn paint_all(&self, looks: &[Look], season: Season) -> (Vec<Paint>, Arc<[Surface]>) {
-        let mut paints: Vec<Paint> = looks.iter().map(|look| self.paint(look, season)).collect();
+    pub fn paint_all(
+        &self,
+        looks: &[MaterialKey],
+        season: Season,
+    ) -> (Vec<ResolvedMaterial>, Arc<[OrganMesh]>) {
+        let mut paints: Vec<ResolvedMaterial> = looks.iter().map(|look| self.paint(look, season)).collect();
         let (mut stretched, mut places) = (Vec::new(), BTreeMap::new());
         for (paint, look) in paints.iter_mut().zip(looks).filter(|(_, look)| look.narrowing != [0; 3]) {
             paint.surface = *places.entry((paint.surface, look.narrowing)).or_insert_with(|| {
@@ -204,17 +208,17 @@ impl Palette {
         )
     }
 
-    fn paint(&self, look: &Look, season: Season) -> Paint {
+    fn paint(&self, look: &MaterialKey, season: Season) -> ResolvedMaterial {
         let entry = self.entry_of(look);
         let textured =
             look.texture.map_or(entry, |texture| &self.entries[self.materials[usize::from(texture)]]);
         let own = textured.layer.map_or(Layer::Plain, Layer::Own);
         let (layer, surface) = match look.kind {
-            LookKind::Surface(surface) => {
+            PartKind::Surface(surface) => {
                 (self.surface_materials[usize::from(surface)].1.unwrap_or(own), surface.into())
             }
-            LookKind::Polygon if textured.material.is_cut_out() => (solid_stand_in(&textured.material), 0),
-            LookKind::Branch if textured.material.is_cut_out() => (Layer::Plain, 0),
+            PartKind::Polygon if textured.material.is_cut_out() => (solid_stand_in(&textured.material), 0),
+            PartKind::Branch if textured.material.is_cut_out() => (Layer::Plain, 0),
             _ => (own, 0),
         };
         let coloured = if look.material.is_some() { entry } else { textured };
@@ -227,7 +231,13 @@ impl Palette {
             _ => Vec3::ONE,
         };
         let tint = (wanted * gain).max(Vec3::splat(1e-3)) / painted.max(Vec3::splat(1e-3));
-        Paint { layer, tint, variation: entry.material.variation, tile_m: textured.material.tile, surface }
+        ResolvedMaterial {
+            layer,
+            tint,
+            variation: entry.material.variation,
+            tile_m: textured.material.tile,
+            surface,
+        }
     }
 
     /// Thins, shrinks or drops what is out of season.

@@ -59,7 +59,7 @@ pub struct SurfaceVertex {
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Surface {
+pub struct OrganMesh {
     pub vertices: Vec<SurfaceVertex>,
     pub indices: Vec<u32>,
     /// The point that it is enlarged about when leaves are thinned, and its reach from there.
@@ -74,10 +74,10 @@ impl SurfaceSpec {
         self.file.is_some() || !self.triangles.is_empty()
     }
 
-    pub fn build(&self, width: f32, folder: &Path) -> Result<Surface> {
+    pub fn build(&self, width: f32, folder: &Path) -> Result<OrganMesh> {
         check_range("fold", self.fold, -80.0..=80.0)?;
         check_range("droop", self.droop, -180.0..=180.0)?;
-        let mut surface = Surface::default();
+        let mut surface = OrganMesh::default();
         if let Some(file) = &self.file {
             surface.add_obj(&folder.join(file))?;
         } else if !self.triangles.is_empty() {
@@ -98,7 +98,7 @@ impl SurfaceSpec {
         surface.finish()
     }
 
-    fn add_shape(&self, surface: &mut Surface, width: f32) {
+    fn add_shape(&self, surface: &mut OrganMesh, width: f32) {
         let rows = 1 + (self.droop.abs() / 30.0).ceil() as u32;
         let card = |fold_deg: f32, turn: Quat| {
             move |uv: Vec2| {
@@ -129,7 +129,7 @@ impl SurfaceSpec {
     }
 }
 
-impl Surface {
+impl OrganMesh {
     pub fn stretched(&self, by: Vec3) -> Self {
         let vertices = self.vertices.iter().map(|vertex| SurfaceVertex {
             position: vertex.position * by,

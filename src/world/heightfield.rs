@@ -12,9 +12,9 @@ use crate::base::error::Result;
 use crate::base::random::Key;
 
 const GENERATED_CELL_M: f32 = 5.5;
-const FEWEST_CELLS: u32 = 256;
-const MOST_GENERATED_CELLS: u32 = 2048;
-const MOST_CELLS: u32 = 4096;
+const MIN_CELLS: u32 = 256;
+const MAX_GENERATED_CELLS: u32 = 2048;
+const MAX_CELLS: u32 = 4096;
 
 pub struct Heightfield {
     pub size_m: f32,
@@ -27,11 +27,11 @@ pub struct Heightfield {
 
 impl Heightfield {
     pub(super) fn new(terrain: &Terrain, folder: &Path, key: Key) -> Result<Self> {
-        let fitting = |wanted: u32, most: u32| wanted.next_power_of_two().clamp(FEWEST_CELLS, most);
-        let usual_cells = fitting((terrain.size / GENERATED_CELL_M) as u32, MOST_GENERATED_CELLS);
+        let fitting = |wanted: u32, most: u32| wanted.next_power_of_two().clamp(MIN_CELLS, most);
+        let usual_cells = fitting((terrain.size / GENERATED_CELL_M) as u32, MAX_GENERATED_CELLS);
         if let Some(path) = &terrain.heightmap {
             let map = Heightmap::read(&folder.join(path))?.without_terraces();
-            let cells = fitting(map.longer_side() - 1, MOST_CELLS).max(usual_cells);
+            let cells = fitting(map.longer_side() - 1, MAX_CELLS).max(usual_cells);
             return Ok(Self::from_fn(terrain.size, cells, true, |place| terrain.height * map.sample(place)));
         }
         let land = Land::new(terrain, key);
@@ -48,11 +48,11 @@ impl Heightfield {
     pub(super) fn under(points: impl Iterator<Item = Vec3> + Clone) -> Self {
         let size_m =
             2.0 * points.clone().map(|point| point.xz().abs().max_element()).fold(0.0, f32::max) + 100.0;
-        let mut field = Self::from_fn(size_m, FEWEST_CELLS, false, |_| f32::MAX);
+        let mut field = Self::from_fn(size_m, MIN_CELLS, false, |_| f32::MAX);
         for point in points.clone() {
-            let cell = ((point.xz() / size_m + 0.5) * FEWEST_CELLS as f32).as_uvec2();
-            for step in [0, 1, FEWEST_CELLS + 1, FEWEST_CELLS + 2] {
-                let height = &mut field.heights[(cell.y * (FEWEST_CELLS + 1) + cell.x + step) as usize];
+            let cell = ((point.xz() / size_m + 0.5) * MIN_CELLS as f32).as_uvec2();
+            for step in [0, 1, MIN_CELLS + 1, MIN_CELLS + 2] {
+                let height = &mut field.heights[(cell.y * (MIN_CELLS + 1) + cell.x + step) as usize];
                 *height = height.min(point.y);
             }
         }

@@ -51,11 +51,11 @@ pub struct Planting {
     /// The last variant's age; the first is the oldest.
     pub youngest: Option<f32>,
     pub view_distance_m: f32,
-    pub trees: Vec<Tree>,
+    pub trees: Vec<Instance>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Tree {
+pub struct Instance {
     pub position: Vec3,
     pub scale: f32,
     /// In 256ths of a turn.
@@ -64,7 +64,7 @@ pub struct Tree {
 }
 
 impl Planting {
-    pub fn of_one(species: Arc<Species>, growth: Growth, trees: Vec<Tree>) -> Self {
+    pub fn of_one(species: Arc<Species>, growth: Growth, trees: Vec<Instance>) -> Self {
         Self { species, growth, variants: 1, youngest: None, view_distance_m: f32::MAX, trees }
     }
 
@@ -152,7 +152,7 @@ impl World {
     /// One plant at the origin of a level meadow.
     pub fn showcase(species: Arc<Species>, growth: Growth, camera: Camera) -> Self {
         let view_distance_m = 4000.0f32.max(20.0 * camera.position.length());
-        let trees = vec![Tree { position: Vec3::ZERO, scale: 1.0, yaw: 0, variant: 0 }];
+        let trees = vec![Instance { position: Vec3::ZERO, scale: 1.0, yaw: 0, variant: 0 }];
         let sky = Sky { wind: 0.0, clouds: 0.1, visibility: 30.0 * view_distance_m, ..Sky::default() };
         let bare = Self::bare(Heightfield::flat(view_distance_m / 4.0), sky, view_distance_m, camera);
         Self {

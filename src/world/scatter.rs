@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::heightmap::Heightmap;
 use super::landform::Noise;
 use super::scene::{Patches, Plants, Scene};
-use super::{Camera, Heightfield, Tree};
+use super::{Camera, Heightfield, Instance};
 use crate::base::error::{Error, Result};
 use crate::base::math::{mix, smoothstep};
 use crate::base::random::Key;
@@ -18,12 +18,12 @@ use crate::base::random::Key;
 const R2_STEP: DVec2 = DVec2::new(0.754_877_666_246_692_7, 0.569_840_290_998_053_2);
 const CANDIDATES_PER_ROUND: u64 = 1 << 16;
 /// Bounds the search when suitable ground is scarce.
-const MOST_CANDIDATES_PER_PLANT: u64 = 200;
+const MAX_CANDIDATES_PER_PLANT: u64 = 200;
 const SPARE_CANDIDATES: u64 = 1 << 21;
-const USUAL_SPACING_M: f32 = 2.0;
-const USUAL_SCALE: [f32; 2] = [0.85, 1.15];
-const USUAL_SLOPE_DEG: [f32; 2] = [0.0, 45.0];
-const USUAL_FREEBOARD_M: f32 = 0.3;
+const DEFAULT_SPACING_M: f32 = 2.0;
+const DEFAULT_SCALE: [f32; 2] = [0.85, 1.15];
+const DEFAULT_SLOPE_DEG: [f32; 2] = [0.0, 45.0];
+const DEFAULT_FREEBOARD_M: f32 = 0.3;
 
 pub fn scatter(
     scene: &Scene,
@@ -31,7 +31,7 @@ pub fn scatter(
     cameras: &[(String, Camera)],
     key: Key,
     warnings: &mut Vec<String>,
-) -> Result<Vec<Vec<Tree>>> {
+) -> Result<Vec<Vec<Instance>>> {
     let stands_low = |camera: &Camera| camera.position.y < terrain.height_at(camera.position) + 30.0;
     let clearing_m = |name: &String| scene.cameras.get(name).copied().unwrap_or_default().clearing;
     let kept_clear: Vec<_> = cameras
@@ -40,14 +40,14 @@ pub fn scatter(
         .map(|(name, camera)| (camera.position.xz(), clearing_m(name)))
         .collect();
     let widest_spacing =
-        scene.plants.iter().map(|plants| plants.spacing.unwrap_or(USUAL_SPACING_M)).fold(0.0, f32::max);
+        scene.plants.iter().map(|plants| plants.spacing.unwrap_or(DEFAULT_SPACING_M)).fold(0.0, f32::max);
     let mut taken =
         Occupancy::new(terrain.size_m, widest_spacing, scene.plants.iter().map(Plants::total).sum());
     for plants in &scene.plants {
         plants
             .positions
             .iter()
-            .for_each(|&point| taken.insert(point, plants.spacing.unwrap_or(USUAL_SPACING_M)));
+            .for_each(|&point| taken.insert(point, plants.spacing.unwrap_or(DEFAULT_SPACING_M)));
     }
     let mut all = Vec::new();
     for (index, plants) in (1..).zip(&scene.plants) {
@@ -87,18 +87,18 @@ struct Habitat<'a> {
 }
 
 impl Habitat<'_> {
-    fn fill(&self, taken: &mut Occupancy, warnings: &mut Vec<String>) -> Result<Vec<Tree>> {
+    fn fill(&self, taken: &mut Occupancy, warnings: &mut Vec<String>) -> Result<Vec<Instance>> {
         let (plants, wanted) = (self.plants, self.plants.total());
         let mut trees = Vec::with_capacity(wanted);
         for &point in &plants.positions {
             trees.push(self.tree(point, trees.len(), plants.scale.unwrap_or([1.0; 2])));
         }
-        let asked_spacing_m = plants.spacing.unwrap_or(USUAL_SPACING_M);
+        let asked_spacing_m = plants.spacing.unwrap_or(DEFAULT_SPACING_M);
         // No packing is denser than a hexagonal one.
         let widest_m = 1.08 * self.terrain.size_m / (wanted as f32).sqrt();
         let (mut spacing_m, mut tried) = (asked_spacing_m.min(widest_m), 0);
         while trees.len() < wanted {
-            let is_hopeless = tried > SPARE_CANDIDATES + MOST_CANDIDATES_PER_PLANT * trees.len() as u64;
+            let is_hopeless = tried > SPARE_CANDIDATES + MAX_CANDIDATES_PER_PLANT * trees.len() as u64;
             if is_hopeless {
                 let found = trees.len();
                 return Err(Error::Invalid(format!(
@@ -112,7 +112,7 @@ impl Habitat<'_> {
             for &point in &suitable {
                 if trees.len() < wanted && taken.is_free(point, spacing_m) {
                     taken.insert(point, spacing_m);
-                    trees.push(self.tree(point, trees.len(), plants.scale.unwrap_or(USUAL_SCALE)));
+                    trees.push(self.tree(point, trees.len(), plants.scale.unwrap_or(DEFAULT_SCALE)));
                 }
             }
             // The count is a promise and the spacing a wish: when the ground is full, close up.
@@ -151,14 +151,14 @@ impl Habitat<'_> {
         };
         let mut chance = within(
             slope.length().atan().to_degrees(),
-            self.plants.slope.unwrap_or(USUAL_SLOPE_DEG),
+            self.plants.slope.unwrap_or(DEFAULT_SLOPE_DEG),
             [0.0, 0.15],
         );
         chance *= self.plants.altitude.map_or(1.0, |range| within(height, range, [0.0, 0.2]));
         if let Some(water_m) = self.water_m {
             chance *= within(
                 height - water_m,
-                self.plants.above_water.unwrap_or([USUAL_FREEBOARD_M, 1e9]),
+                self.plants.above_water.unwrap_or([DEFAULT_FREEBOARD_M, 1e9]),
                 [0.0, 0.2],
             );
         }
@@ -172,12 +172,12 @@ impl Habitat<'_> {
             * self.stands.as_ref().map_or(1.0, |field| mix(0.05, 1.0, field.at(point)))
     }
 
-    fn tree(&self, point: Vec2, number: usize, [smallest, largest]: [f32; 2]) -> Tree {
+    fn tree(&self, point: Vec2, number: usize, [smallest, largest]: [f32; 2]) -> Instance {
         let key = self.key.child(u64::MAX - 1).child(number as u64);
         let variants = self.plants.variant_count();
         // The first trees take one variant each, so every variant is used.
         let variant = if number < variants { number } else { key.child(0).bits() as usize % variants };
-        Tree {
+        Instance {
             position: Vec3::new(point.x, self.terrain.surface_at(point).0, point.y),
             scale: mix(smallest, largest, key.unit()),
             yaw: key.bits() as u8,

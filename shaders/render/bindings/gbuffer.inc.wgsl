@@ -1,7 +1,7 @@
 // What the geometry passes leave in each pixel for the one lighting pass.
 #include "common/math.inc.wgsl"
 
-struct Surface {
+struct GBufferSample {
     albedo: vec3f,
     // The mean normal: shorter than 1 where the pixel holds many directions.
     normal: vec3f,
@@ -11,25 +11,25 @@ struct Surface {
     slack_m: f32,
 }
 
-struct Packed {
+struct GBufferTexel {
     @location(0) albedo: vec4f,
     @location(1) normal: vec4f,
 }
 
-const LARGEST_SLACK_M = 4.0;
+const MAX_SLACK_M = 4.0;
 // Leaning toward the outside of the crown can lengthen a normal.
 const LONGEST_NORMAL = 1.3;
 
-fn pack_surface(surface: Surface) -> Packed {
-    return Packed(
-        sqrt(vec4(surface.albedo, surface.slack_m / LARGEST_SLACK_M)),
+fn pack_gbuffer(surface: GBufferSample) -> GBufferTexel {
+    return GBufferTexel(
+        sqrt(vec4(surface.albedo, surface.slack_m / MAX_SLACK_M)),
         vec4(0.5 + 0.5 * surface.normal / LONGEST_NORMAL, surface.foliage),
     );
 }
 
-fn unpack_surface(packed: Packed) -> Surface {
+fn unpack_gbuffer(packed: GBufferTexel) -> GBufferSample {
     let squared = packed.albedo * packed.albedo;
-    return Surface(squared.rgb, (2.0 * packed.normal.xyz - 1.0) * LONGEST_NORMAL, packed.normal.w, squared.a * LARGEST_SLACK_M);
+    return GBufferSample(squared.rgb, (2.0 * packed.normal.xyz - 1.0) * LONGEST_NORMAL, packed.normal.w, squared.a * MAX_SLACK_M);
 }
 
 // Leaves lean toward the outside of their crown, so that it is lit as one volume. The blend is

@@ -3,12 +3,12 @@
 
 @group(0) @binding(0) var<uniform> frame: Frame;
 @group(0) @binding(1) var<uniform> view: View;
-@group(0) @binding(2) var repeating: sampler;
-@group(0) @binding(3) var clamped: sampler;
+@group(0) @binding(2) var repeat_sampler: sampler;
+@group(0) @binding(3) var clamp_sampler: sampler;
 @group(0) @binding(4) var materials: texture_2d_array<f32>;
 @group(0) @binding(5) var atlas_colour: texture_2d<f32>;
-@group(0) @binding(6) var atlas_detail: texture_2d<f32>;
+@group(0) @binding(6) var atlas_normal_depth: texture_2d<f32>;
 @group(0) @binding(7) var heights: texture_2d<f32>;
 @group(0) @binding(8) var ground_map: texture_2d<f32>;
 @group(0) @binding(9) var ground_noise: texture_2d<f32>;
-@group(0) @binding(10) var shade_map: texture_2d<f32>;
+@group(0) @binding(10) var canopy_map: texture_2d<f32>;

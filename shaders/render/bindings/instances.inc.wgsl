@@ -12,9 +12,9 @@ struct Cluster {
 }
 
 // Words of two halves: x and z; y and variant; scale and yaw, and a seed.
-alias Tree = array<u32, 3>;
+alias PackedInstance = array<u32, 3>;
 
-struct Planting {
+struct GpuPlanting {
     // Round the largest of its trees, from the foot.
     radius_m: f32,
     bottom_m: f32,
@@ -29,7 +29,7 @@ struct Planting {
     thresholds: array<f32, LEVELS>,
 }
 
-struct Variant {
+struct GpuVariant {
     centre: vec3f,
     size_m: f32,
     // Four level discs whose hull holds the plant; heights count from the centre.
@@ -43,7 +43,7 @@ struct Variant {
 }
 
 // A tree that survived culling, at one level.
-struct Drawn {
+struct VisibleInstance {
     position: vec3f,
     scale: f32,
     // Pairs of half floats: its sway at the top for each metre of height, and its lean.
@@ -61,9 +61,9 @@ struct Drawn {
     gust: f32,
 }
 
-// Everything about a listed tree, with its count in `Tally` and its place among those counted there.
+// Everything about a listed tree, with its count in `Counters` and its place among those counted there.
 struct Entry {
-    tree: Drawn,
+    tree: VisibleInstance,
     key: u32,
     rank: u32,
 }

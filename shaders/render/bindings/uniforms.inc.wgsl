@@ -52,7 +52,7 @@ struct View {
     wind: f32,
     ray_up: vec3f,
     // Trees take the level for this many times their size on screen.
-    detail: f32,
+    lod_bias: f32,
     size: vec2f,
     // Moves the dither pattern: with time for the camera, with the map for a cascade.
     dither_origin: vec2f,

@@ -40,7 +40,7 @@ fn dither(pixel: vec2f, seeds: vec2f) -> vec2f {
 
 // Cut-outs keep a random share of their pixels, as large as their alpha, which frames then average.
 // So foliage covers the same area at any distance, where a fixed threshold would thin or clot it.
-// `chance` holds the fade's range and the seeds for the alpha and for the fade.
-fn is_kept(alpha: f32, thresholds: vec2f, chance: vec4f) -> bool {
-    return alpha > thresholds.x && thresholds.y >= chance.x && thresholds.y < chance.y;
+// `fade_and_seeds` holds the fade's range and the seeds for the alpha and for the fade.
+fn passes_alpha_test(alpha: f32, thresholds: vec2f, fade_and_seeds: vec4f) -> bool {
+    return alpha > thresholds.x && thresholds.y >= fade_and_seeds.x && thresholds.y < fade_and_seeds.y;
 }

@@ -6,9 +6,9 @@
 // Not a uniform: Mesa's software driver would compile this shader anew for each value.
 @group(0) @binding(0) var<storage> view: View;
 @group(0) @binding(1) var<uniform> culling: Culling;
-@group(0) @binding(2) var pyramid: texture_2d<f32>;
+@group(0) @binding(2) var hiz: texture_2d<f32>;
 @group(0) @binding(3) var<storage> clusters: array<Cluster>;
-@group(0) @binding(4) var<storage> plantings: array<Planting>;
+@group(0) @binding(4) var<storage> plantings: array<GpuPlanting>;
 @group(0) @binding(5) var<storage, read_write> listed: array<u32>;
 @group(0) @binding(6) var<storage, read_write> cluster_groups: Dispatch;
 
@@ -29,7 +29,7 @@ fn main(thread: Thread) {
     let nearest_m = distance(view.eye, clamp(view.eye, low, high));
     let largest_px = plantings[planting].size_m * px_per_m_at(nearest_m);
     let may_be_near = plantings[planting].by_distance != 0u
-        || largest_px * view.detail * (1.0 + LEVEL_SPREAD) >= plantings[planting].thresholds[IMPOSTOR - 1u];
+        || largest_px * view.lod_bias * (1.0 + LEVEL_SPREAD) >= plantings[planting].thresholds[IMPOSTOR - 1u];
     let in_range = view.is_parallel != 0u || nearest_m < plantings[planting].view_distance_m;
     let may_be_taken = (may_be_near && largest_px >= culling.near_px.x) || largest_px >= culling.far_px.x;
     if !may_be_taken || !in_range || !in_frustum(centre, length(half_extent.xz), half_extent.y) {

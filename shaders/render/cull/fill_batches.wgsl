@@ -4,7 +4,7 @@
 #include "render/cull/types.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> culling: Culling;
-@group(0) @binding(1) var<storage, read_write> tally: Tally;
+@group(0) @binding(1) var<storage, read_write> counters: Counters;
 @group(0) @binding(2) var<storage, read_write> batches: array<Batch>;
 @group(0) @binding(3) var<storage, read_write> feedback: Feedback;
 // For the sorting pass, then for the specks.
@@ -24,16 +24,16 @@ fn main(thread: Thread) {
     // Each band's count becomes the number of the batch's trees before it.
     var count = 0u;
     for (var band = 0u; band < DISTANCE_BANDS; band++) {
-        count += atomicExchange(&tally.counts[batch * DISTANCE_BANDS + band], count);
+        count += atomicExchange(&counters.counts[batch * DISTANCE_BANDS + band], count);
     }
-    batches[batch].start = atomicAdd(&tally.reserved, count);
+    batches[batch].start = atomicAdd(&counters.reserved, count);
     batches[batch].wood.instance_count = count;
     batches[batch].foliage.instance_count = count;
     if culling.keeps_count != 0u {
         atomicAdd(&feedback.trees_per_batch[batch], count);
     }
     if batch == SPECK_BATCH {
-        let appended = atomicLoad(&tally.appended);
+        let appended = atomicLoad(&counters.appended);
         atomicMax(&feedback.longest_list, appended);
         groups[0] = groups_for(min(appended, culling.capacity));
         groups[1] = groups_for(count);

@@ -1,4 +1,4 @@
-// Tests a box against the depth pyramid. The including shader binds `view` and `pyramid`.
+// Tests a box against the depth pyramid. The including shader binds `view` and `hiz`.
 #include "render/bindings/view.inc.wgsl"
 
 // A box is tested at the level where it spans at most this many. Gaps in a canopy spoil coarse texels.
@@ -17,17 +17,17 @@ fn is_occluded(centre: vec3f, half_extent: vec3f) -> bool {
     let spread = (abs(axes[0].xy - on_screen * axes[0].w) * half_extent.x
         + abs(axes[1].xy - on_screen * axes[1].w) * half_extent.y
         + abs(axes[2].xy - on_screen * axes[2].w) * half_extent.z) / nearest_m * 0.5 * view.size + 1.0;
-    let low = vec2u(clamp(pixel_of(clip) - spread, vec2(0.0), view.size - 1.0)) / PYRAMID_BLOCK;
-    let high = vec2u(clamp(pixel_of(clip) + spread, vec2(0.0), view.size - 1.0)) / PYRAMID_BLOCK;
+    let low = vec2u(clamp(pixel_of(clip) - spread, vec2(0.0), view.size - 1.0)) / HIZ_BLOCK;
+    let high = vec2u(clamp(pixel_of(clip) + spread, vec2(0.0), view.size - 1.0)) / HIZ_BLOCK;
 
     let span = max(high.x - low.x, high.y - low.y);
     let level = 32u - countLeadingZeros((max(span, 1u) - 1u) / (TEXELS_ACROSS - 1u));
-    if level >= textureNumLevels(pyramid) {
+    if level >= textureNumLevels(hiz) {
         return false;
     }
     for (var y = low.y >> level; y <= high.y >> level; y++) {
         for (var x = low.x >> level; x <= high.x >> level; x++) {
-            if textureLoad(pyramid, vec2(x, y), i32(level)).r <= view.depth_scale / nearest_m {
+            if textureLoad(hiz, vec2(x, y), i32(level)).r <= view.depth_scale / nearest_m {
                 return false;
             }
         }

@@ -5,25 +5,25 @@
 
 @group(0) @binding(0) var<uniform> view: View;
 @group(0) @binding(1) var<uniform> culling: Culling;
-@group(0) @binding(2) var pyramid: texture_2d<f32>;
+@group(0) @binding(2) var hiz: texture_2d<f32>;
 @group(0) @binding(3) var<storage> clusters: array<Cluster>;
-@group(0) @binding(4) var<storage> plantings: array<Planting>;
+@group(0) @binding(4) var<storage> plantings: array<GpuPlanting>;
 @group(0) @binding(5) var<storage> listed: array<u32>;
 @group(0) @binding(6) var<uniform> cluster_groups: vec4u;
 @group(0) @binding(7) var<uniform> frame: Frame;
-@group(0) @binding(8) var<storage> trees: array<Tree>;
-@group(0) @binding(9) var<storage> variants: array<Variant>;
+@group(0) @binding(8) var<storage> trees: array<PackedInstance>;
+@group(0) @binding(9) var<storage> variants: array<GpuVariant>;
 @group(0) @binding(10) var<storage, read_write> entries: array<Entry>;
-@group(0) @binding(11) var<storage, read_write> tally: Tally;
+@group(0) @binding(11) var<storage, read_write> counters: Counters;
 @group(0) @binding(12) var<storage, read_write> feedback: Feedback;
 
 // A shadow smaller than this many texels is not worth a quad.
-const SMALLEST_CASTER_PX = 4.0;
+const MIN_CASTER_PX = 4.0;
 // Plants dissolve over this last share of their view distance.
 const DISSOLVE_SHARE = 0.12;
 
 struct Candidate {
-    tree: Drawn,
+    tree: VisibleInstance,
     planting: u32,
     distance_m: f32,
     size_px: f32,
@@ -60,17 +60,17 @@ fn append(candidate: Candidate, level: u32, is_speck: bool, fade: vec2f) {
         tree.tint = pack_tint(2.0 * cos(TAU * hue) + vec3(0.6, -0.4, 2.0), seed_of(tree));
     }
 
-    let place = atomicAdd(&tally.appended, 1u);
+    let place = atomicAdd(&counters.appended, 1u);
     if place < culling.capacity {
         // Sorting by band draws near trees first, so that the depth test rejects more of the far.
         let band = u32(clamp(4.0 * log2(candidate.distance_m / 8.0), 0.0, f32(DISTANCE_BANDS - 1u)));
         let key = select(batch, SPECK_BATCH, is_speck) * DISTANCE_BANDS + band;
         tree.fade = pack2x16unorm(fade);
-        entries[place] = Entry(tree, key, atomicAdd(&tally.counts[key], 1u));
+        entries[place] = Entry(tree, key, atomicAdd(&counters.counts[key], 1u));
     }
 }
 
-fn unpack_tree(cluster: Cluster, packed: Tree) -> Drawn {
+fn unpack_tree(cluster: Cluster, packed: PackedInstance) -> VisibleInstance {
     let place = vec3(unpack2x16unorm(packed[0]), unpack2x16unorm(packed[1]).x).xzy;
     let position = cluster.low + place * cluster.extent;
     let scale = exp2((f32(packed[2] & 0xffu) - 128.0) / SCALE_STEPS_PER_DOUBLING);
@@ -84,7 +84,7 @@ fn unpack_tree(cluster: Cluster, packed: Tree) -> Drawn {
     let gust = gust_at(position.xz);
     let rocking = sin(frame.time_s * vec2(1.0, 1.3) * (0.9 + 0.5 * seed) + TAU * seed);
     let bend = 0.022 * gust * (WIND_DIRECTION * (1.0 + 0.5 * rocking.x) + 0.3 * rocking.y * vec2(-WIND_DIRECTION.y, WIND_DIRECTION.x));
-    return Drawn(
+    return VisibleInstance(
         position,
         scale,
         pack2x16float(bend),
@@ -117,13 +117,13 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
     let planting = cluster.members & 0xffffu;
 
     let size_m = tree.scale * variants[tree.variant].size_m;
-    let centre = tree.position + tree.scale * spun(tree, variants[tree.variant].centre);
+    let centre = tree.position + tree.scale * world_from_plant_dir(tree, variants[tree.variant].centre);
     let extent = tree.scale * vec2(variants[tree.variant].disc_radii.y, variants[tree.variant].disc_heights.w) + BOUNDS_MARGIN * size_m;
     let distance_m = distance(view.eye, centre);
     let size_px = size_m * px_per_m_at(distance_m);
     let presence = select(
         saturate((1.0 - distance_m / plantings[planting].view_distance_m) / DISSOLVE_SHARE),
-        f32(size_px > SMALLEST_CASTER_PX),
+        f32(size_px > MIN_CASTER_PX),
         view.is_parallel != 0u,
     );
     if presence == 0.0 || !in_frustum(centre, extent.x, extent.y) {
@@ -135,7 +135,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
 
     // Each tree changes level at its own size, so no ring shows where they all would.
     let spread = 1.0 + LEVEL_SPREAD * frame.variety * (2.0 * hash_unit(packed[2] + 1u) - 1.0);
-    let measure = select(size_px * view.detail * spread, 1.0 / max(distance_m, 1e-6), plantings[planting].by_distance != 0u);
+    let measure = select(size_px * view.lod_bias * spread, 1.0 / max(distance_m, 1e-6), plantings[planting].by_distance != 0u);
     var level = 0u;
     while level < IMPOSTOR && measure < plantings[planting].thresholds[level] {
         level++;

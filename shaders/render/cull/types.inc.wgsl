@@ -32,7 +32,7 @@ struct Feedback {
     wanted_px: array<atomic<u32>>,
 }
 
-struct Tally {
+struct Counters {
     appended: atomic<u32>,
     // How much of the sorted list has been shared out.
     reserved: atomic<u32>,

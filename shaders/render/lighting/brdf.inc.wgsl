@@ -10,8 +10,8 @@
 const THROUGH_LEAF = vec3(1.0, 1.0, 0.35);
 const WAX_SHARE = 0.13;
 
-fn surface_at(pixel: vec2f) -> Surface {
-    return unpack_surface(Packed(textureLoad(albedos, vec2u(pixel), 0), textureLoad(normals, vec2u(pixel), 0)));
+fn gbuffer_at(pixel: vec2f) -> GBufferSample {
+    return unpack_gbuffer(GBufferTexel(textureLoad(albedos, vec2u(pixel), 0), textureLoad(normals, vec2u(pixel), 0)));
 }
 
 // Along the view. The sky is very far.
@@ -20,11 +20,11 @@ fn depth_m_at(pixel: vec2f) -> f32 {
 }
 
 // The share of the sky's light that gets down through the canopy.
-fn openness_at(shade: Shade, height_m: f32) -> f32 {
-    return 1.0 - 0.55 * shade.cover * smoothstep(0.0, 11.0, shade.canopy_m - height_m);
+fn canopy_ao(canopy: CanopySample, height_m: f32) -> f32 {
+    return 1.0 - 0.55 * canopy.cover * smoothstep(0.0, 11.0, canopy.canopy_m - height_m);
 }
 
-fn lit(surface: Surface, direction: vec3f, sunlight: f32, openness: f32) -> vec3f {
+fn reflected_light(surface: GBufferSample, direction: vec3f, sunlight: f32, ambient_occlusion: f32) -> vec3f {
     let cosine = dot(surface.normal, frame.sun_direction);
     // Solids: the mean of max(n·l, 0) over the normals that a short mean normal stands for.
     let solid = 0.5 * (cosine + sqrt(cosine * cosine + 0.25 * saturate(0.99 - dot(surface.normal, surface.normal))));
@@ -39,5 +39,5 @@ fn lit(surface: Surface, direction: vec3f, sunlight: f32, openness: f32) -> vec3
     let ambient = mix(frame.ground_light, frame.sky_light, 0.55 + 0.45 * surface.normal.y) + scattered;
     // A leaf's wax reflects some light without colouring it.
     let albedo = mix(surface.albedo, vec3(dot(surface.albedo, vec3(0.3, 0.6, 0.1))), WAX_SHARE * surface.foliage);
-    return albedo * (sun + ambient * openness);
+    return albedo * (sun + ambient * ambient_occlusion);
 }

@@ -9,7 +9,7 @@
 // This much of the sun that reaches a crown finds its way round the leaves that shade a leaf.
 const SCATTERED_SHARE = 0.4;
 
-fn sunlight_at(point: vec3f, surface: Surface, shade: Shade, noise: vec2f) -> f32 {
+fn sunlight_at(point: vec3f, surface: GBufferSample, canopy: CanopySample, noise: vec2f) -> f32 {
     // Dithering the distance blends each cascade into the next.
     let distance_m = distance(point, frame.cascade_centre) * (1.0 + 0.25 * noise.y);
     let beyond = vec3(distance_m) > frame.cascade_reach_m.xyz;
@@ -24,22 +24,22 @@ fn sunlight_at(point: vec3f, surface: Surface, shade: Shade, noise: vec2f) -> f3
     let on_map = select(select(frame.shadow_from_world[0] * biased, frame.shadow_from_world[1] * biased, beyond.x), frame.shadow_from_world[2] * biased, beyond.y);
     // Ground past the map's far plane still lies in the shadows that are on it.
     let near = textureSampleCompareLevel(shadow_maps, shadow_sampler, 0.5 + vec2(0.5, -0.5) * on_map.xy, cascade, max(on_map.z, 0.0));
-    let far = canopy_sunlight(shade, point.y);
+    let far = canopy_sunlight(canopy, point.y);
     let trees = select(mix(near, far, SCATTERED_SHARE * surface.foliage), far, beyond.z);
-    return mix(1.0, trees * land_sunlight(shade, point.y), frame.shadow_strength);
+    return mix(1.0, trees * land_sunlight(canopy, point.y), frame.shadow_strength);
 }
 
 @fragment
 fn surfaces(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    let surface = surface_at(pixel.xy);
+    let surface = gbuffer_at(pixel.xy);
     let ray = ray_through(pixel.xy);
     let direction = normalize(ray);
     let distance_m = length(ray) * depth_m_at(pixel.xy);
     let point = view.eye + direction * distance_m;
 
-    let shade = shade_at(point.xz);
-    let sunlight = sunlight_at(point, surface, shade, dither(pixel.xy, vec2(0.37, 0.71)));
-    return vec4(through_haze(lit(surface, direction, sunlight, openness_at(shade, point.y)), direction, distance_m), 1.0);
+    let canopy = canopy_at(point.xz);
+    let sunlight = sunlight_at(point, surface, canopy, dither(pixel.xy, vec2(0.37, 0.71)));
+    return vec4(through_haze(reflected_light(surface, direction, sunlight, canopy_ao(canopy, point.y)), direction, distance_m), 1.0);
 }
 
 @fragment

@@ -17,8 +17,8 @@ fn clear_sky(direction: vec3f) -> vec3f {
 
 fn cloudy_sky(direction: vec3f) -> vec3f {
     let on_layer = direction.xz / (max(direction.y, 0.0) + 0.14) * 0.11 + frame.time_s * 0.0006 + vec2(0.31, 0.57);
-    let density = textureSampleLevel(ground_noise, repeating, on_layer, 0.0).w * 0.8
-        + textureSampleLevel(ground_noise, repeating, on_layer * 4.3, 0.0).w * 0.2
+    let density = textureSampleLevel(ground_noise, repeat_sampler, on_layer, 0.0).w * 0.8
+        + textureSampleLevel(ground_noise, repeat_sampler, on_layer * 4.3, 0.0).w * 0.2
         + 0.36 * frame.clouds - 0.68;
     let cover = smoothstep(0.0, 0.1, density) * smoothstep(0.0, 0.2, direction.y) * saturate(20.0 * frame.clouds);
     // Thick cloud shades its own underside.

@@ -34,8 +34,8 @@ fn seen_along(start: vec3f, direction: vec3f, guess_m: f32) -> Seen {
         distance_m = clamp((depth_m_at(pixel) - first.w) / max(per_m.w, 0.01), 0.0, frame.view_distance_m);
     }
     let point = view.eye + ray_through(pixel) * (first.w + per_m.w * distance_m);
-    let shade = shade_at(point.xz);
-    let light = lit(surface_at(pixel), direction, land_sunlight(shade, point.y) * canopy_sunlight(shade, point.y), openness_at(shade, point.y));
+    let canopy = canopy_at(point.xz);
+    let light = reflected_light(gbuffer_at(pixel), direction, land_sunlight(canopy, point.y) * canopy_sunlight(canopy, point.y), canopy_ao(canopy, point.y));
 
     // What stands before the water, or off the picture, is not what the ray meets.
     let trust = saturate(pixel.y / (0.08 * view.size.y)) * f32(distance_m > 0.0 && per_m.w > 0.01);
@@ -52,8 +52,8 @@ fn reflection(point: vec3f, direction: vec3f, noise: f32) -> vec3f {
         if any(at.xz * sign(direction.xz) > vec2(0.5 * frame.terrain_size_m)) {
             break;
         }
-        let shade = shade_at(at.xz);
-        hit = select(hit, vec3(distance_m, shade.cover, land_sunlight(shade, shade.canopy_m)), shade.canopy_m + CROWNS_ABOVE_CANOPY_M * shade.cover > at.y);
+        let canopy = canopy_at(at.xz);
+        hit = select(hit, vec3(distance_m, canopy.cover, land_sunlight(canopy, canopy.canopy_m)), canopy.canopy_m + CROWNS_ABOVE_CANOPY_M * canopy.cover > at.y);
     }
     let sky = cloudy_sky(direction);
     if hit.x == 0.0 {
@@ -77,14 +77,14 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let through_m = max(bed_m - distance_m, 0.0);
 
     let drift = frame.time_s * 0.008;
-    let ripples = textureSample(ground_noise, repeating, point.xz * mat2x2(0.0071, 0.0023, -0.0031, 0.0093) + 0.3 * drift).xy
-        + 0.7 * textureSample(ground_noise, repeating, point.xz * mat2x2(0.029, -0.019, 0.027, 0.041) - drift).yx - 0.85;
+    let ripples = textureSample(ground_noise, repeat_sampler, point.xz * mat2x2(0.0071, 0.0023, -0.0031, 0.0093) + 0.3 * drift).xy
+        + 0.7 * textureSample(ground_noise, repeat_sampler, point.xz * mat2x2(0.029, -0.019, 0.027, 0.041) - drift).yx - 0.85;
     let tilt = ripples * (0.03 + 0.16 * view.wind);
     let normal = normalize(vec3(tilt.x, 1.0, tilt.y));
     let mirrored = reflect(direction, normal);
     let reflected = vec3(mirrored.x, abs(mirrored.y), mirrored.z);
 
-    let sunlight = land_sunlight(shade_at(point.xz), point.y);
+    let sunlight = land_sunlight(canopy_at(point.xz), point.y);
     let glint = 5.0 * pow(max(dot(reflected, frame.sun_direction), 0.0), 700.0) * sunlight * frame.sun_light;
     // Schlick's approximation of the Fresnel term.
     let mirror = 0.03 + 0.97 * pow(1.0 - saturate(-dot(direction, normal)), 5.0);

@@ -16,7 +16,7 @@ struct Accumulation {
 @group(0) @binding(2) var current: texture_2d<f32>;
 @group(0) @binding(3) var depths: texture_2d<f32>;
 @group(0) @binding(4) var history: texture_2d<f32>;
-@group(0) @binding(5) var clamped: sampler;
+@group(0) @binding(5) var clamp_sampler: sampler;
 
 // Resampling blurs a moving history, so it is let go sooner.
 const SHARE_IN_MOTION = 0.16;
@@ -46,7 +46,7 @@ fn moving(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let ray = vec4(ray_through(pixel.xy + accumulation.jitter_px), textureLoad(depths, texel, 0).r / view.depth_scale);
     let clip = accumulation.previous_from_ray * ray;
     let before_px = pixel_of(clip);
-    let before = textureSampleLevel(history, clamped, before_px / view.size, 0.0);
+    let before = textureSampleLevel(history, clamp_sampler, before_px / view.size, 0.0);
 
     let slack = RANGE_SLACK * (high - low) + 0.1 * low;
     let trusted = clamp(before, low - slack, high + slack);

@@ -1,7 +1,7 @@
 // Scales the picture to its target, and maps light to the display.
 #include "render/bindings/fullscreen.inc.wgsl"
 
-struct Presentation {
+struct ToneMapping {
     size: vec2f,
     // Above 1, each pixel is the mean of a square of this side.
     samples_per_side: u32,
@@ -11,9 +11,9 @@ struct Presentation {
     callers_depth: vec2f,
 }
 
-@group(0) @binding(0) var<uniform> presentation: Presentation;
+@group(0) @binding(0) var<uniform> tone_mapping: ToneMapping;
 @group(0) @binding(1) var picture: texture_2d<f32>;
-@group(0) @binding(2) var clamped: sampler;
+@group(0) @binding(2) var clamp_sampler: sampler;
 @group(0) @binding(3) var depths: texture_2d<f32>;
 
 // Film's shoulder, with a little more contrast in the shadows.
@@ -26,30 +26,30 @@ fn srgb_from_linear(colour: vec3f) -> vec3f {
     return select(1.055 * pow(colour, vec3(1.0 / 2.4)) - 0.055, 12.92 * colour, colour <= vec3(0.0031308));
 }
 
-fn developed(pixel: vec4f) -> vec4f {
-    let side = presentation.samples_per_side;
+fn box_filtered(pixel: vec4f) -> vec4f {
+    let side = tone_mapping.samples_per_side;
     var sum = vec4(0.0);
     for (var n = 0u; n < side * side; n++) {
         let within = (vec2f(vec2(n % side, n / side)) + 0.5) / f32(side);
-        sum += textureSampleLevel(picture, clamped, (floor(pixel.xy) + within) / presentation.size, 0.0);
+        sum += textureSampleLevel(picture, clamp_sampler, (floor(pixel.xy) + within) / tone_mapping.size, 0.0);
     }
-    return displayed(sum / f32(side * side));
+    return display_colour(sum / f32(side * side));
 }
 
 // Alpha is coverage, and the light is premultiplied by it.
-fn displayed(light: vec4f) -> vec4f {
+fn display_colour(light: vec4f) -> vec4f {
     let colour = tone_mapped(light.rgb / max(light.a, 1e-8));
-    return vec4(select(colour, srgb_from_linear(colour), presentation.encodes_srgb != 0u), light.a);
+    return vec4(select(colour, srgb_from_linear(colour), tone_mapping.encodes_srgb != 0u), light.a);
 }
 
 @fragment
 fn unscaled(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    return displayed(textureLoad(picture, vec2u(pixel.xy), 0));
+    return display_colour(textureLoad(picture, vec2u(pixel.xy), 0));
 }
 
 @fragment
 fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    return developed(pixel);
+    return box_filtered(pixel);
 }
 
 struct Layered {
@@ -63,12 +63,12 @@ fn layered(@builtin(position) pixel: vec4f) -> Layered {
     let own = textureLoad(depths, vec2u(pixel.xy), 0).r;
     var nearest = 0.0;
     for (var n = 0u; n < 9u; n++) {
-        let neighbour = clamp(pixel.xy + vec2f(vec2(n % 3u, n / 3u)) - 1.0, vec2(0.0), presentation.size - 1.0);
+        let neighbour = clamp(pixel.xy + vec2f(vec2(n % 3u, n / 3u)) - 1.0, vec2(0.0), tone_mapping.size - 1.0);
         nearest = max(nearest, textureLoad(depths, vec2u(neighbour), 0).r);
     }
-    let depth = dot(presentation.callers_depth, vec2(1.0, select(own, nearest, own == 0.0)));
+    let depth = dot(tone_mapping.callers_depth, vec2(1.0, select(own, nearest, own == 0.0)));
     if nearest == 0.0 || depth != saturate(depth) {
         discard;
     }
-    return Layered(developed(pixel), depth);
+    return Layered(box_filtered(pixel), depth);
 }

@@ -29,10 +29,10 @@ fn vertex(
 }
 
 @fragment
-fn fragment(in: Varyings) -> Packed {
-    let colour = textureSample(materials, clamped, in.uv, GRASS_LAYER);
+fn fragment(in: Varyings) -> GBufferTexel {
+    let colour = textureSample(materials, clamp_sampler, in.uv, GRASS_LAYER);
     if colour.a <= dither(in.position.xy, in.albedo_and_seed.ww).x {
         discard;
     }
-    return pack_surface(Surface(2.0 * colour.rgb * in.albedo_and_seed.rgb, 0.85 * in.normal, 0.6, 0.0));
+    return pack_gbuffer(GBufferSample(2.0 * colour.rgb * in.albedo_and_seed.rgb, 0.85 * in.normal, 0.6, 0.0));
 }

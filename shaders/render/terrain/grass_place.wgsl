@@ -4,7 +4,7 @@
 #include "render/terrain/material.inc.wgsl"
 #include "render/trees/wind_pose.inc.wgsl"
 
-struct Meadow {
+struct GrassGrid {
     cells_per_side: u32,
     cell_m: f32,
 }
@@ -20,9 +20,9 @@ struct Tuft {
 
 @group(0) @binding(0) var<uniform> frame: Frame;
 @group(0) @binding(1) var<uniform> view: View;
-@group(0) @binding(2) var<uniform> meadow: Meadow;
-@group(0) @binding(3) var repeating: sampler;
-@group(0) @binding(4) var clamped: sampler;
+@group(0) @binding(2) var<uniform> grid: GrassGrid;
+@group(0) @binding(3) var repeat_sampler: sampler;
+@group(0) @binding(4) var clamp_sampler: sampler;
 @group(0) @binding(5) var heights: texture_2d<f32>;
 @group(0) @binding(6) var ground_map: texture_2d<f32>;
 @group(0) @binding(7) var ground_noise: texture_2d<f32>;
@@ -33,23 +33,23 @@ struct Tuft {
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(thread: Thread) {
-    let side = meadow.cells_per_side;
+    let side = grid.cells_per_side;
     let step = vec2(linear_index(thread) % side, linear_index(thread) / side);
-    let cell = vec2i(floor(view.eye.xz / meadow.cell_m)) + vec2i(step) - i32(side / 2u);
+    let cell = vec2i(floor(view.eye.xz / grid.cell_m)) + vec2i(step) - i32(side / 2u);
     let seed = hash(u32(cell.x)) + u32(cell.y);
     let random = hash_signed4(seed);
-    let flat = (vec2f(cell) + 0.5 + 0.6 * random.xy) * meadow.cell_m;
+    let flat = (vec2f(cell) + 0.5 + 0.6 * random.xy) * grid.cell_m;
     let foot = vec3(flat.x, height_at(flat), flat.y);
 
     // Tufts thin out with distance, each shrinking into the ground at its own range.
-    let range_m = 0.48 * f32(side) * meadow.cell_m * mix(0.3, 1.0, pow(hash_unit(seed + 1u), 2.0));
+    let range_m = 0.48 * f32(side) * grid.cell_m * mix(0.3, 1.0, pow(hash_unit(seed + 1u), 2.0));
     let presence = smoothstep(1.0, 0.6, distance(foot, view.eye) / range_m);
     if step.y >= side || presence == 0.0 || !in_frustum(foot, 0.7, 0.7) {
         return;
     }
     let places = noise_places(foot);
-    let middle = textureSampleLevel(ground_noise, repeating, places[1], 0.0);
-    let ground = ground_at(foot, 0.0, vec4(0.5), middle, textureSampleLevel(ground_noise, repeating, places[2], 0.0));
+    let middle = textureSampleLevel(ground_noise, repeat_sampler, places[1], 0.0);
+    let ground = ground_at(foot, 0.0, vec4(0.5), middle, textureSampleLevel(ground_noise, repeat_sampler, places[2], 0.0));
     if ground.grass < 0.04 + 0.9 * hash_unit(seed + 2u) {
         return;
     }

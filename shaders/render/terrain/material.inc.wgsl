@@ -1,16 +1,16 @@
 // The ground's height and what covers it. The including shader binds `frame`, `heights`,
-// `ground_map` and the sampler `clamped`.
+// `ground_map` and the sampler `clamp_sampler`.
 #include "render/bindings/uniforms.inc.wgsl"
 
 // Takes any corner of the endless grid to one on the map.
-fn folded(corner: vec2f) -> vec2f {
+fn wrap_to_map(corner: vec2f) -> vec2f {
     let cells = frame.terrain_cells;
     let mirrored = cells - abs(corner - 2.0 * cells * floor(corner / (2.0 * cells)) - cells);
     return select(clamp(corner, vec2(0.0), vec2(cells)), mirrored, frame.terrain_mirrors != 0u);
 }
 
 fn corner_height(corner: vec2f) -> f32 {
-    return textureLoad(heights, vec2u(folded(corner) + 0.5), 0).r;
+    return textureLoad(heights, vec2u(wrap_to_map(corner) + 0.5), 0).r;
 }
 
 fn corner_of(point: vec2f) -> vec2f {
@@ -45,7 +45,7 @@ const FAR_CANOPY = vec3(0.026, 0.048, 0.018);
 // `fine`, `middle` and `broad` are the ground noise at three scales; see `ground.rs` for its channels.
 fn ground_at(point: vec3f, eye_distance_m: f32, fine: vec4f, middle: vec4f, broad: vec4f) -> Ground {
     let corner = corner_of(point.xz);
-    let map = textureSampleLevel(ground_map, clamped, (folded(corner) + 0.5) / (frame.terrain_cells + 1.0), 0.0);
+    let map = textureSampleLevel(ground_map, clamp_sampler, (wrap_to_map(corner) + 0.5) / (frame.terrain_cells + 1.0), 0.0);
     let is_mirrored = fract(corner / (2.0 * frame.terrain_cells)) > vec2(0.5);
     let tilt = (2.0 * map.xy - 256.0 / 255.0) * select(vec2(1.0), vec2(-1.0), is_mirrored);
     let level = sqrt(max(1.0 - dot(tilt, tilt), 0.0));

@@ -27,14 +27,14 @@ fn vertex(@builtin(vertex_index) index: u32, @location(0) layout_of: vec4f, @loc
 }
 
 @fragment
-fn fragment(in: Varyings) -> Packed {
+fn fragment(in: Varyings) -> GBufferTexel {
     let places = noise_places(in.point);
     let ground = ground_at(
         in.point,
         distance(in.point, view.eye),
-        textureSample(ground_noise, repeating, places[0]),
-        textureSample(ground_noise, repeating, places[1]),
-        textureSample(ground_noise, repeating, places[2]),
+        textureSample(ground_noise, repeat_sampler, places[0]),
+        textureSample(ground_noise, repeat_sampler, places[1]),
+        textureSample(ground_noise, repeat_sampler, places[2]),
     );
-    return pack_surface(Surface(ground.albedo, ground.normal, 0.0, 0.0));
+    return pack_gbuffer(GBufferSample(ground.albedo, ground.normal, 0.0, 0.0));
 }

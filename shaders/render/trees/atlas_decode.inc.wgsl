@@ -35,10 +35,10 @@ fn whole_mip(mip: f32, pixel: vec2f) -> f32 {
 }
 
 // `lift_m` is how far before the quad the texel lies.
-fn baked_surface(card: Card, colour: vec4f, detail: Detail, lift_m: f32) -> Surface {
-    let flat = detail.normal.xy * mix(1.0, card.side, detail.foliage);
-    let normal = flat.x * card.right + flat.y * card.up + detail.normal.z * card.facing;
+fn baked_surface(card: Card, colour: vec4f, normal_depth: NormalDepth, lift_m: f32) -> GBufferSample {
+    let flat = normal_depth.normal.xy * mix(1.0, card.side, normal_depth.foliage);
+    let normal = flat.x * card.right + flat.y * card.up + normal_depth.normal.z * card.facing;
     let outward = card.outward + lift_m * card.outward_per_m;
-    let slack_m = card.depth_m * mix(DEPTH_SLACK.x, DEPTH_SLACK.y, detail.foliage);
-    return Surface(saturate(colour.rgb * colour.rgb * card.tint), crown_normal(normal, outward, detail.foliage), detail.foliage, slack_m);
+    let slack_m = card.depth_m * mix(DEPTH_SLACK.x, DEPTH_SLACK.y, normal_depth.foliage);
+    return GBufferSample(saturate(colour.rgb * colour.rgb * card.tint), crown_normal(normal, outward, normal_depth.foliage), normal_depth.foliage, slack_m);
 }

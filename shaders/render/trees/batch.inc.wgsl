@@ -3,12 +3,12 @@
 #include "render/trees/wind_pose.inc.wgsl"
 #include "render/bindings/globals.inc.wgsl"
 
-@group(1) @binding(0) var<storage> sorted: array<Drawn>;
+@group(1) @binding(0) var<storage> sorted: array<VisibleInstance>;
 @group(1) @binding(1) var<storage> batches: array<Batch>;
-@group(1) @binding(2) var<storage> variants: array<Variant>;
+@group(1) @binding(2) var<storage> variants: array<GpuVariant>;
 // A uniform rather than the draw's first instance, which WebGPU makes optional.
 @group(2) @binding(0) var<uniform> batch: u32;
 
-fn tree_of(instance: u32) -> Drawn {
+fn tree_of(instance: u32) -> VisibleInstance {
     return sorted[batches[batch].start + instance];
 }

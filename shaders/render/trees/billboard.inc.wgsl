@@ -4,7 +4,7 @@
 
 // A billboard writes the depth of what it shows, not its own flat one, so that it meets limbs,
 // neighbours and slopes where the mesh would.
-struct Relief {
+struct GBufferWithDepth {
     @location(0) albedo: vec4f,
     @location(1) normal: vec4f,
     @builtin(frag_depth) depth: f32,
@@ -15,9 +15,9 @@ fn lifted_depth(pixel: vec4f, lift_m: f32) -> f32 {
     return select(in_perspective, pixel.z + lift_m * view.depth_scale, view.is_parallel != 0u);
 }
 
-fn relief(card: Card, colour: vec4f, detail: Detail, pixel: vec4f, lift_m: f32) -> Relief {
-    let packed = pack_surface(baked_surface(card, colour, detail, lift_m));
-    return Relief(packed.albedo, packed.normal, lifted_depth(pixel, lift_m));
+fn gbuffer_with_depth(card: Card, colour: vec4f, normal_depth: NormalDepth, pixel: vec4f, lift_m: f32) -> GBufferWithDepth {
+    let packed = pack_gbuffer(baked_surface(card, colour, normal_depth, lift_m));
+    return GBufferWithDepth(packed.albedo, packed.normal, lifted_depth(pixel, lift_m));
 }
 
 // `place` runs from -1 to 1 over the tile, y upward. The result is in texels of the mip. Clamping
@@ -30,9 +30,9 @@ fn in_atlas(place: vec2f, origin: vec2f, size: vec2f, mip: f32) -> vec2f {
 }
 
 fn filtered(atlas: texture_2d<f32>, texel: vec2f, mip: f32) -> vec4f {
-    return textureSampleLevel(atlas, clamped, texel * exp2(mip) / vec2f(textureDimensions(atlas)), mip);
+    return textureSampleLevel(atlas, clamp_sampler, texel * exp2(mip) / vec2f(textureDimensions(atlas)), mip);
 }
 
-fn detail_at(texel: vec2f, mip: f32) -> Detail {
-    return unpack_detail(textureLoad(atlas_detail, vec2u(texel), i32(mip)));
+fn normal_depth_at(texel: vec2f, mip: f32) -> NormalDepth {
+    return unpack_normal_depth(textureLoad(atlas_normal_depth, vec2u(texel), i32(mip)));
 }

@@ -4,7 +4,7 @@
 #include "render/trees/octahedral.inc.wgsl"
 
 // Past this, a coarse depth would lose thin things instead of moving them.
-const LARGEST_SHIFT = 0.25;
+const MAX_SHIFT = 0.25;
 
 // A texel's depth is the mean of its leaves', and its shadow starts at the first of them.
 const CASTER_LIFT = 0.02;
@@ -20,7 +20,7 @@ struct Varyings {
     @location(4) @interpolate(flat) first_packed: vec3u,
     @location(5) @interpolate(flat) second_packed: vec3u,
     @location(6) @interpolate(flat) third_packed: vec3u,
-    @location(7) @interpolate(flat) chance: vec4f,
+    @location(7) @interpolate(flat) fade_and_seeds: vec4f,
     // The tile's size, then the dither values at which the second and the third view take over.
     @location(8) @interpolate(flat) tile_and_splits: vec4f,
     @location(9) @interpolate(flat) to_eye_and_mip: vec4f,
@@ -33,10 +33,10 @@ fn pack_view(baked: BakedView) -> vec3u {
 }
 
 // Where one of the rectangle's edges meets the diagonal that cuts its corner, from -1 to 1.
-fn octagon_corner(sight: Sight, corner: u32) -> vec2f {
+fn octagon_corner(quad: ImpostorQuad, corner: u32) -> vec2f {
     let quadrant = vec2(select(-1.0, 1.0, ((corner + 2u) & 4u) == 0u), select(-1.0, 1.0, corner < 4u));
     let normal = quadrant * vec2(1.0, select(LOWER_CUT, UPPER_CUT, quadrant.y > 0.0));
-    let reach = cut_reach(sight, normal);
+    let reach = cut_reach(quad, normal);
     let on_side = ((corner + 1u) & 2u) == 0u;
     let cut = select(vec2((reach - abs(normal.y)) / abs(normal.x), 1.0), vec2(1.0, (reach - 1.0) / abs(normal.y)), on_side);
     return quadrant * clamp(cut, vec2(-1.0), vec2(1.0));
@@ -45,25 +45,25 @@ fn octagon_corner(sight: Sight, corner: u32) -> vec2f {
 @vertex
 fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> Varyings {
     let tree = tree_of(instance);
-    let sight = sight_of(tree);
-    let distance_m = distance(view.eye, tree.position + sight.centre);
+    let quad = impostor_quad_of(tree);
+    let distance_m = distance(view.eye, tree.position + quad.centre);
     // What stands before the rectangle looks larger than it, and needs room.
-    let magnifying_per_m = select(1.0 / max(distance_m, 3.0 * sight.depth_m), 0.0, view.is_parallel != 0u);
-    let place = octagon_corner(sight, corner) * (1.0 + 0.4 * sight.depth_m * magnifying_per_m);
-    let offset = sight.centre + place.x * sight.right + place.y * sight.up;
+    let magnifying_per_m = select(1.0 / max(distance_m, 3.0 * quad.depth_m), 0.0, view.is_parallel != 0u);
+    let place = octagon_corner(quad, corner) * (1.0 + 0.4 * quad.depth_m * magnifying_per_m);
+    let offset = quad.centre + place.x * quad.right + place.y * quad.up;
 
     // The triangle of views round the sight, and its barycentric weights.
-    let low = min(floor(sight.cell), vec2(variants[tree.variant].impostor_views - 2.0));
-    let within = sight.cell - low;
+    let low = min(floor(quad.cell), vec2(variants[tree.variant].impostor_views - 2.0));
+    let within = quad.cell - low;
     let between = select(vec2(0.0, 1.0), vec2(1.0, 0.0), within.x > within.y);
 
     let fade = unpack2x16unorm(tree.fade);
-    let first = baked_view(tree, sight, low);
-    let second = baked_view(tree, sight, low + between);
-    let third = baked_view(tree, sight, low + 1.0);
+    let first = baked_view(tree, quad, low);
+    let second = baked_view(tree, quad, low + between);
+    let third = baked_view(tree, quad, low + 1.0);
 
     return Varyings(
-        view.clip_from_world * vec4(posed_on_rectangle(tree, sight, place), 1.0),
+        view.clip_from_world * vec4(posed_on_rectangle(tree, quad, place), 1.0),
         first.from_place * vec3(place, 1.0),
         second.from_place * vec3(place, 1.0),
         third.from_place * vec3(place, 1.0),
@@ -73,15 +73,15 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
         pack_view(third),
         vec4(fade, hash_unit(tree.tint), seed_of(tree)),
         vec4(variants[tree.variant].impostor_tile, mix(fade.xx, fade.yy, 1.0 - vec2(max(within.x, within.y), min(within.x, within.y)))),
-        vec4(sight.to_eye, mip_for(texels_per_px(sight, distance_m), IMPOSTOR_MIPS)),
-        vec4(tint_of(tree), sight.depth_m),
-        vec4(outward_of(tree, offset + sight.to_eye) - outward_of(tree, offset), magnifying_per_m),
+        vec4(quad.to_eye, mip_for(texels_per_px(quad, distance_m), IMPOSTOR_MIPS)),
+        vec4(tint_of(tree), quad.depth_m),
+        vec4(outward_of(tree, offset + quad.to_eye) - outward_of(tree, offset), magnifying_per_m),
     );
 }
 
 struct Texel {
     colour: vec4f,
-    detail: Detail,
+    normal_depth: NormalDepth,
     turn: vec2f,
     lift_m: f32,
 }
@@ -89,13 +89,13 @@ struct Texel {
 // Where on the tile the eye's ray is, at the depth that the tile holds at `place`.
 fn shifted(in: Varyings, on_plane: vec3f, packed: vec3u, place: vec2f, mip: f32) -> vec2f {
     let texel = in_atlas(place, vec2f(unpack_u16_pair(packed.x)), in.tile_and_splits.xy, mip);
-    let depth = 2.0 * filtered(atlas_detail, texel, mip).w - 1.0;
+    let depth = 2.0 * filtered(atlas_normal_depth, texel, mip).w - 1.0;
     let magnified = (on_plane.z + depth * in.tint_and_depth.w) * in.outward_and_magnifying_per_m.w;
-    return on_plane.xy * (1.0 - magnified) + clamp(unpack2x16float(packed.y) * depth, vec2(-LARGEST_SHIFT), vec2(LARGEST_SHIFT));
+    return on_plane.xy * (1.0 - magnified) + clamp(unpack2x16float(packed.y) * depth, vec2(-MAX_SHIFT), vec2(MAX_SHIFT));
 }
 
 fn kept_texel(in: Varyings) -> Texel {
-    let thresholds = dither(in.position.xy, in.chance.zw);
+    let thresholds = dither(in.position.xy, in.fade_and_seeds.zw);
     let is_past = thresholds.yy >= in.tile_and_splits.zw;
     let on_plane = select(in.first_view, select(in.second_view, in.third_view, is_past.y), is_past.x);
     let packed = select(in.first_packed, select(in.second_packed, in.third_packed, is_past.y), is_past.x);
@@ -108,21 +108,21 @@ fn kept_texel(in: Varyings) -> Texel {
     let place = shifted(in, on_plane, packed, roughly, coarse - 1.0);
     let texel = in_atlas(place, origin, in.tile_and_splits.xy, mip);
     let colour = filtered(atlas_colour, texel, mip);
-    if !is_kept(colour.a, thresholds, in.chance) || any(abs(place) > vec2(1.0)) {
+    if !passes_alpha_test(colour.a, thresholds, in.fade_and_seeds) || any(abs(place) > vec2(1.0)) {
         discard;
     }
-    let detail = detail_at(texel, mip);
-    return Texel(colour, detail, unpack2x16snorm(packed.z), on_plane.z + detail.depth * in.tint_and_depth.w);
+    let normal_depth = normal_depth_at(texel, mip);
+    return Texel(colour, normal_depth, unpack2x16snorm(packed.z), on_plane.z + normal_depth.depth * in.tint_and_depth.w);
 }
 
 @fragment
-fn fragment(in: Varyings) -> Relief {
+fn fragment(in: Varyings) -> GBufferWithDepth {
     let texel = kept_texel(in);
     let facing = in.to_eye_and_mip.xyz;
     let level = normalize_or(cross(UP, facing), vec3(1.0, 0.0, 0.0));
     let right = texel.turn.x * level + texel.turn.y * cross(facing, level);
     let card = Card(right, cross(facing, right), facing, 1.0, in.outward, in.outward_and_magnifying_per_m.xyz, in.tint_and_depth.rgb, in.tint_and_depth.w);
-    return relief(card, texel.colour, texel.detail, in.position, texel.lift_m);
+    return gbuffer_with_depth(card, texel.colour, texel.normal_depth, in.position, texel.lift_m);
 }
 
 @fragment

@@ -8,7 +8,7 @@ struct Varyings {
     @location(1) tint: vec3f,
     @location(2) normal: vec3f,
     @location(3) outward: vec3f,
-    @location(4) @interpolate(flat) chance: vec4f,
+    @location(4) @interpolate(flat) fade_and_seeds: vec4f,
     @location(5) @interpolate(flat) layer: u32,
 }
 
@@ -21,11 +21,11 @@ fn vertex(
     @builtin(instance_index) instance: u32,
 ) -> Varyings {
     let tree = tree_of(instance);
-    let normal = spun(tree, normal_and_flutter.xyz);
-    let offset = tree.scale * spun(tree, position);
+    let normal = world_from_plant_dir(tree, normal_and_flutter.xyz);
+    let offset = tree.scale * world_from_plant_dir(tree, position);
     let flutter = sin(11.0 * frame.time_s + dot(position, vec3(7.0, 9.0, 8.0))) * normal_and_flutter.w * 0.05 * tree.gust;
     return Varyings(
-        view.clip_from_world * vec4(posed(tree, offset) + normal * flutter, 1.0),
+        view.clip_from_world * vec4(world_position(tree, offset) + normal * flutter, 1.0),
         unpack_uv(uv_and_paint.x),
         unpack_tint(uv_and_paint.y) * tint_of(tree),
         normal,
@@ -47,37 +47,37 @@ fn bumped(normal: vec3f, pixel: vec4f, uv: vec2f, bump: vec3f) -> vec3f {
 }
 
 @fragment
-fn wood(in: Varyings) -> Packed {
-    let albedo = textureSample(materials, repeating, in.uv, in.layer).rgb * in.tint;
-    let bump = 2.0 * textureSample(materials, repeating, in.uv, in.layer + 1u).xyz - 1.0;
+fn wood(in: Varyings) -> GBufferTexel {
+    let albedo = textureSample(materials, repeat_sampler, in.uv, in.layer).rgb * in.tint;
+    let bump = 2.0 * textureSample(materials, repeat_sampler, in.uv, in.layer + 1u).xyz - 1.0;
     let normal = bumped(normalize(in.normal), in.position, in.uv, bump);
-    if !is_kept(1.0, dither(in.position.xy, in.chance.zw), in.chance) {
+    if !passes_alpha_test(1.0, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
-    return pack_surface(Surface(saturate(albedo), normalize(normal), 0.0, 0.0));
+    return pack_gbuffer(GBufferSample(saturate(albedo), normalize(normal), 0.0, 0.0));
 }
 
 @fragment
-fn foliage(in: Varyings, @builtin(front_facing) is_front: bool) -> Packed {
-    let colour = textureSample(materials, clamped, in.uv, in.layer);
-    if !is_kept(colour.a, dither(in.position.xy, in.chance.zw), in.chance) {
+fn foliage(in: Varyings, @builtin(front_facing) is_front: bool) -> GBufferTexel {
+    let colour = textureSample(materials, clamp_sampler, in.uv, in.layer);
+    if !passes_alpha_test(colour.a, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
     let normal = crown_normal(select(-in.normal, in.normal, is_front), in.outward, 1.0);
-    return pack_surface(Surface(saturate(colour.rgb * in.tint), normal, 1.0, 0.0));
+    return pack_gbuffer(GBufferSample(saturate(colour.rgb * in.tint), normal, 1.0, 0.0));
 }
 
 @fragment
 fn wood_shadow(in: Varyings) {
-    if !is_kept(1.0, dither(in.position.xy, in.chance.zw), in.chance) {
+    if !passes_alpha_test(1.0, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
 }
 
 @fragment
 fn foliage_shadow(in: Varyings) {
-    let alpha = textureSample(materials, clamped, in.uv, in.layer).a;
-    if !is_kept(alpha, dither(in.position.xy, in.chance.zw), in.chance) {
+    let alpha = textureSample(materials, clamp_sampler, in.uv, in.layer).a;
+    if !passes_alpha_test(alpha, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
 }

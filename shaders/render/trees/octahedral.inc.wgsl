@@ -3,7 +3,7 @@
 #include "render/trees/wind_pose.inc.wgsl"
 
 // A tree seen from the eye: a rectangle that faces the eye and just holds its outline.
-struct Sight {
+struct ImpostorQuad {
     variant: u32,
     to_eye: vec3f,
     // From the tree's foot to the rectangle's centre, and from there to its right and top edges.
@@ -31,10 +31,10 @@ fn blended_reach(heights: vec4f, radii: vec4f, sin_elevation: f32, direction: ve
     return max(outline_reach(heights, radii, sin_elevation, direction), outline_reach(heights, radii, 0.95 * sin_elevation, direction));
 }
 
-fn sight_of(tree: Drawn) -> Sight {
+fn impostor_quad_of(tree: VisibleInstance) -> ImpostorQuad {
     let heights = tree.scale * variants[tree.variant].disc_heights;
     let radii = tree.scale * variants[tree.variant].disc_radii;
-    let middle = tree.scale * spun(tree, variants[tree.variant].centre);
+    let middle = tree.scale * world_from_plant_dir(tree, variants[tree.variant].centre);
     let to_eye = toward_eye(tree.position + middle);
     let right = normalize_or(cross(UP, to_eye), vec3(1.0, 0.0, 0.0));
     let up = cross(to_eye, right);
@@ -42,11 +42,11 @@ fn sight_of(tree: Drawn) -> Sight {
     let bottom = -blended_reach(heights, radii, to_eye.y, vec2(0.0, -1.0));
 
     // From below the horizon, the level views serve.
-    let local = unspun(tree, to_eye);
+    let local = plant_from_world_dir(tree, to_eye);
     let flat = local.xz / max(abs(local.x) + max(local.y, 0.0) + abs(local.z), 1e-6);
     let cell = saturate(0.5 + 0.5 * vec2(flat.x + flat.y, flat.x - flat.y)) * (variants[tree.variant].impostor_views - 1.0);
     let off_middle = up * (top + bottom) / 2.0;
-    return Sight(tree.variant, to_eye, middle + off_middle, right * radii.y, up * (top - bottom) / 2.0, off_middle, cell, length(vec2(radii.y, heights.w)), heights, radii);
+    return ImpostorQuad(tree.variant, to_eye, middle + off_middle, right * radii.y, up * (top - bottom) / 2.0, off_middle, cell, length(vec2(radii.y, heights.w)), heights, radii);
 }
 
 // Four diagonals cut the rectangle's corners. A steep cut suits the top of a cone.
@@ -54,17 +54,17 @@ const UPPER_CUT = 0.62;
 const LOWER_CUT = 1.0;
 
 // Nothing shows where `dot(place, normal)` is larger: the diagonal is tangent to the hull.
-fn cut_reach(sight: Sight, normal: vec2f) -> f32 {
-    let half_size = vec2(length(sight.right), length(sight.up));
-    let top = blended_reach(sight.disc_heights, sight.disc_radii, sight.to_eye.y, vec2(0.0, 1.0));
-    return blended_reach(sight.disc_heights, sight.disc_radii, sight.to_eye.y, normal / half_size) - normal.y * (top / half_size.y - 1.0);
+fn cut_reach(quad: ImpostorQuad, normal: vec2f) -> f32 {
+    let half_size = vec2(length(quad.right), length(quad.up));
+    let top = blended_reach(quad.disc_heights, quad.disc_radii, quad.to_eye.y, vec2(0.0, 1.0));
+    return blended_reach(quad.disc_heights, quad.disc_radii, quad.to_eye.y, normal / half_size) - normal.y * (top / half_size.y - 1.0);
 }
 
 // Seen from above, what shows at the rectangle's top is higher than the rectangle, and sways as such.
-fn posed_on_rectangle(tree: Drawn, sight: Sight, place: vec2f) -> vec3f {
-    let rise = sight.to_eye.y;
-    let before = sight.to_eye * place.y * sight.disc_heights.w * rise * saturate(6.0 * (1.0 - abs(rise)));
-    return posed(tree, sight.centre + place.x * sight.right + place.y * sight.up + before) - before;
+fn posed_on_rectangle(tree: VisibleInstance, quad: ImpostorQuad, place: vec2f) -> vec3f {
+    let rise = quad.to_eye.y;
+    let before = quad.to_eye * place.y * quad.disc_heights.w * rise * saturate(6.0 * (1.0 - abs(rise)));
+    return world_position(tree, quad.centre + place.x * quad.right + place.y * quad.up + before) - before;
 }
 
 // How one baked view lies behind the sight's rectangle.
@@ -79,30 +79,30 @@ struct BakedView {
     turn: vec2f,
 }
 
-fn baked_view(tree: Drawn, sight: Sight, cell: vec2f) -> BakedView {
-    let place = cell / (variants[sight.variant].impostor_views - 1.0);
+fn baked_view(tree: VisibleInstance, quad: ImpostorQuad, cell: vec2f) -> BakedView {
+    let place = cell / (variants[quad.variant].impostor_views - 1.0);
     let flat = vec2(place.x + place.y - 1.0, place.x - place.y);
     let local = normalize(vec3(flat.x, 1.0 - abs(flat.x) - abs(flat.y), flat.y));
-    let facing = spun(tree, local);
-    let right = spun(tree, select(normalize_or(cross(UP, local), UP), vec3(1.0, 0.0, 0.0), dot(flat, flat) < 1e-6));
-    let top = outline_reach(sight.disc_heights, sight.disc_radii, local.y, vec2(0.0, 1.0));
-    let bottom = -outline_reach(sight.disc_heights, sight.disc_radii, local.y, vec2(0.0, -1.0));
-    let axes = mat2x3(right / sight.disc_radii.y, cross(facing, right) * 2.0 / (top - bottom));
+    let facing = world_from_plant_dir(tree, local);
+    let right = world_from_plant_dir(tree, select(normalize_or(cross(UP, local), UP), vec3(1.0, 0.0, 0.0), dot(flat, flat) < 1e-6));
+    let top = outline_reach(quad.disc_heights, quad.disc_radii, local.y, vec2(0.0, 1.0));
+    let bottom = -outline_reach(quad.disc_heights, quad.disc_radii, local.y, vec2(0.0, -1.0));
+    let axes = mat2x3(right / quad.disc_radii.y, cross(facing, right) * 2.0 / (top - bottom));
 
     // Seen from far below, the level views are stood up to face the eye instead.
-    let cosine = dot(sight.to_eye, facing);
-    let ray = select(facing, sight.to_eye / cosine, cosine > 0.5);
-    let rectangle = mat3x3(sight.right, sight.up, sight.off_middle);
+    let cosine = dot(quad.to_eye, facing);
+    let ray = select(facing, quad.to_eye / cosine, cosine > 0.5);
+    let rectangle = mat3x3(quad.right, quad.up, quad.off_middle);
     let behind = facing * rectangle;
     let parallax = ray * axes;
     let x = axes[0] * rectangle - parallax.x * behind;
     let y = axes[1] * rectangle - parallax.y * behind - vec3(0.0, 0.0, (top + bottom) / (top - bottom));
-    let turn = vec2(dot(right, normalize(sight.right)), dot(right, normalize(sight.up)));
-    let origin = variants[sight.variant].impostor_origin + cell * variants[sight.variant].impostor_tile;
-    return BakedView(origin, transpose(mat3x3(x, y, -behind)), parallax * sight.depth_m, turn);
+    let turn = vec2(dot(right, normalize(quad.right)), dot(right, normalize(quad.up)));
+    let origin = variants[quad.variant].impostor_origin + cell * variants[quad.variant].impostor_tile;
+    return BakedView(origin, transpose(mat3x3(x, y, -behind)), parallax * quad.depth_m, turn);
 }
 
-fn texels_per_px(sight: Sight, distance_m: f32) -> f32 {
-    let tile = variants[sight.variant].impostor_tile;
-    return sqrt(tile.x * tile.y / (4.0 * length(sight.right) * length(sight.up))) / px_per_m_at(distance_m);
+fn texels_per_px(quad: ImpostorQuad, distance_m: f32) -> f32 {
+    let tile = variants[quad.variant].impostor_tile;
+    return sqrt(tile.x * tile.y / (4.0 * length(quad.right) * length(quad.up))) / px_per_m_at(distance_m);
 }

@@ -17,7 +17,7 @@ struct SectionCard {
     z_axis: vec3f,
     z_tile: u32,
     // Thirteen bytes; see `src/impostor/coverage.rs`.
-    fullness: vec4u,
+    coverage: vec4u,
 }
 
 @group(2) @binding(1) var<storage> cards: array<SectionCard>;
@@ -26,7 +26,7 @@ struct Varyings {
     @builtin(position) position: vec4f,
     @location(0) place: vec2f,
     @location(1) outward: vec3f,
-    @location(2) @interpolate(flat) chance: vec4f,
+    @location(2) @interpolate(flat) fade_and_seeds: vec4f,
     @location(3) @interpolate(flat) tile: vec4f,
     @location(4) @interpolate(flat) right_and_mip: vec4f,
     @location(5) @interpolate(flat) up_and_side: vec4f,
@@ -39,18 +39,18 @@ fn unit_axis(axis: u32) -> vec3f {
 }
 
 // Along a direction whose parts are each -1, 0 or 1.
-fn fullness_along(table: vec4u, direction: vec3f) -> f32 {
+fn coverage_along(table: vec4u, direction: vec3f) -> f32 {
     let index = u32(abs(dot(direction, vec3(9.0, 3.0, 1.0)))) - 1u;
-    return exp2(f32((table[index / 4u] >> (8u * (index % 4u))) & 0xffu) / FULLNESS_STEPS_PER_DOUBLING);
+    return exp2(f32((table[index / 4u] >> (8u * (index % 4u))) & 0xffu) / COVERAGE_STEPS_PER_DOUBLING);
 }
 
 // The area covered, and that of the box's ellipsoid.
 fn areas_along(table: vec4u, lengths: vec3f, direction: vec3f) -> vec2f {
-    return vec2(fullness_along(table, direction), 1.0) * length(normalize(direction) / lengths);
+    return vec2(coverage_along(table, direction), 1.0) * length(normalize(direction) / lengths);
 }
 
 // Bilinear over a quarter of the cube face that `direction` passes through.
-fn fullness_toward(table: vec4u, lengths: vec3f, direction: vec3f) -> f32 {
+fn coverage_toward(table: vec4u, lengths: vec3f, direction: vec3f) -> f32 {
     let axis = largest_axis(abs(direction));
     let middle = unit_axis(axis);
     let on_cube = direction / dot(direction, middle);
@@ -79,16 +79,16 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let card = cards[corner / 8u];
     let is_second = (corner & 4u) != 0u;
     let place = 2.0 * vec2f(vec2(corner, corner >> 1u) & vec2(1u)) - 1.0;
-    let box = mat3x3(spun(tree, card.x_axis), spun(tree, card.y_axis), spun(tree, card.z_axis)) * tree.scale;
-    let centre = tree.scale * spun(tree, card.centre);
+    let box = mat3x3(world_from_plant_dir(tree, card.x_axis), world_from_plant_dir(tree, card.y_axis), world_from_plant_dir(tree, card.z_axis)) * tree.scale;
+    let centre = tree.scale * world_from_plant_dir(tree, card.centre);
 
     let to_eye = toward_eye(tree.position + centre);
     let lengths = vec3(length(box[0]), length(box[1]), length(box[2]));
     let in_frame = to_eye * box / lengths;
     let in_box = normalize(in_frame / lengths);
     // Each view stands for what it covers, foreshortened.
-    let fullness = vec3(fullness_along(card.fullness, unit_axis(0u)), fullness_along(card.fullness, unit_axis(1u)), fullness_along(card.fullness, unit_axis(2u)));
-    let facing = abs(in_box) * fullness;
+    let coverage = vec3(coverage_along(card.coverage, unit_axis(0u)), coverage_along(card.coverage, unit_axis(1u)), coverage_along(card.coverage, unit_axis(2u)));
+    let facing = abs(in_box) * coverage;
     let best = largest_axis(facing);
     let rivals = vec2(dot(facing, unit_axis(best + 1u)), dot(facing, unit_axis(best + 2u)));
     let second = best + select(2u, 1u, rivals.x >= rivals.y);
@@ -98,16 +98,16 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     // Blending blurs, so where sections are many, each changes view quickly, at an angle of its own. Over the
     // crown, the views still get their fair shares.
     let width = mix(1.0, 0.2, smoothstep(20.0, 90.0, f32(arrayLength(&cards))));
-    let luck = hash_unit(corner / 8u);
-    let second_share = saturate((fair_share - (1.0 - width) * select(luck, 1.0 - luck, second % 3u < best)) / width);
+    let section_hash = hash_unit(corner / 8u);
+    let second_share = saturate((fair_share - (1.0 - width) * select(section_hash, 1.0 - section_hash, second % 3u < best)) / width);
 
     let axis = select(best, second, is_second) % 3u;
     let side = select(-1.0, 1.0, dot(in_box, unit_axis(axis)) > 0.0);
     let turned_right = box * turn_with(unit_axis(axis + 1u), side * unit_axis(axis), in_box);
     let turned_up = box * turn_with(unit_axis(axis + 2u), side * unit_axis(axis), in_box);
     // The quad grows or shrinks to what the section covers from here, mostly across its narrow side.
-    let true_fullness = fullness_toward(card.fullness, lengths, in_frame);
-    let gain = log2(true_fullness / dot(fullness, unit_axis(axis)));
+    let true_coverage = coverage_toward(card.coverage, lengths, in_frame);
+    let gain = log2(true_coverage / dot(coverage, unit_axis(axis)));
     let widths = vec2(length(cross(turned_right, to_eye)), length(cross(turned_up, to_eye)));
     let gains = exp2(gain * widths.yx * widths.yx / dot(widths, widths));
     let right = turned_right * gains.x;
@@ -117,7 +117,7 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let drawn = unit_axis(best) + unit_axis(second);
     let axes = mat3x3(box[0] / lengths.x, box[1] / lengths.y, box[2] / lengths.z);
     let in_pair = normalize(in_frame * drawn);
-    let normal_scale = dot(facing, drawn) / true_fullness / length(in_frame * drawn);
+    let normal_scale = dot(facing, drawn) / true_coverage / length(in_frame * drawn);
     let normal_right = axes * turned_onto(unit_axis(axis + 1u), in_pair, in_frame) * normal_scale;
     let normal_up = axes * turned_onto(unit_axis(axis + 2u), in_pair, in_frame) * normal_scale;
 
@@ -134,7 +134,7 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let mip = mip_for(sqrt(size.x * size.y / (4.0 * length(right) * length(up))) / px_per_m_at(distance_m), SECTION_MIPS);
 
     return Varyings(
-        view.clip_from_world * vec4(posed(tree, offset), 1.0),
+        view.clip_from_world * vec4(world_position(tree, offset), 1.0),
         place,
         outward_of(tree, offset),
         vec4(select(vec2(fade.x, split), vec2(split, fade.y), is_second), hash_unit(corner / 8u + tree.tint), seed_of(tree)),
@@ -148,7 +148,7 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
 
 struct Texel {
     colour: vec4f,
-    detail: Detail,
+    normal_depth: NormalDepth,
     lift_m: f32,
 }
 
@@ -156,21 +156,21 @@ fn kept_texel(in: Varyings) -> Texel {
     let mip = whole_mip(in.right_and_mip.w, in.position.xy);
     let texel = in_atlas(in.place, in.tile.xy, in.tile.zw, mip);
     let colour = filtered(atlas_colour, texel, mip);
-    if !is_kept(colour.a, dither(in.position.xy, in.chance.zw), in.chance) {
+    if !passes_alpha_test(colour.a, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
-    let detail = detail_at(texel, mip);
-    return Texel(colour, detail, detail.depth * in.tint_and_depth.w);
+    let normal_depth = normal_depth_at(texel, mip);
+    return Texel(colour, normal_depth, normal_depth.depth * in.tint_and_depth.w);
 }
 
 @fragment
-fn fragment(in: Varyings) -> Relief {
+fn fragment(in: Varyings) -> GBufferWithDepth {
     let texel = kept_texel(in);
     let right = in.right_and_mip.xyz;
     let up = in.up_and_side.xyz;
     let side = in.up_and_side.w;
     let card = Card(right, up, side * cross(right, up) / length(up), side, in.outward, in.outward_per_m, in.tint_and_depth.rgb, in.tint_and_depth.w);
-    return relief(card, texel.colour, texel.detail, in.position, texel.lift_m);
+    return gbuffer_with_depth(card, texel.colour, texel.normal_depth, in.position, texel.lift_m);
 }
 
 @fragment

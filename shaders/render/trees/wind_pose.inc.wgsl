@@ -5,21 +5,21 @@
 
 const WIND_DIRECTION = vec2(0.86, 0.51);
 
-fn spun(tree: Drawn, vector: vec3f) -> vec3f {
+fn world_from_plant_dir(tree: VisibleInstance, vector: vec3f) -> vec3f {
     let spin = unpack2x16snorm(tree.spin);
     return vec3(spin.x * vector.x + spin.y * vector.z, vector.y, spin.x * vector.z - spin.y * vector.x);
 }
 
-fn unspun(tree: Drawn, vector: vec3f) -> vec3f {
+fn plant_from_world_dir(tree: VisibleInstance, vector: vec3f) -> vec3f {
     let spin = unpack2x16snorm(tree.spin);
     return vec3(spin.x * vector.x - spin.y * vector.z, vector.y, spin.x * vector.z + spin.y * vector.x);
 }
 
-fn seed_of(tree: Drawn) -> f32 {
+fn seed_of(tree: VisibleInstance) -> f32 {
     return unpack4x8unorm(tree.tint).a;
 }
 
-fn tint_of(tree: Drawn) -> vec3f {
+fn tint_of(tree: VisibleInstance) -> vec3f {
     return exp2((255.0 * unpack4x8unorm(tree.tint).rgb - 128.0) / 32.0);
 }
 
@@ -28,7 +28,7 @@ fn pack_tint(stops: vec3f, seed: f32) -> u32 {
 }
 
 // `offset` is from the tree's foot, already turned and scaled.
-fn posed(tree: Drawn, offset: vec3f) -> vec3f {
+fn world_position(tree: VisibleInstance, offset: vec3f) -> vec3f {
     let size = unpack2x16float(tree.size);
     let rise = max(offset.y, 0.0);
     let trunk = (unpack2x16float(tree.lean) + unpack2x16float(tree.bend) * rise / size.x) * rise;
@@ -40,7 +40,7 @@ fn posed(tree: Drawn, offset: vec3f) -> vec3f {
 }
 
 // From the middle of the crown; about one unit long at its surface.
-fn outward_of(tree: Drawn, offset: vec3f) -> vec3f {
+fn outward_of(tree: VisibleInstance, offset: vec3f) -> vec3f {
     let size = unpack2x16float(tree.size);
     return (offset - UP * 0.55 * size.x) / vec3(0.7 * size.y, 0.8 * size.x, 0.7 * size.y);
 }

@@ -14,13 +14,13 @@ const GAIN_PER_NOTCH: f32 = 1.25;
 const RADIANS_PER_PIXEL: f32 = 0.0022;
 const STEEPEST_PITCH: f32 = 1.55;
 
-pub struct Pilot {
+pub struct CameraController {
     pub camera: Camera,
     pub walks: bool,
     gain: f32,
 }
 
-impl Pilot {
+impl CameraController {
     pub fn new(camera: Camera) -> Self {
         Self { camera, walks: false, gain: 1.0 }
     }
@@ -63,37 +63,41 @@ mod tests {
     const AHEAD: Input =
         Input { movement: Vec3::Z, runs: false, mouse_px: glam::Vec2::ZERO, wheel_notches: 0.0 };
 
-    fn pilot(look_at: Vec3) -> Pilot {
-        Pilot::new(Camera::looking_at(Vec3::Y * 10.0, look_at, 50.0))
+    fn controller(look_at: Vec3) -> CameraController {
+        CameraController::new(Camera::looking_at(Vec3::Y * 10.0, look_at, 50.0))
     }
 
     #[test]
     fn walking_follows_the_slope_at_full_pace_wherever_the_eyes_point() {
-        let mut pilot = Pilot { walks: true, ..pilot(Vec3::new(0.0, 100.0, -10.0)) };
-        pilot.steer(AHEAD, 1.0, |point| -0.5 * point.z);
+        let mut controller = CameraController { walks: true, ..controller(Vec3::new(0.0, 100.0, -10.0)) };
+        controller.steer(AHEAD, 1.0, |point| -0.5 * point.z);
         assert!(
-            pilot.camera.position.abs_diff_eq(Vec3::new(0.0, 1.1 + 1.7, -2.2), 1e-4),
+            controller.camera.position.abs_diff_eq(Vec3::new(0.0, 1.1 + 1.7, -2.2), 1e-4),
             "{}",
-            pilot.camera.position
+            controller.camera.position
         );
     }
 
     #[test]
     fn flight_stops_above_the_ground() {
-        let mut pilot = pilot(Vec3::NEG_Z);
-        pilot.steer(AHEAD, 5.0, |_| 3.0);
-        assert_eq!(pilot.camera.position.y, 3.4);
+        let mut controller = controller(Vec3::NEG_Z);
+        controller.steer(AHEAD, 5.0, |_| 3.0);
+        assert_eq!(controller.camera.position.y, 3.4);
     }
 
     #[test]
     fn the_mouse_turns_and_the_wheel_and_shift_speed_up() {
-        let mut pilot = pilot(Vec3::new(0.0, 10.0, -1.0));
+        let mut controller = controller(Vec3::new(0.0, 10.0, -1.0));
         let quarter_turn = glam::Vec2::X * std::f32::consts::FRAC_PI_2 / RADIANS_PER_PIXEL;
-        pilot.steer(Input { mouse_px: quarter_turn, wheel_notches: 1.0, runs: true, ..AHEAD }, 1.0, |_| 0.0);
+        controller.steer(
+            Input { mouse_px: quarter_turn, wheel_notches: 1.0, runs: true, ..AHEAD },
+            1.0,
+            |_| 0.0,
+        );
         assert!(
-            pilot.camera.position.abs_diff_eq(Vec3::new(18.0 * 1.25 * 4.0, 10.0, 0.0), 1e-3),
+            controller.camera.position.abs_diff_eq(Vec3::new(18.0 * 1.25 * 4.0, 10.0, 0.0), 1e-3),
             "{}",
-            pilot.camera.position
+            controller.camera.position
         );
     }
 }

@@ -60,7 +60,7 @@ pub struct Controls {
 }
 
 impl Controls {
-    pub fn hear(&mut self, event: &WindowEvent, window: &Window) -> Option<Action> {
+    pub fn handle_event(&mut self, event: &WindowEvent, window: &Window) -> Option<Action> {
         match event {
             WindowEvent::KeyboardInput {
                 event: KeyEvent { physical_key: PhysicalKey::Code(key), state, repeat: false, .. },
@@ -95,7 +95,7 @@ impl Controls {
         None
     }
 
-    pub fn hear_mouse_motion(&mut self, (x, y): (f64, f64)) {
+    pub fn handle_mouse_motion(&mut self, (x, y): (f64, f64)) {
         if self.has_mouse {
             self.input.mouse_px += Vec2::new(x as f32, y as f32);
         }

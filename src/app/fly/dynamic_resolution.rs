@@ -18,7 +18,7 @@ pub fn quality_for(gpu: &Gpu) -> Quality {
     }
 }
 
-pub struct Pacer {
+pub struct DynamicResolution {
     goal_ms: f32,
     step: usize,
     costs_ms: Vec<f32>,
@@ -26,7 +26,7 @@ pub struct Pacer {
     pub intervals_ms: VecDeque<f32>,
 }
 
-impl Pacer {
+impl DynamicResolution {
     pub fn new(is_software: bool) -> Self {
         let (goal_ms, step) = if is_software { (80.0, 3) } else { (18.0, 0) };
         Self { goal_ms, step, costs_ms: Vec::new(), intervals_ms: VecDeque::new() }
@@ -70,10 +70,10 @@ mod tests {
 
     #[test]
     fn the_scale_settles_where_the_goal_is_met_and_recovers() {
-        let mut pacer = Pacer::new(false);
+        let mut resolution = DynamicResolution::new(false);
         let mut scale_after = |full_size_ms: f32| {
-            (0..200).for_each(|_| pacer.record(full_size_ms * pacer.scale().powi(2), None));
-            pacer.scale()
+            (0..200).for_each(|_| resolution.record(full_size_ms * resolution.scale().powi(2), None));
+            resolution.scale()
         };
         assert_eq!([10.0, 60.0, 10_000.0, 10.0].map(&mut scale_after), [1.0, 0.5, 0.35, 1.0]);
     }

@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 
 use glam::UVec2;
 
-use super::Flight;
-use super::camera_controller::Pilot;
+use super::FlyOptions;
+use super::camera_controller::CameraController;
 use super::controls::{Action, Input};
-use super::dynamic_resolution::{Pacer, quality_for};
+use super::dynamic_resolution::{DynamicResolution, quality_for};
 use crate::base::error::Result;
 use crate::base::output::write_png;
 use crate::gpu::{Gpu, Timing};
@@ -21,10 +21,10 @@ use crate::world::{Scene, World};
 const LONGEST_STEP: Duration = Duration::from_millis(400);
 const NOTICE_TIME: Duration = Duration::from_secs(4);
 
-pub struct Session {
+pub struct LoadedScene {
     pub renderer: Renderer,
-    pub pilot: Pilot,
-    pub pacer: Pacer,
+    pub controller: CameraController,
+    pub resolution: DynamicResolution,
     pub quality: Quality,
     pub hour: f32,
     world: Arc<World>,
@@ -35,31 +35,31 @@ pub struct Session {
     notice: Option<(String, Option<Instant>)>,
 }
 
-impl Session {
-    pub fn new(gpu: &Gpu, flight: &Flight, scene: &Scene) -> Result<Self> {
+impl LoadedScene {
+    pub fn new(gpu: &Gpu, fly_options: &FlyOptions, scene: &Scene) -> Result<Self> {
         let world = Arc::new(World::new(scene)?);
         world.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         let (camera, quality) =
-            (world.camera(flight.camera.as_deref())?, flight.quality.unwrap_or(quality_for(gpu)));
-        let mut renderer = Renderer::new(gpu, world.clone(), Settings { quality, ..flight.settings })?;
-        renderer.tints_levels = flight.tints_levels;
+            (world.camera(fly_options.camera.as_deref())?, fly_options.quality.unwrap_or(quality_for(gpu)));
+        let mut renderer = Renderer::new(gpu, world.clone(), Settings { quality, ..fly_options.settings })?;
+        renderer.tints_levels = fly_options.tints_levels;
         renderer.timing = Timing::without_waiting(gpu);
         Ok(Self {
             renderer,
-            pilot: Pilot::new(camera),
-            pacer: Pacer::new(gpu.is_software()),
+            controller: CameraController::new(camera),
+            resolution: DynamicResolution::new(gpu.is_software()),
             quality,
             hour: world.sky.hour,
             camera_index: world.cameras.iter().position(|(_, known)| *known == camera).unwrap_or(0),
             world,
-            time_s: flight.time_s,
+            time_s: fly_options.time_s,
             last_frame: Instant::now(),
             notice: None,
         })
     }
 
     fn shot(&self) -> Shot {
-        Shot { camera: self.pilot.camera, time_s: self.time_s }
+        Shot { camera: self.controller.camera, time_s: self.time_s }
     }
 
     pub fn draw(&mut self, input: Input, target: Target<'_>) -> Result<()> {
@@ -67,21 +67,21 @@ impl Session {
         let step = interval.min(LONGEST_STEP);
         let passes = &self.renderer.statistics().passes;
         let gpu_ms = (!passes.is_empty()).then(|| passes.iter().map(|pass| pass.duration_ms as f32).sum());
-        self.pacer.record(interval.as_secs_f32() * 1e3, gpu_ms);
+        self.resolution.record(interval.as_secs_f32() * 1e3, gpu_ms);
         self.time_s += step.as_secs_f32();
-        self.pilot.steer(input, step.as_secs_f32(), |point| self.world.floor_at(point));
+        self.controller.steer(input, step.as_secs_f32(), |point| self.world.floor_at(point));
         self.renderer.update(baking_budget(step))?;
-        self.renderer.draw(&self.shot(), target, self.pacer.scale())
+        self.renderer.draw(&self.shot(), target, self.resolution.scale())
     }
 
     pub fn act(&mut self, action: Action, size: UVec2) {
         match action {
-            Action::WalkOrFly => self.pilot.walks ^= true,
+            Action::WalkOrFly => self.controller.walks ^= true,
             Action::TintLevels => self.renderer.tints_levels ^= true,
             Action::NextCamera => {
                 self.camera_index = (self.camera_index + 1) % self.world.cameras.len();
                 let (name, camera) = self.world.cameras[self.camera_index].clone();
-                self.pilot = Pilot::new(camera);
+                self.controller = CameraController::new(camera);
                 self.announce(format!("camera {name}"));
             }
             Action::ShiftHour(hours) => {
@@ -102,7 +102,7 @@ impl Session {
                 );
             }
             Action::PrintCamera => {
-                let camera = self.pilot.camera;
+                let camera = self.controller.camera;
                 let (position, look_at) = (camera.position, camera.position + 100.0 * camera.forward);
                 let _ = writeln!(
                     std::io::stdout(),

@@ -4,7 +4,7 @@ use egui::{Align2, Color32, Grid, Ui};
 
 use super::controls::HELP;
 use super::dynamic_resolution::FRAMES_KEPT;
-use super::loaded_scene::Session;
+use super::loaded_scene::LoadedScene;
 use crate::gpu::{Gpu, total_by_name};
 use crate::render::LEVEL_NAMES;
 
@@ -16,16 +16,16 @@ pub struct Overlay {
 }
 
 impl Overlay {
-    pub fn show(&self, ui: &Ui, gpu: &Gpu, session: Option<&Session>) {
-        let Some(session) = session else {
+    pub fn show(&self, ui: &Ui, gpu: &Gpu, loaded: Option<&LoadedScene>) {
+        let Some(loaded) = loaded else {
             return panel(ui, Align2::CENTER_CENTER, |ui| drop(ui.heading("Planting the forest…")));
         };
-        panel(ui, Align2::LEFT_TOP, |ui| status(ui, session, self.shows_help));
+        panel(ui, Align2::LEFT_TOP, |ui| status(ui, loaded, self.shows_help));
         if self.shows_help {
             panel(ui, Align2::LEFT_BOTTOM, |ui| table(ui, "help", HELP));
         }
         if self.shows_profile {
-            panel(ui, Align2::RIGHT_TOP, |ui| profile(ui, session, gpu));
+            panel(ui, Align2::RIGHT_TOP, |ui| profile(ui, loaded, gpu));
         }
     }
 }
@@ -54,20 +54,20 @@ fn table<A: ToString, B: ToString>(ui: &mut Ui, name: &str, rows: impl IntoItera
     });
 }
 
-fn status(ui: &mut Ui, session: &Session, shows_help: bool) {
+fn status(ui: &mut Ui, loaded: &LoadedScene, shows_help: bool) {
     let (frame_ms, statistics, minutes) =
-        (session.pacer.frame_ms(), session.renderer.statistics(), (session.hour * 60.0) as u32);
-    let quality = format!("{:?}", session.quality).to_lowercase();
+        (loaded.resolution.frame_ms(), loaded.renderer.statistics(), (loaded.hour * 60.0) as u32);
+    let quality = format!("{:?}", loaded.quality).to_lowercase();
     ui.label(format!(
         "{frame_ms:.1} ms, {:.0} fps; {quality} quality at {:.0}%",
         1e3 / frame_ms.max(0.1),
-        100.0 * session.pacer.scale()
+        100.0 * loaded.resolution.scale()
     ));
-    let gait = if session.pilot.walks { "walking" } else { "flying" };
+    let gait = if loaded.controller.walks { "walking" } else { "flying" };
     let hint = if shows_help { "" } else { "; H for help" };
     ui.label(format!(
         "{gait} at {:.1} m/s; {:02}:{:02}{hint}",
-        session.pilot.speed_m_per_s(),
+        loaded.controller.speed_m_per_s(),
         minutes / 60,
         minutes % 60
     ));
@@ -77,13 +77,13 @@ fn status(ui: &mut Ui, session: &Session, shows_help: bool) {
     if statistics.refused_levels > 0 {
         ui.label(format!("{} detail levels do not fit; raise --memory", statistics.refused_levels));
     }
-    if let Some(notice) = session.notice() {
+    if let Some(notice) = loaded.notice() {
         ui.monospace(notice);
     }
 }
 
-fn profile(ui: &mut Ui, session: &Session, gpu: &Gpu) {
-    let (statistics, intervals) = (session.renderer.statistics(), &session.pacer.intervals_ms);
+fn profile(ui: &mut Ui, loaded: &LoadedScene, gpu: &Gpu) {
+    let (statistics, intervals) = (loaded.renderer.statistics(), &loaded.resolution.intervals_ms);
     let (graph, _) = ui.allocate_exact_size(egui::vec2(2.0 * FRAMES_KEPT as f32, 50.0), egui::Sense::hover());
     let slowest_ms = intervals.iter().copied().fold(1.0, f32::max);
     for (index, interval_ms) in intervals.iter().enumerate() {

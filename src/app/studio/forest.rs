@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::preview::Exhibit;
-use crate::app::Flight;
+use super::preview::Preview;
+use crate::app::FlyOptions;
 use crate::base::source::Source;
 use crate::render::Settings;
 use crate::world::{Override, Scene};
 
-pub fn flight(exhibit: &Exhibit, age: Option<f32>, hour: f32) -> Flight {
+pub fn fly_options(preview: &Preview, age: Option<f32>, hour: f32) -> FlyOptions {
     // Everything is laid out in proportion to the plant.
-    let size = exhibit.specimen().bounds.size();
+    let size = preview.specimen().bounds.size();
     let (width, height) = (size.x.max(size.z).max(0.3 * size.y).clamp(0.3, 500.0), size.y.clamp(0.3, 500.0));
     let text = format!(
         "terrain = {{ size = {}, height = {} }}
@@ -25,14 +25,14 @@ pub fn flight(exhibit: &Exhibit, age: Option<f32>, hour: f32) -> Flight {
         2.0 * height.max(width),
         eye = (0.5 * height).min(1.7) + 0.5,
     );
-    let (species, order) = (exhibit.species.clone(), exhibit.order.clone());
+    let (species, request) = (preview.species.clone(), preview.request.clone());
     let read_scene = move || {
         let mut scene = Scene::parse(&Source::new("", &text))?;
-        (scene.unsaved_species, scene.season) = (Some((*species).clone()), order.season);
+        (scene.unsaved_species, scene.season) = (Some((*species).clone()), request.season);
         for plants in &mut scene.plants {
             (plants.seed, plants.steps, plants.age) =
-                (Some(order.seed), order.steps, age.map(|age| [age; 2]));
-            plants.set = order
+                (Some(request.seed), request.steps, age.map(|age| [age; 2]));
+            plants.set = request
                 .overrides
                 .iter()
                 .map(|(name, value)| (name.clone(), Override::Number(*value)))
@@ -40,7 +40,7 @@ pub fn flight(exhibit: &Exhibit, age: Option<f32>, hour: f32) -> Flight {
         }
         Ok(scene)
     };
-    Flight {
+    FlyOptions {
         read_scene: Arc::new(read_scene),
         camera: None,
         settings: Settings::default(),

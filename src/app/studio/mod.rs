@@ -15,27 +15,27 @@ use egui::{CentralPanel, Panel, RichText, ScrollArea, Ui};
 
 pub use document::Document;
 
-use super::Flight;
+use super::FlyOptions;
 use super::task::Task;
 use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, Texture};
 use crate::render::{LEVEL_NAMES, Lod};
 use crate::species::Growth;
 use editors::{block_editor, grammar_sliders, materials, text_editor, tree_sliders};
-use preview::{Display, Exhibit, Order};
+use preview::{Display, Preview, PreviewRequest};
 use views::{atlas_view, generations, viewport};
 
 /// What the studio starts with.
-pub struct Opening {
+pub struct StudioOptions {
     pub document: Document,
     pub growth: Growth,
     pub lod: Option<Lod>,
     pub dialect: Option<crate::lsystem::Dialect>,
 }
 
-pub enum Departure {
+pub enum StudioExit {
     Quit,
-    Fly(Flight),
+    Fly(FlyOptions),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -53,18 +53,18 @@ enum Stage {
 }
 
 pub struct Studio {
-    pub departure: Option<Departure>,
+    pub exit: Option<StudioExit>,
     /// The outcome of the last save, export or flight.
     pub notice: String,
     gpu: Gpu,
     document: Document,
     /// What the panels ask for, and what was last handed to the workshop.
-    order: Order,
-    ordered: Option<Order>,
-    growing: Option<Task<Exhibit>>,
+    request: PreviewRequest,
+    requested: Option<PreviewRequest>,
+    growing: Option<Task<Preview>>,
     exporting: Option<Task<String>>,
     /// The last plant that grew. It stays up while `error` is shown.
-    exhibit: Option<Exhibit>,
+    preview: Option<Preview>,
     error: Option<Error>,
     /// None is fully grown.
     age: Option<f32>,
@@ -81,16 +81,16 @@ pub struct Studio {
 }
 
 impl Studio {
-    pub fn new(gpu: &Gpu, Opening { document, growth, lod, dialect }: Opening) -> Self {
+    pub fn new(gpu: &Gpu, StudioOptions { document, growth, lod, dialect }: StudioOptions) -> Self {
         let Growth { seed, season, steps, overrides, age, .. } = growth;
         let display = Display::Level(lod.unwrap_or(Lod::Mesh));
         let (text, name) = Default::default();
         Self {
-            departure: None,
+            exit: None,
             notice: String::new(),
             gpu: gpu.clone(),
             document,
-            order: Order {
+            request: PreviewRequest {
                 text,
                 name,
                 dialect,
@@ -104,10 +104,10 @@ impl Studio {
                 shows_boxes: false,
                 smoothing: None,
             },
-            ordered: None,
+            requested: None,
             growing: None,
             exporting: None,
-            exhibit: None,
+            preview: None,
             error: None,
             age,
             is_playing: false,
@@ -123,11 +123,11 @@ impl Studio {
         }
     }
 
-    fn take_up(&mut self, document: Document) {
+    fn set_document(&mut self, document: Document) {
         self.growing.iter().for_each(|task| task.reporter.cancel.request());
-        (self.document, self.age, self.order.steps, self.order.overrides) =
+        (self.document, self.age, self.request.steps, self.request.overrides) =
             (document, None, None, Vec::new());
-        (self.order.dialect, self.ordered, self.wants_framing, self.notice) =
+        (self.request.dialect, self.requested, self.wants_framing, self.notice) =
             (None, None, true, String::new());
     }
 
@@ -145,12 +145,12 @@ impl Studio {
     }
 
     fn final_age(&self) -> f32 {
-        self.exhibit.as_ref().map_or(1.0, |exhibit| exhibit.specimen().plant.figures.final_age)
+        self.preview.as_ref().map_or(1.0, |preview| preview.specimen().plant.figures.final_age)
     }
 
     /// How much of its life the exhibit's skeleton is shown at. One that was grown young is shown whole.
     fn life(&self) -> f32 {
-        let is_grown = self.exhibit.as_ref().is_some_and(|exhibit| exhibit.order.age.is_none());
+        let is_grown = self.preview.as_ref().is_some_and(|preview| preview.request.age.is_none());
         self.age.filter(|_| is_grown).map_or(1.0, |age| (age / self.final_age()).min(1.0))
     }
 
@@ -180,19 +180,19 @@ impl Studio {
         if ui.input(|input| input.pointer.any_released()) {
             self.document.end_gesture();
         }
-        self.follow_orders();
+        self.follow_requests();
     }
 
     fn show_top_bar(&mut self, ui: &mut Ui) {
         self.show_menus(ui);
         ui.separator();
-        if let Some(exhibit) = &self.exhibit
+        if let Some(preview) = &self.preview
             && ui
                 .button("See in forest")
                 .on_hover_text("Fly through a wood of this plant; Esc comes back")
                 .clicked()
         {
-            self.departure = Some(Departure::Fly(forest::flight(exhibit, self.age, self.hour)));
+            self.exit = Some(StudioExit::Fly(forest::fly_options(preview, self.age, self.hour)));
         }
         ui.separator();
         ui.add(egui::Label::new(self.title().trim_start_matches("Wildwood - ")).truncate());
@@ -215,10 +215,10 @@ impl Studio {
                     let faults =
                         if let Some(Error::Source { spans, .. }) = &self.error { &spans[..] } else { &[] };
                     let judged = self
-                        .ordered
+                        .requested
                         .as_ref()
                         .filter(|_| self.growing.is_none())
-                        .map_or("", |order| &order.text);
+                        .map_or("", |request| &request.text);
                     return text_editor::show(ui, &mut self.document, judged, faults);
                 }
                 ui.spacing_mut().slider_width = 130.0;
@@ -228,9 +228,9 @@ impl Studio {
                     grammar_sliders::show(ui, &mut self.document)
                 }
                 if let Some(wanted) = self
-                    .exhibit
+                    .preview
                     .as_ref()
-                    .and_then(|exhibit| materials::show(ui, &mut self.document, &exhibit.species))
+                    .and_then(|preview| materials::show(ui, &mut self.document, &preview.species))
                 {
                     self.choose_image(wanted);
                 }
@@ -244,19 +244,19 @@ impl Studio {
             [Stage::Plant, Stage::Atlas, Stage::Graph]
                 .map(|stage| ui.selectable_value(&mut self.stage, stage, format!("{stage:?}")))
         });
-        let Some(exhibit) = &self.exhibit else { return };
-        let skeleton = &exhibit.specimen().plant.skeleton;
+        let Some(preview) = &self.preview else { return };
+        let skeleton = &preview.specimen().plant.skeleton;
         let padded = egui::Frame::NONE.inner_margin(8.0);
         match self.stage {
-            Stage::Atlas => drop(padded.show(ui, |ui| self.atlas_view.show(ui, &self.gpu, exhibit))),
+            Stage::Atlas => drop(padded.show(ui, |ui| self.atlas_view.show(ui, &self.gpu, preview))),
             Stage::Graph => drop(padded.show(ui, |ui| generations::show_graph(ui, skeleton, self.life()))),
             Stage::Plant => {
-                let picture = self.viewport.show(ui, exhibit.renderers.len());
+                let picture = self.viewport.show(ui, preview.renderers.len());
                 if self.wants_framing
-                    && self.ordered.as_ref() == Some(&exhibit.order)
+                    && self.requested.as_ref() == Some(&preview.request)
                     && self.growing.is_none()
                 {
-                    self.viewport.frame(exhibit.specimen().bounds);
+                    self.viewport.frame(preview.specimen().bounds);
                     self.wants_framing = false;
                 }
                 if self.shows_generations {
@@ -267,12 +267,12 @@ impl Studio {
     }
 
     fn show_status(&mut self, ui: &mut Ui) {
-        if let Some(exhibit) = &self.exhibit {
-            let (specimen, skeleton) = (exhibit.specimen(), &exhibit.specimen().plant.skeleton);
+        if let Some(preview) = &self.preview {
+            let (specimen, skeleton) = (preview.specimen(), &preview.specimen().plant.skeleton);
             let counts = [
                 (skeleton.segments.len(), "segments"),
                 (skeleton.leaves.len() + skeleton.polygons.len(), "leaves"),
-                (exhibit.triangles as usize, "triangles"),
+                (preview.triangles as usize, "triangles"),
             ];
             ui.label(format!(
                 "{:.1} m tall, {}",
@@ -280,11 +280,11 @@ impl Studio {
                 counts.map(|(count, what)| format!("{count} {what}")).join(", ")
             ));
             if let Some(level) =
-                exhibit.renderers[0].statistics().trees_per_level.iter().position(|&count| count > 0)
+                preview.renderers[0].statistics().trees_per_level.iter().position(|&count| count > 0)
             {
                 ui.label(format!("drawn as {}", LEVEL_NAMES[level]));
             }
-            if let Some(warning) = exhibit.species.warnings.first() {
+            if let Some(warning) = preview.species.warnings.first() {
                 ui.colored_label(egui::Color32::YELLOW, "warning")
                     .on_hover_text(RichText::new(warning).monospace());
             }
@@ -308,31 +308,31 @@ impl Studio {
     }
 
     /// One plant grows at a time, so a dragged slider shows each value that there is time for.
-    fn follow_orders(&mut self) {
+    fn follow_requests(&mut self) {
         if let Some(outcome) = Task::finished(&mut self.exporting) {
             self.notice = outcome.unwrap_or_else(|error| error.to_string());
         }
         match Task::finished(&mut self.growing) {
-            Some(Ok(exhibit)) => {
+            Some(Ok(preview)) => {
                 self.wants_framing |=
-                    self.exhibit.as_ref().is_some_and(|old| old.renderers.len() != exhibit.renderers.len());
-                (self.exhibit, self.error) = (Some(exhibit), None);
+                    self.preview.as_ref().is_some_and(|old| old.renderers.len() != preview.renderers.len());
+                (self.preview, self.error) = (Some(preview), None);
                 self.viewport.forget();
             }
             Some(Err(error)) => self.error = Some(error),
             None => {}
         }
-        self.document.source.text.clone_into(&mut self.order.text);
-        self.document.source.name.clone_into(&mut self.order.name);
-        self.order.age = self.age.filter(|_| !self.order.ages_live());
-        if self.growing.is_none() && self.ordered.as_ref() != Some(&self.order) {
-            let (gpu, order, source) = (
+        self.document.source.text.clone_into(&mut self.request.text);
+        self.document.source.name.clone_into(&mut self.request.name);
+        self.request.age = self.age.filter(|_| !self.request.ages_live());
+        if self.growing.is_none() && self.requested.as_ref() != Some(&self.request) {
+            let (gpu, request, source) = (
                 self.gpu.clone(),
-                self.ordered.insert(self.order.clone()).clone(),
+                self.requested.insert(self.request.clone()).clone(),
                 self.document.source.clone(),
             );
             self.growing = Some(Task::start("growing…", move |reporter| {
-                Exhibit::build(&gpu, order, source, reporter)
+                Preview::build(&gpu, request, source, reporter)
             }));
         }
     }
@@ -340,13 +340,13 @@ impl Studio {
     /// Draws the plant if it needs it. Returns whether another frame should follow at once.
     pub fn render(&mut self) -> Result<bool> {
         let life = self.life();
-        let Some(exhibit) = self.exhibit.as_mut().filter(|_| self.stage == Stage::Plant) else {
+        let Some(preview) = self.preview.as_mut().filter(|_| self.stage == Stage::Plant) else {
             return Ok(self.is_playing);
         };
-        match self.viewport.render(&self.gpu, exhibit, self.hour, life) {
+        match self.viewport.render(&self.gpu, preview, self.hour, life) {
             // A plant too large to bake is the plant's fault, and leaves the studio standing.
             Err(error @ (Error::Limit(_) | Error::Invalid(_))) => {
-                (self.error, self.exhibit) = (Some(error), None)
+                (self.error, self.preview) = (Some(error), None)
             }
             outcome => return Ok(outcome? || self.is_playing),
         }

@@ -9,7 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::gpu::{Gpu, Recorder, Timing};
 use crate::impostor::{Sections, Tile};
-use crate::mesh::{CpuMesh, Detail, Mesher, Plan, Specimen};
+use crate::mesh::{CpuMesh, Mesher, Plan, Simplification, Specimen};
 use crate::render::{LineEnd, Lines, Lod, Renderer, Settings};
 use crate::smooth::{Smoothing, smooth};
 use crate::species::{Growth, Season, Species};
@@ -24,7 +24,7 @@ pub enum Display {
 
 /// All that decides what is grown and built.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Order {
+pub struct PreviewRequest {
     pub text: String,
     pub name: String,
     pub dialect: Option<crate::lsystem::Dialect>,
@@ -40,7 +40,7 @@ pub struct Order {
     pub smoothing: Option<Smoothing>,
 }
 
-impl Order {
+impl PreviewRequest {
     pub fn growth(&self) -> Growth {
         let Self { seed, season, steps, age, .. } = *self;
         Growth { seed, season, steps, age, overrides: self.overrides.clone(), ..Growth::default() }
@@ -55,8 +55,8 @@ impl Order {
 }
 
 /// A plant, ready to draw.
-pub struct Exhibit {
-    pub order: Order,
+pub struct Preview {
+    pub request: PreviewRequest,
     pub species: Arc<Species>,
     /// The chosen display, and then the mesh if it stands beside it.
     pub renderers: Vec<Renderer>,
@@ -66,41 +66,44 @@ pub struct Exhibit {
     life: f32,
 }
 
-impl Exhibit {
-    pub fn build(gpu: &Gpu, order: Order, source: Source, reporter: &Reporter) -> Result<Self> {
-        let species = Arc::new(Species::parse_as(source, order.dialect)?);
-        let growth = Growth { cancel: reporter.cancel.clone(), ..order.growth() };
+impl Preview {
+    pub fn build(gpu: &Gpu, request: PreviewRequest, source: Source, reporter: &Reporter) -> Result<Self> {
+        let species = Arc::new(Species::parse_as(source, request.dialect)?);
+        let growth = Growth { cancel: reporter.cancel.clone(), ..request.growth() };
         let world =
             Arc::new(World::showcase(species.clone(), growth, Camera::looking_at(Vec3::Z, Vec3::ZERO, 30.0)));
-        let lod = if let Display::Level(lod) = order.display { lod } else { Lod::Mesh };
-        let lods = std::iter::once(lod).chain(order.beside_mesh.then_some(Lod::Mesh));
+        let lod = if let Display::Level(lod) = request.display { lod } else { Lod::Mesh };
+        let lods = std::iter::once(lod).chain(request.beside_mesh.then_some(Lod::Mesh));
         let mut renderers = lods
             .map(|lod| Renderer::new(gpu, world.clone(), Settings { lod, ..Settings::default() }))
             .collect::<Result<Vec<_>>>()?;
 
         let specimen = renderers[0]
             .first_specimen()
-            .filter(|specimen| order.age.is_some() || !specimen.plant.skeleton.is_empty());
+            .filter(|specimen| request.age.is_some() || !specimen.plant.skeleton.is_empty());
         let specimen = specimen.ok_or_else(|| {
             Error::Invalid(
                 "this grows nothing to draw; a grammar needs an `F`, and enough steps to reach it".into(),
             )
         })?;
-        let plan = Plan::whole(specimen, Detail::FULL);
+        let plan = Plan::whole(specimen, Simplification::FULL);
         Mesher::new(gpu).check_size(specimen, &plan)?;
         let report = |share: f32| {
             reporter.say(format!("smoothing: {:.0}%", 100.0 * share));
             !reporter.cancel.is_requested()
         };
-        let smoothed =
-            order.smoothing.map(|smoothing| smooth(gpu, specimen, smoothing, &report)).transpose()?.flatten();
-        let mut lines = match (order.display, &smoothed) {
+        let smoothed = request
+            .smoothing
+            .map(|smoothing| smooth(gpu, specimen, smoothing, &report))
+            .transpose()?
+            .flatten();
+        let mut lines = match (request.display, &smoothed) {
             (Display::Wireframe, Some(mesh)) => wireframe(mesh),
             (Display::Wireframe, None) => wireframe(&CpuMesh::fetch(gpu, specimen, &plan)?),
             (Display::Skeleton, _) => skeleton(specimen),
             (Display::Level(_), _) => Vec::new(),
         };
-        if order.shows_boxes {
+        if request.shows_boxes {
             let sheet =
                 Sections::new(specimen, if let Lod::Sections(level) = lod { level } else { 1 }, 300.0).sheet;
             lines.extend(sheet.tiles.chunks_exact(3).flat_map(|views| box_and_axes(&views[2])));
@@ -111,7 +114,7 @@ impl Exhibit {
         if let Some(mesh) = smoothed {
             renderers.iter_mut().for_each(|renderer| renderer.replace_first_mesh(mesh.upload(gpu)));
         }
-        Ok(Self { order, species, renderers, lines: Lines::new(gpu, &lines), triangles, plan, life: 1.0 })
+        Ok(Self { request, species, renderers, lines: Lines::new(gpu, &lines), triangles, plan, life: 1.0 })
     }
 
     pub fn specimen(&self) -> &Specimen {
@@ -120,7 +123,7 @@ impl Exhibit {
 
     /// Meshes the grown skeleton again at this share of its life. Returns whether that is a change.
     pub fn show_life(&mut self, gpu: &Gpu, life: f32) -> Result<bool> {
-        if !self.order.ages_live() || std::mem::replace(&mut self.life, life) == life {
+        if !self.request.ages_live() || std::mem::replace(&mut self.life, life) == life {
             return Ok(false);
         }
         let mut recorder = Recorder::new(gpu, Timing::Off);

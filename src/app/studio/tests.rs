@@ -34,7 +34,7 @@ impl Driver {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join(name);
         std::fs::write(&path, text).unwrap();
-        let opening = Opening {
+        let options = StudioOptions {
             document: Document::open(path.to_str().unwrap()).unwrap(),
             growth: Growth::default(),
             lod: None,
@@ -43,7 +43,7 @@ impl Driver {
         let context = egui::Context::default();
         context.enable_accesskit();
         let mut driver = Self {
-            studio: Studio::new(for_tests(), opening),
+            studio: Studio::new(for_tests(), options),
             context,
             nodes: HashMap::new(),
             time_s: 0.0,
@@ -135,7 +135,7 @@ impl Driver {
     }
 
     fn skeleton(&self) -> Skeleton {
-        self.studio.exhibit.as_ref().unwrap().specimen().plant.skeleton.clone()
+        self.studio.preview.as_ref().unwrap().specimen().plant.skeleton.clone()
     }
 }
 
@@ -175,7 +175,7 @@ fn looking_at_a_built_in_changes_nothing() {
 #[test]
 fn every_weber_penn_number_has_a_slider() {
     let tree = serde_json::to_value(
-        toml::from_str::<crate::parametric::Tree>("levels = [{}]\nleaves = [{}]").unwrap(),
+        toml::from_str::<crate::parametric::TreeParameters>("levels = [{}]\nleaves = [{}]").unwrap(),
     )
     .unwrap();
     for (path, lists) in tree_sliders::LISTS {
@@ -241,7 +241,7 @@ fn unsaved_work_is_asked_about() {
     driver.slide("spread", 1.2);
     driver.press(Modifiers::COMMAND, Key::Q);
     driver.click("Cancel");
-    assert!(driver.studio.departure.is_none() && driver.studio.document.is_modified());
+    assert!(driver.studio.exit.is_none() && driver.studio.document.is_modified());
 
     std::fs::write(&driver.path, "axiom: F").unwrap();
     driver.settle();
@@ -268,7 +268,7 @@ fn the_age_slider_changes_the_picture_without_growing_again() {
         while driver.studio.render().unwrap() {}
         for_tests().read_picture(&driver.studio.pictures()[0], 0).unwrap()
     };
-    let (grown, ordered) = (picture(&mut driver), driver.studio.ordered.clone());
+    let (grown, requested) = (picture(&mut driver), driver.studio.requested.clone());
     driver.slide("age", 0.3);
     // Only the sky is bluer than it is red.
     let rows_of_sky = |picture: &image::RgbaImage| {
@@ -279,7 +279,7 @@ fn the_age_slider_changes_the_picture_without_growing_again() {
     };
 
     let [grown, young] = [grown, picture(&mut driver)].each_ref().map(rows_of_sky);
-    assert!(driver.studio.ordered == ordered && young > grown + 100, "{grown} and {young}");
+    assert!(driver.studio.requested == requested && young > grown + 100, "{grown} and {young}");
 }
 
 #[test]
@@ -290,8 +290,9 @@ fn export_writes_the_plant_and_see_in_forest_plants_it() {
 
     driver.slide("spread", 1.2);
     driver.click("See in forest");
-    let Some(Departure::Fly(flight)) = driver.studio.departure.take() else { panic!("no flight") };
-    let planting = crate::world::World::new(&(flight.read_scene)().unwrap()).unwrap().plantings.remove(0);
+    let Some(StudioExit::Fly(fly_options)) = driver.studio.exit.take() else { panic!("no flight") };
+    let planting =
+        crate::world::World::new(&(fly_options.read_scene)().unwrap()).unwrap().plantings.remove(0);
     assert!(planting.species.grow(&planting.growth).unwrap().skeleton == driver.skeleton());
 }
 

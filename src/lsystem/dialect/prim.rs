@@ -15,14 +15,14 @@ use crate::lsystem::syntax::modules::check_brackets;
 use crate::lsystem::syntax::scanner::Scanner;
 
 /// The file does not say; Prim's viewer had keys for it.
-const USUAL_STEPS: f64 = 3.0;
-const MOST_ARGUMENTS: usize = 8;
+const DEFAULT_STEPS: f64 = 3.0;
+const MAX_ARGUMENTS: usize = 8;
 
 pub fn parse(text: &str) -> Result<Grammar, Fault> {
     let code = blank_comments(text);
     let mut scanner = Scanner::new(&code, 0..code.len());
     let mut grammar = Grammar { notation: Notation::Prim, ..Grammar::default() };
-    grammar.set("steps", vec![Expr::number(USUAL_STEPS, &(0..0))]);
+    grammar.set("steps", vec![Expr::number(DEFAULT_STEPS, &(0..0))]);
 
     let mut triangles = Vec::new();
     while scanner.eat("[") {
@@ -100,7 +100,7 @@ fn even_out_arguments(grammar: &mut Grammar) {
         value: Expr::number(0.0, &(0..0)),
         kind: DefinitionKind::Constant,
     };
-    grammar.definitions.extend((1..=MOST_ARGUMENTS).map(zero));
+    grammar.definitions.extend((1..=MAX_ARGUMENTS).map(zero));
 }
 
 fn blank_comments(text: &str) -> String {
@@ -128,7 +128,7 @@ fn quoted(scanner: &mut Scanner<'_>) -> Result<Successor, Fault> {
         }
         let name = scanner.take_character();
         let mut arguments = if scanner.eat("(") { scanner.list(sum)? } else { Vec::new() };
-        arguments.truncate(MOST_ARGUMENTS);
+        arguments.truncate(MAX_ARGUMENTS);
         modules.push(Module::new(&name.text, None, arguments, &name.span));
     }
     check_brackets(&modules, false)?;

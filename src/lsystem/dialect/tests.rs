@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::base::testing::{damaged, seeded};
 use crate::lsystem::Request;
-use crate::skeleton::{Figures, Skeleton};
+use crate::skeleton::{PlantStats, Skeleton};
 use crate::species::{Growth, Species};
 
 const PRIM: &str = include_str!("../../../tests/grammars/prim.txt");
@@ -28,7 +28,7 @@ A(x) --> @O(x > 2 ? 1 : 0)
 endlsystem
 ";
 
-fn grown(text: &str) -> (Skeleton, Figures) {
+fn grown(text: &str) -> (Skeleton, PlantStats) {
     let plant = Species::parse(Source::new("plant.txt", text)).unwrap().grow(&Growth::default()).unwrap();
     (plant.skeleton, plant.figures)
 }

@@ -8,7 +8,7 @@ use crate::base::source::Fault;
 use crate::base::text::has_decimal_comma;
 use crate::lsystem::grammar::{Grammar, Head, Module, Name};
 
-const MOST_WARNINGS: usize = 10;
+const MAX_WARNINGS: usize = 10;
 
 /// `F(0,5)` would draw nothing, and keep a second value that no rule reads: those come first.
 /// `A(0,5)` beside a rule for `A(x)` may be meant.
@@ -30,7 +30,7 @@ pub fn decimal_commas(grammar: &Grammar, text: &str) -> (Vec<Fault>, Vec<Fault>)
     let suspects = grammar.successors().flat_map(|successor| &successor.modules).filter(is_suspect);
     let fault = |module: &Module| Fault::new(module.span.clone(), "this looks like a decimal comma", hint);
     let (lost, doubtful): (Vec<_>, Vec<_>) = suspects.partition(|module| takes_one(&module.head.name.text));
-    (lost.into_iter().map(fault).collect(), doubtful.into_iter().take(MOST_WARNINGS).map(fault).collect())
+    (lost.into_iter().map(fault).collect(), doubtful.into_iter().take(MAX_WARNINGS).map(fault).collect())
 }
 
 /// `Leaf` with no rule is `L e a f`, and its `f` moves the turtle: hardly what was meant.
@@ -50,7 +50,7 @@ pub fn words_read_as_letters(grammar: &Grammar, vocabulary: &Vocabulary) -> Vec<
             let word: String = names().map(|name| name.text.as_str()).collect();
             let is_word = run.len() > 2 && word.starts_with(char::is_uppercase);
             if is_word
-                && warnings.len() < MOST_WARNINGS
+                && warnings.len() < MAX_WARNINGS
                 && names().skip(1).any(|name| name.text != "f" && !has_rule(name))
             {
                 let start = run[0].head.name.span.start;
@@ -101,6 +101,6 @@ pub fn idle_rules(grammar: &Grammar) -> Vec<Fault> {
             }
         }
     }
-    warnings.truncate(MOST_WARNINGS);
+    warnings.truncate(MAX_WARNINGS);
     warnings
 }

@@ -11,7 +11,7 @@ use crate::base::source::Fault;
 use crate::lsystem::grammar::Notation;
 use crate::lsystem::program::Program;
 use crate::lsystem::word::Word;
-use crate::skeleton::{Look, LookKind};
+use crate::skeleton::{MaterialKey, PartKind};
 
 /// Fills in cpfg's `?P`, `?H`, `?L` and `?U` with the turtle's position or axis where each stands.
 pub fn answer_queries(program: &Program, word: &mut Word) -> Result<(), Fault> {
@@ -25,7 +25,7 @@ pub fn answer_queries(program: &Program, word: &mut Word) -> Result<(), Fault> {
                 "HLU".find(&symbol.name).map_or(turtle.state.position, |axis| [heading, left, up][axis]);
             values.iter_mut().zip(answer.to_array()).for_each(|(value, part)| *value = part);
         }
-        turtle.obey(symbol, values, Key::default).map_err(|problem| problem.at(&symbol.span))?;
+        turtle.execute(symbol, values, Key::default).map_err(|problem| problem.at(&symbol.span))?;
     }
     Ok(())
 }
@@ -150,9 +150,13 @@ impl Turtle<'_> {
         if longest == 0.0 {
             return Ok(());
         }
-        let narrowing = size.to_array().map(|side| Look::narrowing_for((side / longest) as f32));
-        let look =
-            Look { kind: LookKind::Surface(index as u16), narrowing, material: None, ..self.state.look };
+        let narrowing = size.to_array().map(|side| MaterialKey::narrowing_for((side / longest) as f32));
+        let look = MaterialKey {
+            kind: PartKind::Surface(index as u16),
+            narrowing,
+            material: None,
+            ..self.state.look
+        };
         self.sketch.add_leaf(self.state.position.as_vec3(), rotation, longest as f32, self.state.parent, look)
     }
 }

@@ -16,7 +16,7 @@ use crate::base::colour::byte_from_unit;
 use crate::base::limits::{HOW_TO_RAISE, raised};
 use crate::base::random::Key;
 use crate::base::source::Fault;
-use crate::skeleton::{Figures, Look, LookKind, Skeleton};
+use crate::skeleton::{MaterialKey, PartKind, PlantStats, Skeleton};
 pub use foreign::answer_queries;
 use frame::{Angle, Frame, angle};
 use joints::{Contact, Joint};
@@ -26,13 +26,13 @@ const DEFAULT_WIDTH_IN_STEPS: f64 = 0.1;
 const DEFAULT_SURFACE_IN_STEPS: f64 = 0.25;
 const GOLDEN_ANGLE_DEG: f64 = 137.5;
 
-pub fn draw(program: &Program, word: &Word) -> Result<(Skeleton, Figures), Fault> {
+pub fn draw(program: &Program, word: &Word) -> Result<(Skeleton, PlantStats), Fault> {
     let mut turtle = Turtle::new(&program.settings);
     let mut cutter = Cutter::default();
     for (index, (id, values)) in word.modules(&program.alphabet).enumerate() {
         let symbol = &program.alphabet[id];
         if cutter.keeps(symbol.command) {
-            turtle.obey(symbol, values, || word.key(index)).map_err(|problem| problem.at(&symbol.span))?;
+            turtle.execute(symbol, values, || word.key(index)).map_err(|problem| problem.at(&symbol.span))?;
         }
     }
     // A cut may have taken the `}` with it.
@@ -53,7 +53,7 @@ struct State {
     scale: f64,
     gravity: f64,
     light: f64,
-    look: Look,
+    look: MaterialKey,
     /// The last segment on the way here, and the first of the step that drew it.
     parent: Option<u32>,
     step_start: u32,
@@ -84,7 +84,7 @@ impl<'a> Turtle<'a> {
             scale: 1.0,
             gravity: 0.0,
             light: 0.0,
-            look: Look::default(),
+            look: MaterialKey::default(),
             parent: None,
             step_start: 0,
             contact: Contact::Apart,
@@ -107,7 +107,7 @@ impl<'a> Turtle<'a> {
         turtle
     }
 
-    fn obey(&mut self, symbol: &Symbol, values: &[f64], key: impl Fn() -> Key) -> Result<(), Problem> {
+    fn execute(&mut self, symbol: &Symbol, values: &[f64], key: impl Fn() -> Key) -> Result<(), Problem> {
         if self.settings.notation != Notation::Lsys && self.obey_foreign(&symbol.name, values)? {
             return Ok(());
         }
@@ -154,7 +154,8 @@ impl<'a> Turtle<'a> {
             },
             Command::Material => {
                 let texture = state.look.texture;
-                state.look = Look { material: Some(symbol.label_index), texture, ..Look::default() };
+                state.look =
+                    MaterialKey { material: Some(symbol.label_index), texture, ..MaterialKey::default() };
             }
             Command::Texture => state.look.texture = Some(symbol.label_index),
             Command::Surface => self.place(
@@ -254,7 +255,7 @@ impl<'a> Turtle<'a> {
 
     fn place(&mut self, surface: u16, size: f64) -> Result<(), Problem> {
         let State { position, frame, scale, parent, look, .. } = self.state;
-        let look = Look { kind: LookKind::Surface(surface), material: None, texture: None, ..look };
+        let look = MaterialKey { kind: PartKind::Surface(surface), material: None, texture: None, ..look };
         self.sketch.add_leaf(position.as_vec3(), frame.rotation(), (size * scale).abs() as f32, parent, look)
     }
 

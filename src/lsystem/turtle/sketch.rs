@@ -9,12 +9,13 @@ use super::joints::{self, Joint};
 use crate::base::source::{Fault, Span};
 use crate::lsystem::program::Settings;
 use crate::skeleton::{
-    Figures, Leaf, Look, LookKind, MAX_LEAVES, MAX_SEGMENTS, MAX_SIZE_M, Polygon, Section, Segment, Skeleton,
+    Leaf, MAX_LEAVES, MAX_SEGMENTS, MAX_SIZE_M, MaterialKey, PartKind, PlantStats, Polygon, Section, Segment,
+    Skeleton,
 };
 
 pub const MAX_NESTING: usize = 1_000_000;
 /// Turns widths in pixels into widths on the plant.
-const USUAL_WINDOW_PX: f32 = 400.0;
+const DEFAULT_WINDOW_PX: f32 = 400.0;
 /// Ear clipping is quadratic at worst.
 const MAX_POLYGON_POINTS: usize = 20_000;
 
@@ -40,18 +41,18 @@ pub fn check_count(what: &str, count: usize, limit: usize) -> Result<(), Problem
 #[derive(Default)]
 pub struct Sketch {
     pub skeleton: Skeleton,
-    pub figures: Figures,
+    pub figures: PlantStats,
     joints: Vec<Joint>,
     open_sections: Vec<usize>,
     /// The points of all open polygons, and where each starts among them.
     open_points: Vec<Vec3>,
     open_polygons: Vec<usize>,
-    look_ids: HashMap<Look, u16>,
-    last_look: Option<(Look, u16)>,
+    look_ids: HashMap<MaterialKey, u16>,
+    last_look: Option<(MaterialKey, u16)>,
 }
 
 impl Sketch {
-    fn look_id(&mut self, look: Look) -> Result<u16, Problem> {
+    fn look_id(&mut self, look: MaterialKey) -> Result<u16, Problem> {
         if let Some((_, id)) = self.last_look.filter(|last| last.0 == look) {
             return Ok(id);
         }
@@ -70,7 +71,7 @@ impl Sketch {
         [start, end]: [DVec3; 2],
         radii: [f32; 2],
         parent: Option<u32>,
-        look: Look,
+        look: MaterialKey,
         joint: Joint,
     ) -> Result<u32, Problem> {
         let index = self.skeleton.segments.len();
@@ -93,7 +94,7 @@ impl Sketch {
         rotation: Quat,
         size: f32,
         parent: Option<u32>,
-        look: Look,
+        look: MaterialKey,
     ) -> Result<(), Problem> {
         check_count("leaves", self.skeleton.leaves.len(), MAX_LEAVES)?;
         let look = self.look_id(look)?;
@@ -133,7 +134,7 @@ impl Sketch {
         }
     }
 
-    pub fn close_polygon(&mut self, parent: Option<u32>, look: Look) -> Result<(), Problem> {
+    pub fn close_polygon(&mut self, parent: Option<u32>, look: MaterialKey) -> Result<(), Problem> {
         let Some(first) = self.open_polygons.pop() else {
             return Err(Problem(
                 "a polygon is ended that was never started".into(),
@@ -141,7 +142,7 @@ impl Sketch {
             ));
         };
         check_count("points in one polygon", self.open_points.len() - first, MAX_POLYGON_POINTS)?;
-        let look = self.look_id(Look { kind: LookKind::Polygon, texture: None, ..look })?;
+        let look = self.look_id(MaterialKey { kind: PartKind::Polygon, texture: None, ..look })?;
         let points = &mut self.skeleton.polygon_points;
         let start = points.len() as u32;
         points.extend(self.open_points.drain(first..));
@@ -149,13 +150,13 @@ impl Sketch {
         Ok(())
     }
 
-    pub fn finish(self, settings: &Settings) -> Result<(Skeleton, Figures), Problem> {
+    pub fn finish(self, settings: &Settings) -> Result<(Skeleton, PlantStats), Problem> {
         let Self { mut skeleton, mut figures, joints, .. } = self;
         if let Some((tip_width, exponent)) = settings.pipes {
             skeleton.thicken_as_pipes(0.5 * tip_width as f32, exponent as f32);
         }
         if settings.view.width_is_in_pixels {
-            let pixel_m = skeleton.axis_bounds().size().max_element() / USUAL_WINDOW_PX;
+            let pixel_m = skeleton.axis_bounds().size().max_element() / DEFAULT_WINDOW_PX;
             skeleton
                 .segments
                 .iter_mut()

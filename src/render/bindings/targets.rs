@@ -4,20 +4,20 @@ use glam::UVec2;
 use wgpu::{BufferUsages, TextureFormat, TextureUsages};
 
 use crate::gpu::{Buffer, Gpu, Texture, TextureShape};
-use crate::render::shaders::PYRAMID_BLOCK;
+use crate::render::shaders::HIZ_BLOCK;
 
 /// See `shaders/render/bindings/gbuffer.inc.wgsl`.
-pub const SURFACE_FORMATS: [TextureFormat; 2] = [TextureFormat::Rgba8Unorm; 2];
-pub const LIGHT_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
-const PYRAMID_MIPS: u32 = 5;
+pub const GBUFFER_FORMATS: [TextureFormat; 2] = [TextureFormat::Rgba8Unorm; 2];
+pub const HDR_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
+const HIZ_MIPS: u32 = 5;
 
 pub struct Targets {
     pub size: UVec2,
     pub albedo: Texture,
     pub normal: Texture,
     pub depth: Texture,
-    pub pyramid: Texture,
-    pub specks: Buffer,
+    pub hiz: Texture,
+    pub splats: Buffer,
     pub light: Texture,
     /// The average so far, and the one that it was made from.
     pub histories: [Texture; 2],
@@ -29,20 +29,18 @@ impl Targets {
             gpu.texture(label, TextureShape::flat(size, format), TextureUsages::RENDER_ATTACHMENT)
         };
         // Whole texels in every mip, so that no pixel is left out of the coarser ones.
-        let pyramid_size =
-            size.map(|side| side.div_ceil(PYRAMID_BLOCK).next_multiple_of(1 << (PYRAMID_MIPS - 1)));
-        let pyramid =
-            TextureShape { mips: PYRAMID_MIPS, ..TextureShape::flat(pyramid_size, TextureFormat::R32Float) };
+        let hiz_size = size.map(|side| side.div_ceil(HIZ_BLOCK).next_multiple_of(1 << (HIZ_MIPS - 1)));
+        let hiz = TextureShape { mips: HIZ_MIPS, ..TextureShape::flat(hiz_size, TextureFormat::R32Float) };
         let speck_pixels = if has_specks { size.element_product() as usize } else { 1 };
         Self {
             size,
-            albedo: target("albedo", SURFACE_FORMATS[0]),
-            normal: target("normal", SURFACE_FORMATS[1]),
+            albedo: target("albedo", GBUFFER_FORMATS[0]),
+            normal: target("normal", GBUFFER_FORMATS[1]),
             depth: target("depth", TextureFormat::Depth32Float),
-            pyramid: gpu.texture("depth pyramid", pyramid, TextureUsages::STORAGE_BINDING),
-            specks: gpu.buffer::<UVec2>("specks", speck_pixels, BufferUsages::empty()),
-            light: target("light", LIGHT_FORMAT),
-            histories: [target("history", LIGHT_FORMAT), target("history", LIGHT_FORMAT)],
+            hiz: gpu.texture("depth pyramid", hiz, TextureUsages::STORAGE_BINDING),
+            splats: gpu.buffer::<UVec2>("specks", speck_pixels, BufferUsages::empty()),
+            light: target("light", HDR_FORMAT),
+            histories: [target("history", HDR_FORMAT), target("history", HDR_FORMAT)],
         }
     }
 }

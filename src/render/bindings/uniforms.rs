@@ -50,7 +50,7 @@ pub struct View {
     pub ray_right: Vec3,
     pub wind: f32,
     pub ray_up: Vec3,
-    pub detail: f32,
+    pub lod_bias: f32,
     pub size: Vec2,
     pub dither_origin: Vec2,
     pub dither_phase: Vec2,

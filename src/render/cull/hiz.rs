@@ -2,28 +2,28 @@
 
 use crate::gpu::{Buffer, Gpu, Kernel, Recorder, groups_for, view};
 use crate::render::bindings::targets::Targets;
-use crate::render::shaders::{self, PYRAMID_BLOCK};
+use crate::render::shaders::{self, HIZ_BLOCK};
 
-pub struct Pyramid {
+pub struct HiZ {
     kernel: Kernel,
     /// The side of the square that a texel covers: in the first level, and in the rest.
     sides: [Buffer; 2],
 }
 
-impl Pyramid {
+impl HiZ {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
-            kernel: Kernel::new(gpu, &shaders::PYRAMID),
-            sides: [PYRAMID_BLOCK, 2].map(|side| gpu.uniform("square side", &side)),
+            kernel: Kernel::new(gpu, &shaders::HIZ_BUILD),
+            sides: [HIZ_BLOCK, 2].map(|side| gpu.uniform("square side", &side)),
         }
     }
 
     pub fn build(&self, recorder: &mut Recorder, targets: &Targets) {
         let mut pass = recorder.compute("depth pyramid");
         let mut finer = targets.depth.view.clone();
-        for mip in 0..targets.pyramid.shape.mips {
+        for mip in 0..targets.hiz.shape.mips {
             let (coarser, texels) =
-                (targets.pyramid.plane(mip, 0), targets.pyramid.shape.mip_size(mip).element_product());
+                (targets.hiz.plane(mip, 0), targets.hiz.shape.mip_size(mip).element_product());
             let side = &self.sides[usize::from(mip > 0)];
             self.kernel.run(
                 &mut pass,

@@ -8,7 +8,7 @@ use crate::base::random::Key;
 use crate::gpu::{Buffer, GROUP_SIZE, Gpu};
 use crate::render::shaders::SCALE_STEPS_PER_DOUBLING;
 use crate::skeleton::Bounds;
-use crate::world::{Tree, World};
+use crate::world::{Instance, World};
 
 /// See `shaders/render/bindings/instances.inc.wgsl` for the fields.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
@@ -20,13 +20,13 @@ pub struct Cluster {
     pub members: u32,
 }
 
-pub struct Forest {
+pub struct InstanceBuffers {
     pub clusters: Buffer,
     pub cluster_count: usize,
     pub trees: Buffer,
 }
 
-impl Forest {
+impl InstanceBuffers {
     pub fn new(gpu: &Gpu, world: &World) -> Self {
         let (mut clusters, mut packed) = (Vec::new(), Vec::with_capacity(world.tree_count()));
         let mut first_variant = 0;
@@ -54,7 +54,7 @@ impl Forest {
 }
 
 /// Halves along the longer side, between whole clusters, until each part is one cluster.
-fn group_neighbours(trees: &mut [Tree]) {
+fn group_neighbours(trees: &mut [Instance]) {
     let clusters = trees.len().div_ceil(GROUP_SIZE as usize);
     if clusters > 1 {
         let size = trees.iter().map(|tree| tree.position).collect::<Bounds>().size();
@@ -65,7 +65,7 @@ fn group_neighbours(trees: &mut [Tree]) {
     }
 }
 
-fn pack(tree: &Tree, bounds: Bounds, first_variant: u32) -> [u32; 3] {
+fn pack(tree: &Instance, bounds: Bounds, first_variant: u32) -> [u32; 3] {
     let place =
         ((tree.position - bounds.min) / bounds.size().max(Vec3::splat(1e-9)) * 65535.0).round().as_uvec3();
     let scale = (tree.scale.log2() * SCALE_STEPS_PER_DOUBLING + 128.5) as u8;

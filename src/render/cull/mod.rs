@@ -10,15 +10,15 @@ use wgpu::{BindingResource, BufferUsages};
 
 use crate::base::error::{Error, Result};
 use crate::gpu::{Buffer, Gpu, Kernel, Readback, Recorder, groups_for};
-use crate::render::cull::instances::Forest;
-use crate::render::cull::phases::Wave;
-use crate::render::lod::Stock;
+use crate::render::cull::instances::InstanceBuffers;
+use crate::render::cull::phases::CullPhase;
+use crate::render::lod::ResidentLods;
 use crate::render::lod::levels::LEVELS;
 use crate::render::shaders::{self, DISTANCE_BANDS, GROUPS_PER_INDIRECT_ROW, MAX_BATCHES};
 use crate::world::World;
 
 /// Only shaders touch these, so only their sizes matter here.
-pub type Drawn = [u32; 12];
+pub type VisibleInstance = [u32; 12];
 pub type Entry = [u32; 16];
 
 const FIRST_CAPACITY: usize = 1 << 17;
@@ -38,8 +38,8 @@ pub struct Culling {
 }
 
 impl Culling {
-    pub fn of(wave: &Wave) -> Self {
-        let [near_px, far_px] = [&wave.near_px, &wave.far_px].map(|px| Vec2::new(px.start, px.end));
+    pub fn of(phase: &CullPhase) -> Self {
+        let [near_px, far_px] = [&phase.near_px, &phase.far_px].map(|px| Vec2::new(px.start, px.end));
         Self { near_px, far_px, ..Self::default() }
     }
 }
@@ -73,7 +73,7 @@ impl Feedback {
 pub struct Viewer<'a> {
     pub frame: &'a Buffer,
     pub view: &'a Buffer,
-    pub pyramid: BindingResource<'a>,
+    pub hiz: BindingResource<'a>,
 }
 
 pub struct Culler {
@@ -82,9 +82,9 @@ pub struct Culler {
     cull_trees: Kernel,
     fill_batches: Kernel,
     sort_trees: Kernel,
-    forest: Forest,
+    instances: InstanceBuffers,
     listed: Buffer,
-    tally: Buffer,
+    counters: Buffer,
     feedback: Buffer,
     entries: Buffer,
     /// The trees of the last run, by batch and then by distance.
@@ -100,7 +100,7 @@ impl Culler {
         let all = [shaders::CULL_CLUSTERS, shaders::CULL_TREES, shaders::FILL_BATCHES, shaders::SORT_TREES];
         let [cull_clusters, cull_trees, fill_batches, sort_trees] =
             all.map(|shader| Kernel::new(gpu, &shader));
-        let forest = Forest::new(gpu, world);
+        let instances = InstanceBuffers::new(gpu, world);
         // A tree that is fading is listed twice.
         let capacity = (2 * world.tree_count()).clamp(1, FIRST_CAPACITY);
         let (entries, sorted) = lists(gpu, capacity);
@@ -110,9 +110,9 @@ impl Culler {
             cull_trees,
             fill_batches,
             sort_trees,
-            listed: gpu.buffer::<u32>("listed clusters", forest.cluster_count, BufferUsages::empty()),
-            forest,
-            tally: gpu.buffer::<u32>("tally", 2 + MAX_BATCHES * DISTANCE_BANDS, BufferUsages::empty()),
+            listed: gpu.buffer::<u32>("listed clusters", instances.cluster_count, BufferUsages::empty()),
+            instances,
+            counters: gpu.buffer::<u32>("tally", 2 + MAX_BATCHES * DISTANCE_BANDS, BufferUsages::empty()),
             feedback: gpu.buffer::<u32>(
                 "feedback",
                 Feedback::WANTED_PX + world.variant_count().max(1) * LEVELS,
@@ -132,10 +132,10 @@ impl Culler {
         recorder: &mut Recorder,
         name: &'static str,
         viewer: Viewer<'_>,
-        stock: &Stock,
+        resident: &ResidentLods,
         culling: Culling,
     ) {
-        let (cluster_count, batch_count) = (self.forest.cluster_count, stock.batch_count());
+        let (cluster_count, batch_count) = (self.instances.cluster_count, resident.batch_count());
         let culling = Culling {
             cluster_count: cluster_count as u32,
             batch_count: batch_count as u32,
@@ -148,18 +148,24 @@ impl Culler {
             &[GROUPS_PER_INDIRECT_ROW, 0, 1, 0],
             BufferUsages::INDIRECT | BufferUsages::UNIFORM,
         );
-        recorder.encoder.clear_buffer(&self.tally, 0, Some(4 * (2 + batch_count * DISTANCE_BANDS) as u64));
+        recorder.encoder.clear_buffer(&self.counters, 0, Some(4 * (2 + batch_count * DISTANCE_BANDS) as u64));
 
-        let clusters =
-            [&self.forest.clusters, &stock.plantings, &self.listed, &cluster_groups].map(Buffer::binding);
-        let clusters = [&[viewer.view.binding(), culling.binding(), viewer.pyramid][..], &clusters].concat();
-        let trees =
-            [viewer.frame, &self.forest.trees, &stock.variants, &self.entries, &self.tally, &self.feedback]
-                .map(Buffer::binding);
+        let clusters = [&self.instances.clusters, &resident.plantings, &self.listed, &cluster_groups]
+            .map(Buffer::binding);
+        let clusters = [&[viewer.view.binding(), culling.binding(), viewer.hiz][..], &clusters].concat();
+        let trees = [
+            viewer.frame,
+            &self.instances.trees,
+            &resident.variants,
+            &self.entries,
+            &self.counters,
+            &self.feedback,
+        ]
+        .map(Buffer::binding);
         let batches =
-            [&culling, &self.tally, &stock.batches, &self.feedback, &self.groups].map(Buffer::binding);
-        let sorting =
-            [&self.groups, &self.tally, &stock.batches, &self.entries, &self.sorted].map(Buffer::binding);
+            [&culling, &self.counters, &resident.batches, &self.feedback, &self.groups].map(Buffer::binding);
+        let sorting = [&self.groups, &self.counters, &resident.batches, &self.entries, &self.sorted]
+            .map(Buffer::binding);
 
         let mut pass = recorder.compute(name);
         self.cull_clusters.run(&mut pass, &clusters, groups_for(cluster_count));
@@ -197,6 +203,6 @@ impl Culler {
 fn lists(gpu: &Gpu, capacity: usize) -> (Buffer, Buffer) {
     (
         gpu.buffer::<Entry>("listed trees", capacity, BufferUsages::empty()),
-        gpu.buffer::<Drawn>("sorted trees", capacity, BufferUsages::empty()),
+        gpu.buffer::<VisibleInstance>("sorted trees", capacity, BufferUsages::empty()),
     )
 }

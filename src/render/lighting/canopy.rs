@@ -9,11 +9,11 @@ use rayon::prelude::*;
 
 use crate::base::math::smoothstep;
 use crate::gpu::{Gpu, Texture};
-use crate::render::lod::Grown;
-use crate::world::{Tree, World};
+use crate::render::lod::VariantGeometry;
+use crate::world::{Instance, World};
 
 const TEXEL_M: f32 = 1.5;
-const LARGEST_SIDE: u32 = 2048;
+const MAX_SIDE: u32 = 2048;
 /// Lower plants are undergrowth, and make no canopy.
 const LOWEST_CROWN_M: f32 = 3.0;
 /// A hull is wider than the opaque part of its crown.
@@ -33,10 +33,10 @@ pub struct Canopy {
 }
 
 impl Canopy {
-    pub fn new(world: &World, firsts: &[Arc<Grown>]) -> Self {
+    pub fn new(world: &World, first_variants: &[Arc<VariantGeometry>]) -> Self {
         let size_m = world.terrain.size_m;
         let side =
-            if world.is_showcase { 16 } else { ((size_m / TEXEL_M) as u32).clamp(16, LARGEST_SIDE) } as usize;
+            if world.is_showcase { 16 } else { ((size_m / TEXEL_M) as u32).clamp(16, MAX_SIDE) } as usize;
         let texel_m = size_m / side as f32;
         let centre = |x: usize, z: usize| (Vec2::new(x as f32, z as f32) + 0.5) * texel_m - size_m / 2.0;
         let ground: Vec<f32> = (0..side * side)
@@ -45,7 +45,7 @@ impl Canopy {
             .collect();
 
         let mut crowns = vec![0.0f32; side * side];
-        for (planting, first) in world.plantings.iter().zip(firsts).filter(|_| !world.is_showcase) {
+        for (planting, first) in world.plantings.iter().zip(first_variants).filter(|_| !world.is_showcase) {
             let (hull, height_m) = (&first.hull, first.hull.centre.y + first.hull.half_height());
             // The crown as a dome that falls from the top to where the hull is widest.
             let fall = (hull.heights[3] - hull.heights[2]) / height_m;
@@ -54,7 +54,8 @@ impl Canopy {
             let age = |variant: u32| {
                 planting.age_of(variant).map_or(1.0, |age| age.min(first.specimen.plant.figures.final_age))
             };
-            let aged = |tree: &Tree| Tree { scale: tree.scale * age(tree.variant.into()) / age(0), ..*tree };
+            let aged =
+                |tree: &Instance| Instance { scale: tree.scale * age(tree.variant.into()) / age(0), ..*tree };
             for tree in planting.trees.iter().map(aged).filter(|tree| tree.scale * height_m > LOWEST_CROWN_M)
             {
                 let radius_m = (OPAQUE_SHARE * hull.radius() * tree.scale).min(16.0 * texel_m);
@@ -118,7 +119,7 @@ impl Canopy {
     }
 
     /// See `Shade` in `shaders/render/lighting/canopy_map.inc.wgsl` for the channels.
-    pub fn shade_map(&self, gpu: &Gpu, toward_sun: Vec3) -> Texture {
+    pub fn canopy_map(&self, gpu: &Gpu, toward_sun: Vec3) -> Texture {
         let (land, trees) = rayon::join(
             || self.shadow_heights(&self.ground, toward_sun),
             || self.shadow_heights(&self.tops, toward_sun),

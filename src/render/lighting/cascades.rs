@@ -39,7 +39,7 @@ struct Cascade {
     drawn_at: u64,
 }
 
-pub struct Shadows {
+pub struct ShadowCascades {
     pub maps: Texture,
     cascades: Vec<Cascade>,
     /// Set when one plant is on show, and a single cascade is fitted round it.
@@ -50,7 +50,7 @@ pub struct Shadows {
 
 /// What the shadows of one frame are cast by and for.
 #[derive(Debug, Clone, Copy)]
-pub struct Lighting {
+pub struct ShadowInputs {
     pub eye: Vec3,
     pub toward_sun: Vec3,
     pub time_s: f32,
@@ -58,7 +58,7 @@ pub struct Lighting {
     pub revision: u64,
 }
 
-impl Shadows {
+impl ShadowCascades {
     /// `showcase` is the centre and radius of a ball round the one plant.
     pub fn new(gpu: &Gpu, preset: &Preset, enabled: bool, showcase: Option<(Vec3, f32)>) -> Self {
         let (radii, side) = match showcase {
@@ -82,18 +82,18 @@ impl Shadows {
         }
     }
 
-    fn wanted(&self, index: usize, lighting: &Lighting) -> Contents {
+    fn wanted(&self, index: usize, inputs: &ShadowInputs) -> Contents {
         let cell_m = CELL_IN_RADII * self.cascades[index].radius_m;
         Contents {
-            centre: self.fixed_centre.unwrap_or((lighting.eye / cell_m).round() * cell_m),
-            toward_sun: lighting.toward_sun,
-            sway_s: (self.sways && index == 0 && lighting.wind > 0.0).then_some(lighting.time_s),
-            revision: lighting.revision,
+            centre: self.fixed_centre.unwrap_or((inputs.eye / cell_m).round() * cell_m),
+            toward_sun: inputs.toward_sun,
+            sway_s: (self.sways && index == 0 && inputs.wind > 0.0).then_some(inputs.time_s),
+            revision: inputs.revision,
         }
     }
 
-    pub fn view_for(&self, index: usize, lighting: &Lighting) -> View {
-        let Contents { centre, toward_sun, sway_s, .. } = self.wanted(index, lighting);
+    pub fn view_for(&self, index: usize, inputs: &ShadowInputs) -> View {
+        let Contents { centre, toward_sun, sway_s, .. } = self.wanted(index, inputs);
         let reach_m = if self.fixed_centre.is_some() { 0.0 } else { CASTER_REACH_M };
         let view = View::parallel(
             centre,
@@ -102,7 +102,7 @@ impl Shadows {
             reach_m,
             self.maps.shape.size.x,
         );
-        View { detail: CASTER_DETAIL, wind: sway_s.map_or(0.0, |_| lighting.wind), ..view }
+        View { lod_bias: CASTER_DETAIL, wind: sway_s.map_or(0.0, |_| inputs.wind), ..view }
     }
 
     pub fn count(&self) -> usize {
@@ -111,15 +111,15 @@ impl Shadows {
 
     /// Returns the cascades to draw now, and counts them as drawn. Unless `all_at_once`, one that is
     /// still of use waits its turn, so that no frame pays for several.
-    pub fn take_stale(&mut self, lighting: &Lighting, all_at_once: bool) -> Vec<(usize, View)> {
+    pub fn take_stale(&mut self, inputs: &ShadowInputs, all_at_once: bool) -> Vec<(usize, View)> {
         self.clock += 1;
         let (mut now, mut soon) = (Vec::new(), Vec::new());
         for (index, cascade) in self.cascades.iter().enumerate() {
-            let wanted = self.wanted(index, lighting);
+            let wanted = self.wanted(index, inputs);
             let still_serves = |drawn: &Contents| {
                 !all_at_once
                     && (drawn.toward_sun, drawn.sway_s) == (wanted.toward_sun, wanted.sway_s)
-                    && drawn.centre.distance(lighting.eye) < 0.5 * cascade.radius_m
+                    && drawn.centre.distance(inputs.eye) < 0.5 * cascade.radius_m
             };
             match cascade.drawn {
                 Some(drawn) if drawn == wanted => {}
@@ -133,7 +133,7 @@ impl Shadows {
         }
         now.extend(soon.into_iter().min_by_key(|&index| self.cascades[index].drawn_at));
         let mut take = |index: usize| {
-            let (drawn, view) = (Some(self.wanted(index, lighting)), self.view_for(index, lighting));
+            let (drawn, view) = (Some(self.wanted(index, inputs)), self.view_for(index, inputs));
             self.cascades[index] =
                 Cascade { view: view.clone(), drawn, drawn_at: self.clock, ..self.cascades[index] };
             (index, view)

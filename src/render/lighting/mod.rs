@@ -7,19 +7,19 @@ pub mod sky;
 use wgpu::{BindingResource, CompareFunction, RenderPipeline};
 
 use crate::gpu::{Attachments, Buffer, Gpu, Raster, Recorder, Slot, Texture};
-use crate::render::bindings::targets::{LIGHT_FORMAT, Targets};
+use crate::render::bindings::targets::{HDR_FORMAT, Targets};
 use crate::render::shaders;
 
-pub struct Lighter {
+pub struct DeferredLighting {
     gpu: Gpu,
     layout: wgpu::BindGroupLayout,
     shadow_sampler: wgpu::Sampler,
-    surfaces: RenderPipeline,
+    gbuffer: RenderPipeline,
     sky: Option<RenderPipeline>,
     water: Option<RenderPipeline>,
 }
 
-impl Lighter {
+impl DeferredLighting {
     pub fn new(gpu: &Gpu, world_layout: &wgpu::BindGroupLayout, has_sky: bool, has_water: bool) -> Self {
         let layout = gpu.layout(
             "surfaces",
@@ -31,7 +31,7 @@ impl Lighter {
         let raster = |shader, fragment, test| Raster {
             fragment,
             depth: Some((test, false)),
-            ..Raster::new(shader, &layouts, &[LIGHT_FORMAT])
+            ..Raster::new(shader, &layouts, &[HDR_FORMAT])
         };
         let blend = Some(wgpu::BlendState::ALPHA_BLENDING);
         Self {
@@ -41,8 +41,8 @@ impl Lighter {
                 wgpu::MipmapFilterMode::Nearest,
                 Some(CompareFunction::GreaterEqual),
             ),
-            surfaces: raster(shaders::LIGHT, "surfaces", CompareFunction::Less).build(gpu),
-            sky: has_sky.then(|| raster(shaders::LIGHT, "sky", CompareFunction::Equal).build(gpu)),
+            gbuffer: raster(shaders::DEFERRED, "surfaces", CompareFunction::Less).build(gpu),
+            sky: has_sky.then(|| raster(shaders::DEFERRED, "sky", CompareFunction::Equal).build(gpu)),
             water: has_water.then(|| {
                 Raster { blend, ..raster(shaders::WATER, "fragment", CompareFunction::Greater) }.build(gpu)
             }),
@@ -68,7 +68,7 @@ impl Lighter {
         ];
         let inputs = self.gpu.bind(&self.layout, &inputs);
         let steps = [
-            ("light", Some(&self.surfaces), 3),
+            ("light", Some(&self.gbuffer), 3),
             ("sky", self.sky.as_ref(), 3),
             ("water", self.water.as_ref(), 6),
         ];

@@ -4,77 +4,80 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use crate::base::error::Result;
 use crate::impostor::{Hull, Octahedral, Sections, Sheet};
-use crate::mesh::{Detail, Plan, Specimen};
-use crate::render::lod::levels::{FIRST_SECTIONS, IMPOSTOR, Ladder};
+use crate::mesh::{Plan, Simplification, Specimen};
+use crate::render::lod::levels::{FIRST_SECTIONS, IMPOSTOR, LodTable};
 use crate::species::{Growth, Species};
 
 /// Ordered by level first, which is the order to draw in: near to far.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Job {
+pub struct LodKey {
     pub level: usize,
     pub variant: usize,
 }
 
-pub struct Grown {
+pub struct VariantGeometry {
     pub specimen: Specimen,
     pub hull: Hull,
 }
 
 /// One variant. It is grown when first wanted, and forgotten once none of its levels is left.
-pub struct Seed {
+pub struct LazyVariant {
     pub planting: usize,
     species: Arc<Species>,
     growth: Growth,
     first_layer: u32,
-    grown: Mutex<Weak<Grown>>,
+    geometry: Mutex<Weak<VariantGeometry>>,
 }
 
-impl Seed {
+impl LazyVariant {
     pub fn new(planting: usize, species: Arc<Species>, growth: Growth, first_layer: u32) -> Self {
-        Self { planting, species, growth, first_layer, grown: Mutex::default() }
+        Self { planting, species, growth, first_layer, geometry: Mutex::default() }
     }
 
-    pub fn grow(&self) -> Result<Arc<Grown>> {
-        let mut kept = self.grown.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(grown) = kept.upgrade() {
-            return Ok(grown);
+    pub fn grow(&self) -> Result<Arc<VariantGeometry>> {
+        let mut kept = self.geometry.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(geometry) = kept.upgrade() {
+            return Ok(geometry);
         }
         let specimen = Specimen::new(self.species.grow(&self.growth)?, self.first_layer);
-        let grown = Arc::new(Grown { hull: Hull::new(&specimen), specimen });
-        *kept = Arc::downgrade(&grown);
-        Ok(grown)
+        let geometry = Arc::new(VariantGeometry { hull: Hull::new(&specimen), specimen });
+        *kept = Arc::downgrade(&geometry);
+        Ok(geometry)
     }
 }
 
-pub struct Blueprint {
-    pub job: Job,
-    pub grown: Arc<Grown>,
+pub struct LodBuildPlan {
+    pub key: LodKey,
+    pub geometry: Arc<VariantGeometry>,
     /// The mesh that is drawn: the whole plant, or the limbs among the sections.
     pub drawn: Option<Plan>,
     /// The tiles, and the mesh that is baked into them.
     pub baked: Option<(Sheet, Plan)>,
 }
 
-impl Blueprint {
-    pub fn new(job: Job, seed: &Seed, ladder: &Ladder) -> Result<Self> {
-        let grown = seed.grow()?;
-        let Grown { specimen, hull } = &*grown;
-        let (drawn, baked) = match job.level {
+impl LodBuildPlan {
+    pub fn new(key: LodKey, variant: &LazyVariant, lod_table: &LodTable) -> Result<Self> {
+        let geometry = variant.grow()?;
+        let VariantGeometry { specimen, hull } = &*geometry;
+        let (drawn, baked) = match key.level {
             ..FIRST_SECTIONS => {
-                (Some(Plan::whole(specimen, Detail::reduced(job.level as u32, specimen))), None)
+                (Some(Plan::whole(specimen, Simplification::reduced(key.level as u32, specimen))), None)
             }
             IMPOSTOR => {
                 let impostor =
-                    Octahedral::new(specimen, hull, ladder.impostor_views, ladder.impostor_tile(hull));
+                    Octahedral::new(specimen, hull, lod_table.impostor_views, lod_table.impostor_tile(hull));
                 (None, Some((impostor.sheet, impostor.source)))
             }
             level => {
-                let sections =
-                    Sections::new(specimen, (level - FIRST_SECTIONS + 1) as u32, ladder.made_for_px[level]);
+                let sections = Sections::new(
+                    specimen,
+                    (level - FIRST_SECTIONS + 1) as u32,
+                    lod_table.made_for_px[level],
+                );
                 (Some(sections.limbs), Some((sections.sheet, sections.source)))
             }
         };
-        Ok(Self { job, grown, drawn, baked })
+        Ok(Self { key, geometry, drawn, baked })
     }
 
     /// What it will keep on the GPU.

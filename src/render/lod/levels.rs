@@ -25,14 +25,14 @@ pub const LEVEL_NAMES: [&str; LEVELS + 1] = [
 
 /// The size on screen, in pixels, down to which each level is used unless the impostor is sharp
 /// enough to take over first.
-const SMALLEST_PX: [f32; LEVELS] = [1100.0, 600.0, 300.0, 215.0, 150.0, 90.0, 48.0, 24.0, 0.0];
+const MIN_PX: [f32; LEVELS] = [1100.0, 600.0, 300.0, 215.0, 150.0, 90.0, 48.0, 24.0, 0.0];
 
 /// A level whose range would be narrower than this is not worth baking.
 const NARROWEST_RANGE: f32 = 1.2;
 /// Slightly soft, the impostor is still truer than coarse sections.
 const IMPOSTOR_MAGNIFICATION: f32 = 1.4;
 /// 81 views pay for themselves only when several trees share them.
-const FEWEST_TREES_TO_SHARE: usize = 8;
+const MIN_TREES_TO_SHARE: usize = 8;
 const UNSHARED_IMPOSTOR_BYTES: u64 = 140 << 10;
 /// Sections that serve one tree are baked for the middle of their range, at about half the bytes.
 const UNSHARED_SHARPNESS: f32 = 0.72;
@@ -40,10 +40,10 @@ const FEW_VIEWS: u32 = 5;
 /// About how many bytes each section level takes for a plant one texel across.
 const SECTION_BYTES_PER_SQUARED_PX: [f32; 5] = [130.0, 110.0, 80.0, 55.0, 30.0];
 /// Of a picture 720 pixels tall, for choosing resolutions under the distance rules.
-const USUAL_PX_PER_M: f32 = 800.0;
+const DEFAULT_PX_PER_M: f32 = 800.0;
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Ladder {
+pub struct LodTable {
     /// A tree takes the first level whose threshold its size reaches.
     pub thresholds: [f32; LEVELS],
     /// Size is then 1 / distance.
@@ -58,39 +58,39 @@ pub struct Ladder {
 
 /// How a planting's variants compare with the whole forest's.
 #[derive(Debug, Clone, Copy)]
-pub struct Census {
+pub struct VariantSharing {
     pub is_shared: bool,
     pub shared_variants: usize,
     pub all_variants: usize,
 }
 
-impl Census {
+impl VariantSharing {
     pub fn is_shared(trees: usize, variants: usize, all_variants: usize) -> bool {
-        all_variants <= FEWEST_TREES_TO_SHARE || trees >= FEWEST_TREES_TO_SHARE * variants
+        all_variants <= MIN_TREES_TO_SHARE || trees >= MIN_TREES_TO_SHARE * variants
     }
 }
 
-impl Ladder {
-    pub fn new(settings: &Settings, census: Census, typical: &Specimen) -> Self {
+impl LodTable {
+    pub fn new(settings: &Settings, sharing: VariantSharing, typical: &Specimen) -> Self {
         let half_budget = settings.memory_bytes / 2;
         let impostor_bytes = match settings.lod {
-            Lod::Impostor => half_budget / census.all_variants as u64,
-            _ if census.is_shared => half_budget / census.shared_variants as u64,
+            Lod::Impostor => half_budget / sharing.all_variants as u64,
+            _ if sharing.is_shared => half_budget / sharing.shared_variants as u64,
             _ => UNSHARED_IMPOSTOR_BYTES,
         }
-        .min(Octahedral::USUAL_BYTES);
-        let sharpness = if census.is_shared { 1.0 } else { UNSHARED_SHARPNESS };
-        let mut ladder = Self {
-            thresholds: SMALLEST_PX,
+        .min(Octahedral::DEFAULT_BYTES);
+        let sharpness = if sharing.is_shared { 1.0 } else { UNSHARED_SHARPNESS };
+        let mut lod_table = Self {
+            thresholds: MIN_PX,
             by_distance: matches!(settings.lod, Lod::Logarithmic(_) | Lod::Linear(_)),
-            made_for_px: std::array::from_fn(|level| sharpness * SMALLEST_PX[level.saturating_sub(1)]),
-            is_shared: census.is_shared,
-            impostor_views: if impostor_bytes >= 1 << 20 { Octahedral::USUAL_VIEWS } else { FEW_VIEWS },
+            made_for_px: std::array::from_fn(|level| sharpness * MIN_PX[level.saturating_sub(1)]),
+            is_shared: sharing.is_shared,
+            impostor_views: if impostor_bytes >= 1 << 20 { Octahedral::DEFAULT_VIEWS } else { FEW_VIEWS },
             impostor_bytes,
         };
         let only = |level: usize| std::array::from_fn(|finer| if finer < level { f32::MAX } else { 0.0 });
-        ladder.thresholds = match settings.lod {
-            Lod::Auto => ladder.by_size(typical),
+        lod_table.thresholds = match settings.lod {
+            Lod::Auto => lod_table.by_size(typical),
             Lod::Logarithmic(interval_m) => by_distance([1.0, 2.0, 4.0, 8.0], interval_m),
             Lod::Linear(interval_m) => by_distance([1.0, 2.0, 3.0, 4.0], interval_m),
             Lod::Mesh => only(0),
@@ -100,27 +100,28 @@ impl Ladder {
         };
         if settings.lod != Lod::Auto {
             for (level, bytes) in (FIRST_SECTIONS..).zip(SECTION_BYTES_PER_SQUARED_PX) {
-                let affordable = (half_budget as f32 / census.all_variants as f32 / bytes).sqrt();
-                let nearest = if ladder.by_distance {
-                    typical.size_m() * USUAL_PX_PER_M * ladder.thresholds[level - 1]
+                let affordable = (half_budget as f32 / sharing.all_variants as f32 / bytes).sqrt();
+                let nearest = if lod_table.by_distance {
+                    typical.size_m() * DEFAULT_PX_PER_M * lod_table.thresholds[level - 1]
                 } else {
                     f32::MAX
                 };
-                ladder.made_for_px[level] = settings.forced_level_px.min(affordable).min(nearest).max(16.0);
+                lod_table.made_for_px[level] =
+                    settings.forced_level_px.min(affordable).min(nearest).max(16.0);
             }
         }
-        ladder
+        lod_table
     }
 
     fn by_size(&self, typical: &Specimen) -> [f32; LEVELS] {
         let hull = Hull::new(typical);
         let impostor_px =
             IMPOSTOR_MAGNIFICATION * Octahedral::plant_texels(typical, &hull, self.impostor_tile(&hull));
-        let mut thresholds = SMALLEST_PX;
+        let mut thresholds = MIN_PX;
         for level in FIRST_SECTIONS..IMPOSTOR {
-            let is_last = SMALLEST_PX[level] < impostor_px * NARROWEST_RANGE || level == IMPOSTOR - 1;
+            let is_last = MIN_PX[level] < impostor_px * NARROWEST_RANGE || level == IMPOSTOR - 1;
             if is_last {
-                thresholds[level..IMPOSTOR].fill(impostor_px.min(SMALLEST_PX[level - 1]));
+                thresholds[level..IMPOSTOR].fill(impostor_px.min(MIN_PX[level - 1]));
                 break;
             }
         }
@@ -150,9 +151,9 @@ mod tests {
                 + 1
         };
         let specimen = crate::mesh::specimen_for_tests("axiom: F");
-        let census = Census { is_shared: true, shared_variants: 1, all_variants: 1 };
+        let sharing = VariantSharing { is_shared: true, shared_variants: 1, all_variants: 1 };
         let thresholds =
-            |lod| Ladder::new(&Settings { lod, ..Settings::default() }, census, &specimen).thresholds;
+            |lod| LodTable::new(&Settings { lod, ..Settings::default() }, sharing, &specimen).thresholds;
         for distance_m in (6..200).map(|metres| metres as f32 + 0.5) {
             let intervals = distance_m / 10.0;
             assert_eq!(

@@ -5,8 +5,8 @@ pub mod levels;
 mod residency;
 mod streamer;
 
-pub use build_job::Grown;
-pub use residency::{Batch, Draws, Stock};
+pub use build_job::VariantGeometry;
+pub use residency::{Batch, Draws, ResidentLods};
 #[cfg(test)]
-pub use residency::{Planting, Variant};
-pub use streamer::Nursery;
+pub use residency::{GpuPlanting, GpuVariant};
+pub use streamer::LodStreamer;

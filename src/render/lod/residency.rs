@@ -8,11 +8,11 @@ use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use wgpu::BufferUsages;
 use wgpu::util::DrawIndexedIndirectArgs;
 
-use super::build_job::{Grown, Job};
+use super::build_job::{LodKey, VariantGeometry};
 use crate::gpu::{Buffer, Gpu, Slot};
 use crate::impostor::{Atlas, Region, SectionCard, Sections, Sheet};
 use crate::mesh::Mesh;
-use crate::render::lod::levels::{IMPOSTOR, LEVELS, Ladder};
+use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable};
 use crate::render::shaders::{BOUNDS_MARGIN, IMPOSTOR_BATCH, MAX_BATCHES, NO_BATCH, SPECK_BATCH};
 use crate::world;
 
@@ -24,7 +24,7 @@ const UNGROWN_ALLOWANCE: f32 = 1.6;
 /// See `shaders/render/bindings/instances.inc.wgsl` for these three tables.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub struct Planting {
+pub struct GpuPlanting {
     pub radius_m: f32,
     pub bottom_m: f32,
     pub top_m: f32,
@@ -37,7 +37,7 @@ pub struct Planting {
 
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub struct Variant {
+pub struct GpuVariant {
     pub centre: Vec3,
     pub size_m: f32,
     pub disc_heights: Vec4,
@@ -59,7 +59,7 @@ pub struct Batch {
 
 /// One level of one variant, ready to draw.
 pub struct Resident {
-    pub grown: Arc<Grown>,
+    pub geometry: Arc<VariantGeometry>,
     pub mesh: Option<Mesh>,
     pub region: Option<Region>,
     pub bytes: u64,
@@ -74,7 +74,7 @@ pub struct Draws {
     _buffers: [Buffer; 2],
 }
 
-pub struct Stock {
+pub struct ResidentLods {
     gpu: Gpu,
     pub plantings: Buffer,
     pub variants: Buffer,
@@ -82,23 +82,28 @@ pub struct Stock {
     pub batch_layout: wgpu::BindGroupLayout,
     pub impostor_draws: Draws,
     /// Impostors have no draws of their own.
-    pub residents: BTreeMap<Job, (Resident, Option<Draws>)>,
+    pub residents: BTreeMap<LodKey, (Resident, Option<Draws>)>,
     pub bytes: u64,
-    planting_rows: Vec<(Planting, f32)>,
-    variant_rows: Vec<(Variant, usize)>,
+    planting_rows: Vec<(GpuPlanting, f32)>,
+    variant_rows: Vec<(GpuVariant, usize)>,
     free_batches: Vec<u32>,
     batch_count: u32,
 }
 
-impl Stock {
-    pub fn new(gpu: &Gpu, world: &world::World, ladders: &[Arc<Ladder>], firsts: &[Arc<Grown>]) -> Self {
+impl ResidentLods {
+    pub fn new(
+        gpu: &Gpu,
+        world: &world::World,
+        lod_tables: &[Arc<LodTable>],
+        first_variants: &[Arc<VariantGeometry>],
+    ) -> Self {
         let batch_layout = gpu.layout("batch", &[Slot::Uniform, Slot::Storage]);
         let batches = gpu.buffer::<Batch>("batches", MAX_BATCHES, BufferUsages::INDIRECT);
         gpu.write(&batches, SPECK_BATCH as usize, &[batch(0, 0..3)]);
-        let mut stock = Self {
+        let mut resident = Self {
             gpu: gpu.clone(),
-            plantings: gpu.buffer::<Planting>("plantings", world.plantings.len(), BufferUsages::empty()),
-            variants: gpu.buffer::<Variant>("variants", world.variant_count(), BufferUsages::empty()),
+            plantings: gpu.buffer::<GpuPlanting>("plantings", world.plantings.len(), BufferUsages::empty()),
+            variants: gpu.buffer::<GpuVariant>("variants", world.variant_count(), BufferUsages::empty()),
             impostor_draws: Draws::new(
                 gpu,
                 &batch_layout,
@@ -116,31 +121,31 @@ impl Stock {
             free_batches: Vec::new(),
             batch_count: SPECK_BATCH + 1,
         };
-        for (index, ((planting, ladder), first)) in
-            world.plantings.iter().zip(ladders).zip(firsts).enumerate()
+        for (index, ((planting, lod_table), first)) in
+            world.plantings.iter().zip(lod_tables).zip(first_variants).enumerate()
         {
-            let row = Planting {
+            let row = GpuPlanting {
                 view_distance_m: planting.view_distance_m,
-                first_variant: stock.variant_rows.len() as u32,
-                by_distance: ladder.by_distance.into(),
-                thresholds: ladder.thresholds,
-                ..Planting::default()
+                first_variant: resident.variant_rows.len() as u32,
+                by_distance: lod_table.by_distance.into(),
+                thresholds: lod_table.thresholds,
+                ..GpuPlanting::default()
             };
             // Scales are stored in steps, and may round up by half of one.
-            stock
+            resident
                 .planting_rows
                 .push((row, 1.02 * planting.trees.iter().map(|tree| tree.scale).fold(0.0, f32::max)));
-            let mut variant = Variant {
-                impostor_views: ladder.impostor_views as f32,
+            let mut variant = GpuVariant {
+                impostor_views: lod_table.impostor_views as f32,
                 batches: [NO_BATCH; LEVELS],
-                ..Variant::default()
+                ..GpuVariant::default()
             };
             variant.take_shape(first, if planting.variants > 1 { UNGROWN_ALLOWANCE } else { 1.0 });
-            stock.variant_rows.extend(std::iter::repeat_n((variant, index), planting.variants as usize));
-            stock.widen_planting(row.first_variant as usize);
+            resident.variant_rows.extend(std::iter::repeat_n((variant, index), planting.variants as usize));
+            resident.widen_planting(row.first_variant as usize);
         }
-        gpu.write(&stock.variants, 0, &stock.variant_rows.iter().map(|row| row.0).collect::<Vec<_>>());
-        stock
+        gpu.write(&resident.variants, 0, &resident.variant_rows.iter().map(|row| row.0).collect::<Vec<_>>());
+        resident
     }
 
     pub fn batch_count(&self) -> usize {
@@ -151,10 +156,10 @@ impl Stock {
         !self.free_batches.is_empty() || self.batch_count() < MAX_BATCHES
     }
 
-    pub fn add(&mut self, job: Job, resident: Resident, sheet: Option<&Sheet>) {
+    pub fn add(&mut self, key: LodKey, resident: Resident, sheet: Option<&Sheet>) {
         let origin = resident.region.as_ref().map(|region| region.origin).unwrap_or_default();
-        let row = &mut self.variant_rows[job.variant].0;
-        row.take_shape(&resident.grown, 1.0);
+        let row = &mut self.variant_rows[key.variant].0;
+        row.take_shape(&resident.geometry, 1.0);
         let draws = if let Some(mesh) = &resident.mesh {
             let cards = sheet.map_or(Vec::new(), |sheet| Sections::cards(sheet, origin));
             let foliage = if sheet.is_some() {
@@ -180,26 +185,26 @@ impl Stock {
             None
         };
         self.bytes += resident.bytes;
-        self.residents.insert(job, (resident, draws));
-        self.widen_planting(job.variant);
-        self.publish(job.variant);
+        self.residents.insert(key, (resident, draws));
+        self.widen_planting(key.variant);
+        self.publish(key.variant);
     }
 
-    pub fn remove(&mut self, job: Job, atlas: &mut Atlas) {
-        let Some((resident, draws)) = self.residents.remove(&job) else { return };
+    pub fn remove(&mut self, key: LodKey, atlas: &mut Atlas) {
+        let Some((resident, draws)) = self.residents.remove(&key) else { return };
         self.bytes -= resident.bytes;
         self.free_batches.extend(draws.map(|draws| draws.batch));
         if let Some(region) = resident.region {
             atlas.free(region);
         }
-        self.publish(job.variant);
+        self.publish(key.variant);
     }
 
     /// Points each level at its own batch, or else at that of the nearest level that is ready.
     fn publish(&mut self, variant: usize) {
         let own = |level: usize| {
             self.residents
-                .get(&Job { level, variant })
+                .get(&LodKey { level, variant })
                 .map(|(_, draws)| draws.as_ref().map_or(IMPOSTOR_BATCH, |draws| draws.batch))
         };
         let nearest = |wanted: usize| {
@@ -229,8 +234,8 @@ impl Stock {
     }
 }
 
-impl Variant {
-    fn take_shape(&mut self, Grown { specimen, hull }: &Grown, allowance: f32) {
+impl GpuVariant {
+    fn take_shape(&mut self, VariantGeometry { specimen, hull }: &VariantGeometry, allowance: f32) {
         (self.centre, self.size_m) = (hull.centre, specimen.size_m());
         (self.disc_heights, self.disc_radii) =
             (Vec4::from(hull.heights) * allowance, Vec4::from(hull.radii) * allowance);

@@ -8,13 +8,13 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use rayon::prelude::*;
 
-use super::build_job::{Blueprint, Grown, Job, Seed};
-use super::residency::{Resident, Stock};
+use super::build_job::{LazyVariant, LodBuildPlan, LodKey, VariantGeometry};
+use super::residency::{Resident, ResidentLods};
 use crate::base::error::Result;
 use crate::gpu::{Gpu, Recorder, Timing};
 use crate::impostor::{Atlas, Bake, Baker};
 use crate::mesh::{Materials, Mesh, Mesher};
-use crate::render::lod::levels::{Census, IMPOSTOR, LEVELS, Ladder};
+use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable, VariantSharing};
 use crate::render::settings::{Lod, Settings};
 use crate::world::World;
 
@@ -27,40 +27,40 @@ const WORK_PER_JOB: f64 = 20_000.0;
 /// When nothing waits for a frame, this bounds the scratch memory of one submission.
 const WORK_PER_SUBMISSION: f64 = 8e6;
 
-pub struct Nursery {
+pub struct LodStreamer {
     gpu: Gpu,
     mesher: Mesher,
     baker: Baker,
     pub materials: Materials,
     pub atlas: Atlas,
-    pub stock: Stock,
+    pub resident: ResidentLods,
     /// The first variant of each planting.
-    pub firsts: Vec<Arc<Grown>>,
-    ladders: Vec<Arc<Ladder>>,
-    seeds: Vec<Arc<Seed>>,
+    pub first_variants: Vec<Arc<VariantGeometry>>,
+    lod_tables: Vec<Arc<LodTable>>,
+    variants: Vec<Arc<LazyVariant>>,
     budget_bytes: u64,
     /// Counts reports, to tell which residents were wanted least recently.
     clock: u64,
     /// Always wanted, and first: the impostors that stand in for whole plantings.
-    pinned: Vec<Job>,
+    pinned: Vec<LodKey>,
     /// Wanted and not yet started, most visible last.
-    wishes: Vec<Job>,
-    started: BTreeSet<Job>,
+    requests: Vec<LodKey>,
+    started: BTreeSet<LodKey>,
     /// Found no room. They are tried again once something is no longer wanted.
-    refused: BTreeSet<Job>,
-    blueprints: (Sender<Result<Blueprint>>, Receiver<Result<Blueprint>>),
-    baking: Option<(Job, Resident, Bake)>,
+    refused: BTreeSet<LodKey>,
+    build_plans: (Sender<Result<LodBuildPlan>>, Receiver<Result<LodBuildPlan>>),
+    baking: Option<(LodKey, Resident, Bake)>,
     /// Goes up with every level that is finished.
     pub revision: u64,
 }
 
-impl Nursery {
+impl LodStreamer {
     pub fn new(gpu: &Gpu, world: &World, settings: &Settings) -> Result<Self> {
         // Plantings of one species share its textures.
-        let namesake =
+        let texture_owner =
             |planting| world.plantings.iter().position(|other| other.has_textures_of(planting)).unwrap_or(0);
         let textures = world.plantings.par_iter().enumerate().map(|(index, planting)| {
-            if namesake(planting) == index {
+            if texture_owner(planting) == index {
                 planting.species.textures(planting.growth.season)
             } else {
                 Vec::new()
@@ -68,16 +68,22 @@ impl Nursery {
         });
         let materials = Materials::new(gpu, textures.collect())?;
 
-        let (mut seeds, mut first_seeds) = (Vec::new(), Vec::new());
+        let (mut variants, mut first_indices) = (Vec::new(), Vec::new());
         for (index, planting) in world.plantings.iter().enumerate() {
-            let first_layer = materials.first_layers[namesake(planting)];
-            first_seeds.push(seeds.len());
-            seeds.extend((0..planting.variants).map(|variant| {
-                Arc::new(Seed::new(index, planting.species.clone(), planting.growth_of(variant), first_layer))
+            let first_layer = materials.first_layers[texture_owner(planting)];
+            first_indices.push(variants.len());
+            variants.extend((0..planting.variants).map(|variant| {
+                Arc::new(LazyVariant::new(
+                    index,
+                    planting.species.clone(),
+                    planting.growth_of(variant),
+                    first_layer,
+                ))
             }));
         }
-        let firsts = first_seeds.par_iter().map(|&first| seeds[first].grow()).collect::<Result<Vec<_>>>()?;
-        let ladders = ladders(world, settings, &firsts);
+        let first_variants =
+            first_indices.par_iter().map(|&first| variants[first].grow()).collect::<Result<Vec<_>>>()?;
+        let lod_tables = lod_tables(world, settings, &first_variants);
         let atlas_width = if settings.memory_bytes
             > Atlas::bytes_for(glam::UVec2::new(Atlas::WIDTH, gpu.largest_texture_side()))
         {
@@ -91,18 +97,18 @@ impl Nursery {
             baker: Baker::new(gpu),
             materials,
             atlas: Atlas::new(gpu, atlas_width, settings.memory_bytes),
-            stock: Stock::new(gpu, world, &ladders, &firsts),
-            firsts,
-            ladders,
-            seeds,
+            resident: ResidentLods::new(gpu, world, &lod_tables, &first_variants),
+            first_variants,
+            lod_tables,
+            variants,
             // Full meshes for all are the reference that other levels are measured against.
             budget_bytes: if settings.lod == Lod::Mesh { u64::MAX } else { settings.memory_bytes },
             clock: 0,
             pinned: Vec::new(),
-            wishes: Vec::new(),
+            requests: Vec::new(),
             started: BTreeSet::new(),
             refused: BTreeSet::new(),
-            blueprints: channel(),
+            build_plans: channel(),
             baking: None,
             revision: 0,
         })
@@ -111,55 +117,57 @@ impl Nursery {
     /// For frames that do not wait: one impostor for each planting lets all of its trees show early.
     pub fn pin_stand_ins(&mut self) {
         let is_first = |&variant: &usize| {
-            variant == 0 || self.seeds[variant].planting != self.seeds[variant - 1].planting
+            variant == 0 || self.variants[variant].planting != self.variants[variant - 1].planting
         };
-        self.pinned =
-            (0..self.seeds.len()).filter(is_first).map(|variant| Job { level: IMPOSTOR, variant }).collect();
+        self.pinned = (0..self.variants.len())
+            .filter(is_first)
+            .map(|variant| LodKey { level: IMPOSTOR, variant })
+            .collect();
     }
 
     pub fn replace_first_mesh(&mut self, mesh: Mesh) {
-        let job = Job { level: 0, variant: 0 };
-        self.stock.remove(job, &mut self.atlas);
+        let key = LodKey { level: 0, variant: 0 };
+        self.resident.remove(key, &mut self.atlas);
         let resident = Resident {
-            grown: self.firsts[0].clone(),
+            geometry: self.first_variants[0].clone(),
             mesh: Some(mesh),
             region: None,
             bytes: 0,
             last_wanted: self.clock,
         };
-        self.install(job, resident, None);
+        self.install(key, resident, None);
     }
 
     /// Takes the culling passes' report: for each variant and level, the largest size that wants it.
-    pub fn hear(&mut self, wanted_px: &[u32]) {
+    pub fn apply_feedback(&mut self, wanted_px: &[u32]) {
         self.clock += 1;
         let reported = wanted_px
             .iter()
             .enumerate()
             .filter(|(_, px)| **px > 0)
-            .map(|(index, &px)| (px, Job { level: index % LEVELS, variant: index / LEVELS }));
-        let mut wishes = Vec::new();
-        for (px, job) in reported.chain(self.pinned.iter().map(|&job| (u32::MAX, job))) {
-            match self.stock.residents.get_mut(&job) {
+            .map(|(index, &px)| (px, LodKey { level: index % LEVELS, variant: index / LEVELS }));
+        let mut requests = Vec::new();
+        for (px, key) in reported.chain(self.pinned.iter().map(|&key| (u32::MAX, key))) {
+            match self.resident.residents.get_mut(&key) {
                 Some((resident, _)) => resident.last_wanted = self.clock,
-                None => wishes.push((px, job)),
+                None => requests.push((px, key)),
             }
         }
-        if self.least_wanted().is_some() {
+        if self.lru_candidate().is_some() {
             self.refused.clear();
         }
-        wishes.sort_unstable();
-        self.refused.retain(|refused| wishes.iter().any(|(_, job)| job == refused));
-        self.wishes = wishes
+        requests.sort_unstable();
+        self.refused.retain(|refused| requests.iter().any(|(_, key)| key == refused));
+        self.requests = requests
             .into_iter()
-            .map(|(_, job)| job)
-            .filter(|job| !self.started.contains(job) && !self.refused.contains(job))
+            .map(|(_, key)| key)
+            .filter(|key| !self.started.contains(key) && !self.refused.contains(key))
             .collect();
     }
 
     /// Levels that are wanted and not yet ready.
     pub fn pending(&self) -> usize {
-        self.wishes.len() + self.started.len()
+        self.requests.len() + self.started.len()
     }
 
     /// Levels that are wanted and do not fit the memory budget.
@@ -189,105 +197,118 @@ impl Nursery {
         let mut work = budget;
         while work > 0.0 {
             self.start_workers();
-            if let Some((job, resident, mut bake)) = self.baking.take() {
+            if let Some((key, resident, mut bake)) = self.baking.take() {
                 self.baker.advance(recorder, &mut bake, &self.materials, &self.atlas, &mut work);
                 if bake.is_done() {
-                    self.install(job, resident, Some(&bake));
+                    self.install(key, resident, Some(&bake));
                 } else {
-                    self.baking = Some((job, resident, bake));
+                    self.baking = Some((key, resident, bake));
                 }
                 continue;
             }
-            let receiver = &self.blueprints.1;
+            let receiver = &self.build_plans.1;
             let next = if waits && !self.started.is_empty() {
                 receiver.recv().ok()
             } else {
                 receiver.try_recv().ok()
             };
-            let Some(blueprint) = next else { break };
-            self.begin(recorder, blueprint?, &mut work)?;
+            let Some(build_plan) = next else { break };
+            self.begin(recorder, build_plan?, &mut work)?;
         }
         Ok(budget - work)
     }
 
     fn start_workers(&mut self) {
-        while let Some(job) = self.wishes.pop_if(|_| self.started.len() < JOBS_IN_FLIGHT) {
-            if self.stock.residents.contains_key(&job) || !self.started.insert(job) {
+        while let Some(key) = self.requests.pop_if(|_| self.started.len() < JOBS_IN_FLIGHT) {
+            if self.resident.residents.contains_key(&key) || !self.started.insert(key) {
                 continue;
             }
-            let (seed, sender) = (self.seeds[job.variant].clone(), self.blueprints.0.clone());
-            let ladder = self.ladders[seed.planting].clone();
+            let (variant, sender) = (self.variants[key.variant].clone(), self.build_plans.0.clone());
+            let lod_table = self.lod_tables[variant.planting].clone();
             // The send fails only when the renderer is gone, and nobody wants the result.
-            rayon::spawn_fifo(move || drop(sender.send(Blueprint::new(job, &seed, &ladder))));
+            rayon::spawn_fifo(move || drop(sender.send(LodBuildPlan::new(key, &variant, &lod_table))));
         }
     }
 
-    fn begin(&mut self, recorder: &mut Recorder, blueprint: Blueprint, work: &mut f64) -> Result<()> {
-        let (job, bytes) = (blueprint.job, blueprint.bytes());
+    fn begin(&mut self, recorder: &mut Recorder, build_plan: LodBuildPlan, work: &mut f64) -> Result<()> {
+        let (key, bytes) = (build_plan.key, build_plan.bytes());
         let region = loop {
-            let fits = self.stock.bytes.saturating_add(bytes) <= self.budget_bytes
-                && (blueprint.drawn.is_none() || self.stock.has_free_batch());
-            match &blueprint.baked {
+            let fits = self.resident.bytes.saturating_add(bytes) <= self.budget_bytes
+                && (build_plan.drawn.is_none() || self.resident.has_free_batch());
+            match &build_plan.baked {
                 None if fits => break None,
                 Some((sheet, _)) if fits && let Some(region) = self.atlas.allocate(recorder, sheet.size) => {
                     break Some(region);
                 }
                 _ => {}
             }
-            let Some(unwanted) = self.least_wanted() else {
-                self.started.remove(&job);
-                self.refused.insert(job);
+            let Some(unwanted) = self.lru_candidate() else {
+                self.started.remove(&key);
+                self.refused.insert(key);
                 return Ok(());
             };
-            self.stock.remove(unwanted, &mut self.atlas);
+            self.resident.remove(unwanted, &mut self.atlas);
         };
-        let Blueprint { grown, drawn, baked, .. } = blueprint;
+        let LodBuildPlan { geometry, drawn, baked, .. } = build_plan;
         let mut build = |plan: &crate::mesh::Plan| {
             *work -= WORK_PER_VERTEX * plan.vertex_count as f64 + WORK_PER_JOB;
-            self.mesher.build(recorder, &grown.specimen, plan)
+            self.mesher.build(recorder, &geometry.specimen, plan)
         };
         let mesh = drawn.as_ref().map(&mut build).transpose()?;
         let bake = baked
             .zip(region.as_ref())
             .map(|((sheet, plan), region)| build(&plan).map(|source| Bake::new(sheet, source, region.origin)))
             .transpose()?;
-        let resident = Resident { grown, mesh, region, bytes, last_wanted: self.clock };
+        let resident = Resident { geometry, mesh, region, bytes, last_wanted: self.clock };
         match bake {
-            Some(bake) => self.baking = Some((job, resident, bake)),
-            None => self.install(job, resident, None),
+            Some(bake) => self.baking = Some((key, resident, bake)),
+            None => self.install(key, resident, None),
         }
         Ok(())
     }
 
-    fn install(&mut self, job: Job, resident: Resident, bake: Option<&Bake>) {
-        self.stock.add(job, Resident { last_wanted: self.clock, ..resident }, bake.map(|bake| &bake.sheet));
-        self.started.remove(&job);
+    fn install(&mut self, key: LodKey, resident: Resident, bake: Option<&Bake>) {
+        self.resident.add(
+            key,
+            Resident { last_wanted: self.clock, ..resident },
+            bake.map(|bake| &bake.sheet),
+        );
+        self.started.remove(&key);
         self.revision += 1;
-        if !self.ladders[self.seeds[job.variant].planting].is_shared {
-            self.drop_outgrown(job.variant);
+        if !self.lod_tables[self.variants[key.variant].planting].is_shared {
+            self.evict_unused_levels(key.variant);
         }
     }
 
     /// A tree that has moved on to another level seldom comes back, and no other wants its old ones.
-    fn drop_outgrown(&mut self, variant: usize) {
-        for job in (0..IMPOSTOR).map(|level| Job { level, variant }) {
-            if self.stock.residents.get(&job).is_some_and(|(resident, _)| resident.last_wanted < self.clock) {
-                self.stock.remove(job, &mut self.atlas);
+    fn evict_unused_levels(&mut self, variant: usize) {
+        for key in (0..IMPOSTOR).map(|level| LodKey { level, variant }) {
+            if self
+                .resident
+                .residents
+                .get(&key)
+                .is_some_and(|(resident, _)| resident.last_wanted < self.clock)
+            {
+                self.resident.remove(key, &mut self.atlas);
             }
         }
     }
 
     /// The resident that has gone unwanted longest, if the last report left any out.
-    fn least_wanted(&self) -> Option<Job> {
-        let ages = self.stock.residents.iter().map(|(job, (resident, _))| (resident.last_wanted, *job));
-        ages.min().filter(|(last_wanted, _)| *last_wanted < self.clock).map(|(_, job)| job)
+    fn lru_candidate(&self) -> Option<LodKey> {
+        let ages = self.resident.residents.iter().map(|(key, (resident, _))| (resident.last_wanted, *key));
+        ages.min().filter(|(last_wanted, _)| *last_wanted < self.clock).map(|(_, key)| key)
     }
 }
 
-fn ladders(world: &World, settings: &Settings, firsts: &[Arc<Grown>]) -> Vec<Arc<Ladder>> {
+fn lod_tables(
+    world: &World,
+    settings: &Settings,
+    first_variants: &[Arc<VariantGeometry>],
+) -> Vec<Arc<LodTable>> {
     let all_variants = world.variant_count();
     let is_shared = |planting: &crate::world::Planting| {
-        Census::is_shared(planting.trees.len(), planting.variants as usize, all_variants)
+        VariantSharing::is_shared(planting.trees.len(), planting.variants as usize, all_variants)
     };
     let shared_variants = world
         .plantings
@@ -295,12 +316,12 @@ fn ladders(world: &World, settings: &Settings, firsts: &[Arc<Grown>]) -> Vec<Arc
         .filter(|planting| is_shared(planting))
         .map(|planting| planting.variants as usize)
         .sum();
-    let ladder = |(planting, first): (_, &Arc<Grown>)| {
-        Arc::new(Ladder::new(
+    let lod_table = |(planting, first): (_, &Arc<VariantGeometry>)| {
+        Arc::new(LodTable::new(
             settings,
-            Census { is_shared: is_shared(planting), shared_variants, all_variants },
+            VariantSharing { is_shared: is_shared(planting), shared_variants, all_variants },
             &first.specimen,
         ))
     };
-    world.plantings.iter().zip(firsts).map(ladder).collect()
+    world.plantings.iter().zip(first_variants).map(lod_table).collect()
 }

@@ -5,12 +5,12 @@ use glam::{Mat4, UVec2, Vec2};
 use wgpu::BindingResource;
 
 use crate::gpu::{Attachments, Buffer, Gpu, Raster, Recorder, Slot};
-use crate::render::bindings::targets::{LIGHT_FORMAT, Targets};
+use crate::render::bindings::targets::{HDR_FORMAT, Targets};
 use crate::render::bindings::uniforms::{NEAR_M, View};
 use crate::render::shaders;
 
 /// In flight, a new frame counts for at least this much, so that the wind does not smear.
-const SMALLEST_SHARE: f32 = 0.09;
+const MIN_SHARE: f32 = 0.09;
 
 /// See `shaders/render/post/taa.wgsl` and `present.wgsl` for the fields of these two.
 #[derive(Debug, Default, ShaderType)]
@@ -21,7 +21,7 @@ pub struct Accumulation {
 }
 
 #[derive(Debug, Default, ShaderType)]
-pub struct Presentation {
+pub struct ToneMapping {
     pub size: Vec2,
     pub samples_per_side: u32,
     pub encodes_srgb: u32,
@@ -44,7 +44,7 @@ pub struct CallersDepth<'a> {
     pub clip_from_view: Mat4,
 }
 
-pub struct Film {
+pub struct Taa {
     gpu: Gpu,
     accumulate_layout: wgpu::BindGroupLayout,
     /// In motion, and for a still.
@@ -52,12 +52,12 @@ pub struct Film {
     present_layout: wgpu::BindGroupLayout,
     sampler: wgpu::Sampler,
     /// How many frames the history holds, and the last one's view without its jitter.
-    exposures: u32,
+    frame_count: u32,
     weight: f32,
     previous_from_world: Mat4,
 }
 
-impl Film {
+impl Taa {
     pub fn new(gpu: &Gpu) -> Self {
         let accumulate_layout = gpu.layout(
             "accumulate",
@@ -73,38 +73,35 @@ impl Film {
         Self {
             gpu: gpu.clone(),
             accumulate: ["moving", "still"].map(|fragment| {
-                Raster {
-                    fragment,
-                    ..Raster::new(shaders::ACCUMULATE, &[&accumulate_layout], &[LIGHT_FORMAT])
-                }
-                .build(gpu)
+                Raster { fragment, ..Raster::new(shaders::TAA, &[&accumulate_layout], &[HDR_FORMAT]) }
+                    .build(gpu)
             }),
             accumulate_layout,
             present_layout: gpu
                 .layout("present", &[Slot::Uniform, Slot::Filtered, Slot::Sampler, Slot::Unfiltered]),
 
             sampler: gpu.sampler(wgpu::AddressMode::ClampToEdge, wgpu::MipmapFilterMode::Nearest, None),
-            exposures: 0,
+            frame_count: 0,
             weight: 0.0,
             previous_from_world: Mat4::IDENTITY,
         }
     }
 
-    pub fn forget(&mut self) {
-        (self.exposures, self.weight) = (0, 0.0);
+    pub fn reset_history(&mut self) {
+        (self.frame_count, self.weight) = (0, 0.0);
     }
 
     /// Where in its pixels the next frame samples: the R2 sequence, from the centre.
     pub fn jitter_px(&self) -> Vec2 {
-        (Vec2::new(0.754_877_7, 0.569_840_3) * (self.exposures % 64) as f32 + 0.5).fract() - 0.5
+        (Vec2::new(0.754_877_7, 0.569_840_3) * (self.frame_count % 64) as f32 + 0.5).fract() - 0.5
     }
 
     /// Steps that are irrational and unrelated take every pixel's thresholds evenly through 0 to 1.
     pub fn dither_phase(&self) -> Vec2 {
-        (Vec2::new(0.618_034, 0.414_213_57) * (self.exposures % 1024) as f32).fract()
+        (Vec2::new(0.618_034, 0.414_213_57) * (self.frame_count % 1024) as f32).fract()
     }
 
-    pub fn expose(
+    pub fn accumulate(
         &mut self,
         recorder: &mut Recorder,
         targets: &mut Targets,
@@ -112,8 +109,7 @@ impl Film {
         is_still: bool,
     ) {
         // A history from motion is worth few frames of a still.
-        self.weight =
-            if is_still { self.weight + 1.0 } else { (self.weight + 1.0).min(SMALLEST_SHARE.recip()) };
+        self.weight = if is_still { self.weight + 1.0 } else { (self.weight + 1.0).min(MIN_SHARE.recip()) };
         let accumulation = Accumulation {
             previous_from_ray: self.previous_from_world * Mat4::from_translation(view.eye),
             jitter_px: self.jitter_px(),
@@ -121,7 +117,7 @@ impl Film {
         };
         let shift = Vec2::new(2.0, -2.0) * self.jitter_px() / view.size;
         self.previous_from_world = Mat4::from_translation(-shift.extend(0.0)) * view.clip_from_world;
-        self.exposures = self.exposures.saturating_add(1);
+        self.frame_count = self.frame_count.saturating_add(1);
 
         targets.histories.swap(0, 1);
         let uniform = self.gpu.uniform("accumulation", &accumulation);
@@ -144,7 +140,7 @@ impl Film {
         );
     }
 
-    pub fn develop(
+    pub fn tone_map(
         &self,
         recorder: &mut Recorder,
         targets: &Targets,
@@ -157,7 +153,7 @@ impl Film {
         });
         let uniform = gpu.uniform(
             "presentation",
-            &Presentation {
+            &ToneMapping {
                 size: target.size.as_vec2(),
                 samples_per_side: targets.size.y.div_ceil(target.size.y),
                 encodes_srgb: (!target.format.is_srgb() && target.format.block_copy_size(None) == Some(4))
@@ -176,7 +172,7 @@ impl Film {
         );
         let (layouts, formats) = ([present_layout], [target.format]);
         let fragment = if targets.size == target.size { "unscaled" } else { "fragment" };
-        let mut raster = Raster { fragment, ..Raster::new(shaders::PRESENT, &layouts, &formats) };
+        let mut raster = Raster { fragment, ..Raster::new(shaders::TONEMAP, &layouts, &formats) };
         if let Some(depth) = depth {
             let test = if callers_depth.y > 0.0 {
                 wgpu::CompareFunction::Greater

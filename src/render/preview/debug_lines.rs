@@ -40,7 +40,7 @@ impl Lines {
             vertex_layout: Some(&ends),
             topology: wgpu::PrimitiveTopology::LineList,
             blend: Some(wgpu::BlendState::ALPHA_BLENDING),
-            ..Raster::new(shaders::LINES, &[&layout], &formats)
+            ..Raster::new(shaders::DEBUG_LINES, &[&layout], &formats)
         }
         .build(gpu);
         let matrix = gpu.uniform(

@@ -7,7 +7,7 @@ use glam::{UVec2, Vec3};
 use crate::base::error::Result;
 use crate::impostor::Hull;
 use crate::mesh::Specimen;
-use crate::render::lod::Grown;
+use crate::render::lod::VariantGeometry;
 use crate::species::{Growth, Species};
 use crate::world::{Camera, World};
 
@@ -60,6 +60,6 @@ pub fn showcase(species: Species, growth: Growth, framing: Framing, size: UVec2)
     Ok(World::showcase(Arc::new(species), growth, camera))
 }
 
-pub fn shadow_ball(Grown { hull, .. }: &Grown) -> (Vec3, f32) {
+pub fn shadow_ball(VariantGeometry { hull, .. }: &VariantGeometry) -> (Vec3, f32) {
     (hull.centre, 1.15 * hull.radius().hypot(hull.half_height()))
 }

@@ -4,7 +4,7 @@ use encase::ShaderType;
 use wgpu::{BindingResource, BufferUsages, CompareFunction};
 
 use crate::gpu::{Buffer, Gpu, Kernel, Raster, Recorder, groups_for};
-use crate::render::bindings::targets::SURFACE_FORMATS;
+use crate::render::bindings::targets::GBUFFER_FORMATS;
 use crate::render::settings::Preset;
 use crate::render::shaders;
 
@@ -12,16 +12,16 @@ use crate::render::shaders;
 pub type Tuft = [f32; 12];
 
 #[derive(Debug, Default, ShaderType)]
-pub struct Meadow {
+pub struct GrassGrid {
     pub cells_per_side: u32,
     pub cell_m: f32,
 }
 
 pub struct Grass {
-    sow: Kernel,
+    place: Kernel,
     pipeline: wgpu::RenderPipeline,
     cell_count: usize,
-    meadow: Buffer,
+    grid: Buffer,
     tufts: Buffer,
     arguments: Buffer,
 }
@@ -35,17 +35,17 @@ impl Grass {
         };
         let cell_count = preset.grass_cells.pow(2) as usize;
         Self {
-            sow: Kernel::new(gpu, &shaders::SOW_GRASS),
+            place: Kernel::new(gpu, &shaders::GRASS_PLACE),
             pipeline: Raster {
                 vertex_layout: Some(&layout),
                 depth: Some((CompareFunction::Greater, true)),
-                ..Raster::new(shaders::GRASS, &[world_layout], &SURFACE_FORMATS)
+                ..Raster::new(shaders::GRASS, &[world_layout], &GBUFFER_FORMATS)
             }
             .build(gpu),
             cell_count,
-            meadow: gpu.uniform(
+            grid: gpu.uniform(
                 "meadow",
-                &Meadow { cells_per_side: preset.grass_cells, cell_m: preset.grass_cell_m },
+                &GrassGrid { cells_per_side: preset.grass_cells, cell_m: preset.grass_cell_m },
             ),
             tufts: gpu.buffer::<Tuft>("tufts", cell_count, BufferUsages::VERTEX),
             arguments: gpu.upload_as("grass draw", &[6u32, 0, 0, 0, 0], BufferUsages::INDIRECT),
@@ -53,7 +53,7 @@ impl Grass {
     }
 
     /// `ground` is the two samplers and the three ground textures.
-    pub fn sow(
+    pub fn place(
         &self,
         recorder: &mut Recorder,
         [frame, view]: [&Buffer; 2],
@@ -61,12 +61,12 @@ impl Grass {
     ) {
         recorder.encoder.clear_buffer(&self.arguments, 4, Some(4));
         let resources = [
-            &[frame, view, &self.meadow].map(Buffer::binding)[..],
+            &[frame, view, &self.grid].map(Buffer::binding)[..],
             &ground,
             &[self.tufts.binding(), self.arguments.binding()],
         ]
         .concat();
-        self.sow.run(&mut recorder.compute("grass"), &resources, groups_for(self.cell_count));
+        self.place.run(&mut recorder.compute("grass"), &resources, groups_for(self.cell_count));
     }
 
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, quad_indices: &Buffer) {

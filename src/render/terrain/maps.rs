@@ -15,7 +15,7 @@ use crate::world::Heightfield;
 
 const NOISE_SIDE: u32 = 512;
 
-pub struct Ground {
+pub struct TerrainMaps {
     pub heights: Texture,
     /// The normal's X and Z, how hollow the land is, and the canopy's cover.
     pub map: Texture,
@@ -23,7 +23,7 @@ pub struct Ground {
     pub noise: Texture,
 }
 
-impl Ground {
+impl TerrainMaps {
     pub fn new(gpu: &Gpu, terrain: &Heightfield, canopy: &Canopy) -> Self {
         let side = terrain.cells + 1;
         let texel = |index: u32| {

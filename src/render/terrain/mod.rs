@@ -8,7 +8,7 @@ use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
 use wgpu::{BufferUsages, CompareFunction};
 
 use crate::gpu::{Buffer, Gpu, Raster};
-use crate::render::bindings::targets::SURFACE_FORMATS;
+use crate::render::bindings::targets::GBUFFER_FORMATS;
 use crate::render::bindings::uniforms::View;
 use crate::render::shaders::{self, PATCH_QUADS};
 use crate::world::World;
@@ -47,7 +47,7 @@ impl Terrain {
             vertex_layout: Some(&layout),
             depth: Some((CompareFunction::Greater, true)),
             cull_back: true,
-            ..Raster::new(shaders::TERRAIN, &[world_layout], &SURFACE_FORMATS)
+            ..Raster::new(shaders::TERRAIN, &[world_layout], &GBUFFER_FORMATS)
         }
         .build(gpu);
         let row = PATCH_QUADS + 1;

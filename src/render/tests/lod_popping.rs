@@ -24,9 +24,9 @@ fn over_black(mut picture: RgbaImage) -> RgbaImage {
 }
 
 /// The tree grows on screen between these sizes, and has to pass through at least `changes` levels.
-fn assert_smooth([first_px, last_px]: [f32; 2], detail: f32, changes: usize) {
-    let mut renderer = scene_renderer(SCENE, Settings { transparent: true, ..Settings::default() });
-    renderer.preset.detail = detail;
+fn assert_smooth([first_px, last_px]: [f32; 2], lod_bias: f32, changes: usize) {
+    let mut renderer = scene_renderer(SCENE, Settings { plants_only: true, ..Settings::default() });
+    renderer.preset.lod_bias = lod_bias;
     let (middle, size_m) =
         renderer.first_specimen().map(|tree| (tree.bounds.centre(), tree.size_m())).unwrap();
     let (size, fov_deg) =

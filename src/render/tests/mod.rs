@@ -32,7 +32,7 @@ fn plant_world(name: &str, elevation_deg: f32) -> World {
 
 fn plant_renderer(name: &str, lod: Lod, forced_level_px: u32) -> Renderer {
     let settings =
-        Settings { lod, transparent: true, forced_level_px: forced_level_px as f32, ..Settings::default() };
+        Settings { lod, plants_only: true, forced_level_px: forced_level_px as f32, ..Settings::default() };
     Renderer::new(for_tests(), Arc::new(plant_world(name, 0.0)), settings).unwrap()
 }
 

@@ -99,7 +99,7 @@ fn a_closed_forest_is_still_closed_from_3_km() {
     let scene = "terrain = { size = 500, height = 0 }
         sky = { visibility = 1e7 }
         plants = [{ species = 'spruce', count = 22000, variants = 1, spacing = 0 }]";
-    let mut renderer = scene_renderer(scene, Settings { transparent: true, ..Settings::default() });
+    let mut renderer = scene_renderer(scene, Settings { plants_only: true, ..Settings::default() });
     // Both look at the same 200 m square; the first through a long lens, the second as the window would.
     let [near, far] = [1000, 50].map(|side| {
         let camera =
@@ -143,14 +143,14 @@ fn levels_are_evicted_to_stay_within_the_memory_budget() {
     let first = visit(&mut renderer, -1800.0);
     for x in (-1400..=1800).step_by(400) {
         visit(&mut renderer, x as f32);
-        assert!(renderer.nursery.stock.bytes <= memory_bytes);
+        assert!(renderer.streamer.resident.bytes <= memory_bytes);
     }
-    let kept = &renderer.nursery.stock.residents;
+    let kept = &renderer.streamer.resident.residents;
     assert!(
-        kept.keys().all(|job| job.variant > 0),
+        kept.keys().all(|key| key.variant > 0),
         "{:?} in {} bytes",
         kept.keys(),
-        renderer.nursery.stock.bytes
+        renderer.streamer.resident.bytes
     );
     assert!(mean_difference(&first, &visit(&mut renderer, -1800.0)) < 0.05);
 }

@@ -8,11 +8,11 @@ use crate::gpu::layout_check::{Module, assert_pod, assert_uniform};
 use crate::impostor::SectionCard;
 use crate::render::bindings::uniforms::{Frame, View};
 use crate::render::cull::instances::Cluster;
-use crate::render::cull::{Culling, Drawn, Entry, Feedback};
-use crate::render::lod::{Batch, Planting, Variant};
-use crate::render::post::taa::{Accumulation, Presentation};
+use crate::render::cull::{Culling, Entry, Feedback, VisibleInstance};
+use crate::render::lod::{Batch, GpuPlanting, GpuVariant};
+use crate::render::post::taa::{Accumulation, ToneMapping};
 use crate::render::shaders;
-use crate::render::terrain::grass::{Meadow, Tuft};
+use crate::render::terrain::grass::{GrassGrid, Tuft};
 
 fn all() -> Vec<Shader> {
     [&crate::mesh::SHADERS[..], &crate::mesh::AGE_SHADERS, &crate::impostor::SHADERS, shaders::ALL].concat()
@@ -97,7 +97,7 @@ fn shared_structs_match_the_shaders() {
             ray_right,
             wind,
             ray_up,
-            detail,
+            lod_bias,
             size,
             dither_origin,
             dither_phase,
@@ -120,7 +120,7 @@ fn shared_structs_match_the_shaders() {
     assert_pod!(cull, Cluster { low, first_tree, extent, members });
     assert_pod!(
         cull,
-        Planting {
+        GpuPlanting {
             radius_m,
             bottom_m,
             top_m,
@@ -133,7 +133,7 @@ fn shared_structs_match_the_shaders() {
     );
     assert_pod!(
         cull,
-        Variant {
+        GpuVariant {
             centre,
             size_m,
             disc_heights,
@@ -145,7 +145,10 @@ fn shared_structs_match_the_shaders() {
         }
     );
     assert_pod!(cull, Batch { wood, foliage, start });
-    assert_eq!([cull.size_of("Drawn"), cull.size_of("Entry")], [size_of::<Drawn>(), size_of::<Entry>()]);
+    assert_eq!(
+        [cull.size_of("VisibleInstance"), cull.size_of("Entry")],
+        [size_of::<VisibleInstance>(), size_of::<Entry>()]
+    );
     let words = [
         ("longest_list", 0),
         ("trees_per_level", Feedback::TREES_PER_LEVEL),
@@ -155,13 +158,13 @@ fn shared_structs_match_the_shaders() {
     assert_eq!(cull.layout_of("Feedback").0, words.map(|(name, word)| (name, 4 * word)));
 
     let [sections, grass, accumulate, present] =
-        [shaders::SECTIONS, shaders::SOW_GRASS, shaders::ACCUMULATE, shaders::PRESENT].map(Module::parse);
+        [shaders::SECTIONS, shaders::GRASS_PLACE, shaders::TAA, shaders::TONEMAP].map(Module::parse);
     assert_pod!(
         sections,
-        SectionCard { centre, texels, x_axis, x_tile, y_axis, y_tile, z_axis, z_tile, fullness }
+        SectionCard { centre, texels, x_axis, x_tile, y_axis, y_tile, z_axis, z_tile, coverage }
     );
-    assert_uniform!(grass, Meadow { cells_per_side, cell_m });
+    assert_uniform!(grass, GrassGrid { cells_per_side, cell_m });
     assert_eq!(grass.size_of("Tuft"), size_of::<Tuft>());
     assert_uniform!(accumulate, Accumulation { previous_from_ray, jitter_px, share });
-    assert_uniform!(present, Presentation { size, samples_per_side, encodes_srgb, callers_depth });
+    assert_uniform!(present, ToneMapping { size, samples_per_side, encodes_srgb, callers_depth });
 }

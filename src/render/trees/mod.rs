@@ -6,16 +6,16 @@ use wgpu::{BufferUsages, CompareFunction, IndexFormat, RenderPass, RenderPipelin
 
 use crate::gpu::{Buffer, Gpu, Raster, Slot};
 use crate::mesh::Vertex;
-use crate::render::bindings::targets::SURFACE_FORMATS;
+use crate::render::bindings::targets::GBUFFER_FORMATS;
 use crate::render::cull::Culler;
 use crate::render::lod::levels::FIRST_SECTIONS;
-use crate::render::lod::{Batch, Draws, Stock};
+use crate::render::lod::{Batch, Draws, ResidentLods};
 use crate::render::shaders;
 use crate::skeleton::MAX_GROUPS;
 
 #[derive(Clone, Copy)]
 pub enum Purpose {
-    Surfaces,
+    GBuffer,
     Shadows,
 }
 
@@ -27,7 +27,7 @@ struct Pipelines {
     impostors: RenderPipeline,
 }
 
-pub struct Trees {
+pub struct TreePass {
     gpu: Gpu,
     list_layout: wgpu::BindGroupLayout,
     pipelines: [Pipelines; 2],
@@ -36,13 +36,13 @@ pub struct Trees {
     octagon_indices: Buffer,
 }
 
-impl Trees {
-    pub fn new(gpu: &Gpu, world_layout: &wgpu::BindGroupLayout, stock: &Stock) -> Self {
+impl TreePass {
+    pub fn new(gpu: &Gpu, world_layout: &wgpu::BindGroupLayout, resident: &ResidentLods) -> Self {
         let list_layout = gpu.layout("tree list", &[Slot::Storage; 3]);
-        let layouts = [world_layout, &list_layout, &stock.batch_layout];
+        let layouts = [world_layout, &list_layout, &resident.batch_layout];
 
         let pipelines = [
-            (&SURFACE_FORMATS[..], ["wood", "foliage", "fragment"]),
+            (&GBUFFER_FORMATS[..], ["wood", "foliage", "fragment"]),
             (&[], ["wood_shadow", "foliage_shadow", "shadow"]),
         ];
         let pipelines = pipelines.map(|(targets, [wood, foliage, billboard])| {
@@ -77,8 +77,8 @@ impl Trees {
         }
     }
 
-    fn bind_list(&self, pass: &mut RenderPass<'_>, culler: &Culler, stock: &Stock) {
-        let list = [&culler.sorted, &stock.batches, &stock.variants].map(Buffer::binding);
+    fn bind_list(&self, pass: &mut RenderPass<'_>, culler: &Culler, resident: &ResidentLods) {
+        let list = [&culler.sorted, &resident.batches, &resident.variants].map(Buffer::binding);
         pass.set_bind_group(1, &self.gpu.bind(&self.list_layout, &list), &[]);
     }
 
@@ -88,10 +88,10 @@ impl Trees {
         pass: &mut RenderPass<'_>,
         purpose: Purpose,
         culler: &Culler,
-        stock: &Stock,
+        resident: &ResidentLods,
     ) -> u32 {
         let pipelines = &self.pipelines[purpose as usize];
-        self.bind_list(pass, culler, stock);
+        self.bind_list(pass, culler, resident);
         let mut calls = 0;
         // Foliage first: it hides far more wood than wood hides of it.
         let sweeps = [
@@ -103,10 +103,13 @@ impl Trees {
             pass.set_pipeline(pipeline);
             let is_cards = levels.start == FIRST_SECTIONS;
             pass.set_index_buffer(self.quad_indices.slice(..), IndexFormat::Uint32);
-            for (resident, draws) in
-                stock.residents.iter().filter(|(job, _)| levels.contains(&job.level)).map(|(_, entry)| entry)
+            for (level, draws) in resident
+                .residents
+                .iter()
+                .filter(|(key, _)| levels.contains(&key.level))
+                .map(|(_, entry)| entry)
             {
-                let Some((mesh, draws)) = resident.mesh.as_ref().zip(draws.as_ref()) else { continue };
+                let Some((mesh, draws)) = level.mesh.as_ref().zip(draws.as_ref()) else { continue };
                 if [draws.arguments.wood, draws.arguments.foliage][part].index_count == 0 {
                     continue;
                 }
@@ -114,7 +117,7 @@ impl Trees {
                     pass.set_vertex_buffer(0, mesh.vertices.slice(..));
                     pass.set_index_buffer(mesh.indices.slice(..), IndexFormat::Uint32);
                 }
-                calls += draw(pass, stock, draws, part);
+                calls += draw(pass, resident, draws, part);
             }
         }
         calls
@@ -126,17 +129,17 @@ impl Trees {
         pass: &mut RenderPass<'_>,
         purpose: Purpose,
         culler: &Culler,
-        stock: &Stock,
+        resident: &ResidentLods,
     ) -> u32 {
-        self.bind_list(pass, culler, stock);
+        self.bind_list(pass, culler, resident);
         pass.set_pipeline(&self.pipelines[purpose as usize].impostors);
         pass.set_index_buffer(self.octagon_indices.slice(..), IndexFormat::Uint32);
-        draw(pass, stock, &stock.impostor_draws, 1)
+        draw(pass, resident, &resident.impostor_draws, 1)
     }
 }
 
-fn draw(pass: &mut RenderPass<'_>, stock: &Stock, draws: &Draws, part: usize) -> u32 {
+fn draw(pass: &mut RenderPass<'_>, resident: &ResidentLods, draws: &Draws, part: usize) -> u32 {
     pass.set_bind_group(2, &draws.bindings, &[]);
-    pass.draw_indexed_indirect(&stock.batches, Batch::offsets(draws.batch)[part]);
+    pass.draw_indexed_indirect(&resident.batches, Batch::offsets(draws.batch)[part]);
     1
 }

@@ -3,29 +3,29 @@
 use wgpu::{CompareFunction, RenderPass};
 
 use crate::gpu::{Buffer, Gpu, Kernel, Raster, Recorder, Slot};
-use crate::render::bindings::targets::{SURFACE_FORMATS, Targets};
+use crate::render::bindings::targets::{GBUFFER_FORMATS, Targets};
 use crate::render::cull::{Culler, SPECK_GROUPS_OFFSET};
-use crate::render::lod::{Batch, Nursery};
+use crate::render::lod::{Batch, LodStreamer};
 use crate::render::shaders::{self, SPECK_BATCH};
 
-pub struct Specks {
+pub struct Splats {
     gpu: Gpu,
     splat: Kernel,
     layout: wgpu::BindGroupLayout,
-    gather: wgpu::RenderPipeline,
+    resolve: wgpu::RenderPipeline,
     triangle: Buffer,
 }
 
-impl Specks {
+impl Splats {
     pub fn new(gpu: &Gpu, world_layout: &wgpu::BindGroupLayout) -> Self {
         let layout = gpu.layout("specks", &[Slot::Storage]);
-        let gather = Raster {
+        let resolve = Raster {
             depth: Some((CompareFunction::Greater, true)),
-            ..Raster::new(shaders::GATHER_SPECKS, &[world_layout, &layout], &SURFACE_FORMATS)
+            ..Raster::new(shaders::SPLAT_RESOLVE, &[world_layout, &layout], &GBUFFER_FORMATS)
         }
         .build(gpu);
         let triangle = gpu.upload_as("triangle", &[0u32, 1, 2], wgpu::BufferUsages::INDEX);
-        Self { gpu: gpu.clone(), splat: Kernel::new(gpu, &shaders::SPLAT_SPECKS), layout, gather, triangle }
+        Self { gpu: gpu.clone(), splat: Kernel::new(gpu, &shaders::SPLAT), layout, resolve, triangle }
     }
 
     pub fn splat(
@@ -33,14 +33,23 @@ impl Specks {
         recorder: &mut Recorder,
         uniforms: [&Buffer; 2],
         culler: &Culler,
-        nursery: &Nursery,
+        streamer: &LodStreamer,
         targets: &Targets,
     ) {
-        recorder.encoder.clear_buffer(&targets.specks, 0, None);
-        let buffers =
-            [uniforms[0], uniforms[1], &culler.sorted, &nursery.stock.batches, &nursery.stock.variants]
-                .map(Buffer::binding);
-        let rest = [nursery.atlas.colour.binding(), nursery.atlas.detail.binding(), targets.specks.binding()];
+        recorder.encoder.clear_buffer(&targets.splats, 0, None);
+        let buffers = [
+            uniforms[0],
+            uniforms[1],
+            &culler.sorted,
+            &streamer.resident.batches,
+            &streamer.resident.variants,
+        ]
+        .map(Buffer::binding);
+        let rest = [
+            streamer.atlas.colour.binding(),
+            streamer.atlas.normal_depth.binding(),
+            targets.splats.binding(),
+        ];
         self.splat.run_indirect(
             &mut recorder.compute("specks"),
             &[&buffers[..], &rest].concat(),
@@ -49,11 +58,11 @@ impl Specks {
         );
     }
 
-    pub fn gather(&self, pass: &mut RenderPass<'_>, nursery: &Nursery, targets: &Targets) -> u32 {
-        pass.set_pipeline(&self.gather);
-        pass.set_bind_group(1, &self.gpu.bind(&self.layout, &[targets.specks.binding()]), &[]);
+    pub fn resolve(&self, pass: &mut RenderPass<'_>, streamer: &LodStreamer, targets: &Targets) -> u32 {
+        pass.set_pipeline(&self.resolve);
+        pass.set_bind_group(1, &self.gpu.bind(&self.layout, &[targets.splats.binding()]), &[]);
         pass.set_index_buffer(self.triangle.slice(..), wgpu::IndexFormat::Uint32);
-        pass.draw_indexed_indirect(&nursery.stock.batches, Batch::offsets(SPECK_BATCH)[1]);
+        pass.draw_indexed_indirect(&streamer.resident.batches, Batch::offsets(SPECK_BATCH)[1]);
         1
     }
 }

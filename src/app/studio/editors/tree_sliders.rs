@@ -7,7 +7,7 @@ use toml_edit::{ArrayOfTables, DocumentMut, Item, Table};
 
 use crate::app::studio::Document;
 use crate::app::studio::widgets::{Knob, slider};
-use crate::parametric::{MAX_LEVELS, Tree};
+use crate::parametric::{MAX_LEVELS, TreeParameters};
 
 /// The key, the slider's ends, and the tooltip.
 type Field = (&'static str, f64, f64, &'static str);
@@ -109,7 +109,7 @@ struct Form {
 }
 
 pub fn show(ui: &mut Ui, document: &mut Document) {
-    let tree = toml::from_str::<Tree>(document.text()).ok();
+    let tree = toml::from_str::<TreeParameters>(document.text()).ok();
     let Some((toml, values)) =
         document.text().parse().ok().zip(tree.and_then(|tree| serde_json::to_value(tree).ok()))
     else {

@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use egui::{Id, Key, Modal, Modifiers, Ui};
 
 use super::preview::Display;
-use super::{Departure, Document, Studio, materials};
+use super::{Document, Studio, StudioExit, materials};
 use crate::app::task::Task;
 use crate::base::error::Result;
 use crate::base::output::write_atomically;
-use crate::export::{self, Level, Options};
+use crate::export::{self, LodLevel, Options};
 use crate::species::{Growth, builtin_names};
 use chooser::Chooser;
 
@@ -122,13 +122,13 @@ impl Studio {
 
     fn leave(&mut self, leaving: Leaving) {
         let document = match leaving {
-            Leaving::Quit => return self.departure = Some(Departure::Quit),
+            Leaving::Quit => return self.exit = Some(StudioExit::Quit),
             Leaving::NewGrammar => Ok(Document::new_grammar()),
             Leaving::NewTree => Ok(Document::new_tree()),
             Leaving::Open(name) => Document::open(&name),
         };
         match document {
-            Ok(document) => self.take_up(document),
+            Ok(document) => self.set_document(document),
             Err(error) => self.notice = error.to_string(),
         }
     }
@@ -235,20 +235,20 @@ impl Studio {
             .as_ref()
             .and_then(|_| std::path::absolute(self.document.source.folder.join(".")).ok());
         let path = folder.and_then(|folder| path.strip_prefix(folder).ok()).unwrap_or(path);
-        if let Some(exhibit) = &self.exhibit {
-            materials::set(&mut self.document, &exhibit.species, material, key, &path.to_string_lossy());
+        if let Some(preview) = &self.preview {
+            materials::set(&mut self.document, &preview.species, material, key, &path.to_string_lossy());
         }
     }
 
     /// Writes the plant as it is shown: its age, its level and its smoothing.
     fn export(&mut self, path: PathBuf, mut options: Options) {
-        let Some(exhibit) = &self.exhibit else { return };
-        if let (Display::Level(lod), 1) = (exhibit.order.display, options.levels.len()) {
-            options.levels = vec![Level::shown_by(lod).unwrap_or(Level::Mesh(0))];
+        let Some(preview) = &self.preview else { return };
+        if let (Display::Level(lod), 1) = (preview.request.display, options.levels.len()) {
+            options.levels = vec![LodLevel::shown_by(lod).unwrap_or(LodLevel::Mesh(0))];
         }
-        options.smoothing = exhibit.order.smoothing.filter(|_| options.levels[0] == Level::Mesh(0));
+        options.smoothing = preview.request.smoothing.filter(|_| options.levels[0] == LodLevel::Mesh(0));
         let (gpu, species, growth) =
-            (self.gpu.clone(), exhibit.species.clone(), Growth { age: self.age, ..exhibit.order.growth() });
+            (self.gpu.clone(), preview.species.clone(), Growth { age: self.age, ..preview.request.growth() });
         self.exporting = Some(Task::start("exporting", move |reporter| -> Result<String> {
             let triangles =
                 export::export(&gpu, &species, &growth, &path, &options, &|status| reporter.say(status))?;

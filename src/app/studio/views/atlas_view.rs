@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use egui::{Color32, ColorImage, TextureHandle, Ui};
 
-use crate::app::studio::preview::{Exhibit, Order};
+use crate::app::studio::preview::{Preview, PreviewRequest};
 use crate::app::task::Task;
 use crate::base::error::Result;
 use crate::gpu::Gpu;
-use crate::impostor::{Atlas, Bakery, Pictures, Recipe};
+use crate::impostor::{Atlas, AtlasBuilder, AtlasOptions, Pictures};
 use crate::mesh::{Materials, Specimen};
 use crate::species::Species;
 
@@ -26,16 +26,16 @@ pub struct AtlasView {
     mip: usize,
     hides_dilation: bool,
     zoom: f32,
-    ordered: Option<Order>,
+    requested: Option<PreviewRequest>,
     task: Option<Task<Baked>>,
     baked: Option<Result<Baked>>,
     shown: Option<((usize, usize, bool), TextureHandle)>,
 }
 
-fn bake(gpu: &Gpu, species: &Arc<Species>, order: &Order) -> Result<Baked> {
-    let materials = Materials::new(gpu, vec![species.textures(order.season)])?;
-    let specimen = Specimen::new(species.grow_to_draw(&order.growth())?, materials.first_layers[0]);
-    let set = Bakery::new(gpu).bake(&specimen, &materials, Recipe::default())?;
+fn bake(gpu: &Gpu, species: &Arc<Species>, request: &PreviewRequest) -> Result<Baked> {
+    let materials = Materials::new(gpu, vec![species.textures(request.season)])?;
+    let specimen = Specimen::new(species.grow_to_draw(&request.growth())?, materials.first_layers[0]);
+    let set = AtlasBuilder::new(gpu).bake(&specimen, &materials, AtlasOptions::default())?;
     let timings = set.levels.iter().enumerate().map(|(index, level)| {
         let gpu_ms: f64 = level.passes.iter().map(|pass| pass.duration_ms).sum();
         [
@@ -52,14 +52,17 @@ fn bake(gpu: &Gpu, species: &Arc<Species>, order: &Order) -> Result<Baked> {
 }
 
 impl AtlasView {
-    pub fn show(&mut self, ui: &mut Ui, gpu: &Gpu, exhibit: &Exhibit) {
+    pub fn show(&mut self, ui: &mut Ui, gpu: &Gpu, preview: &Preview) {
         if let Some(baked) = Task::finished(&mut self.task) {
             (self.baked, self.shown) = (Some(baked), None);
         }
-        if self.task.is_none() && self.ordered.as_ref() != Some(&exhibit.order) {
-            let (gpu, species, order) =
-                (gpu.clone(), exhibit.species.clone(), self.ordered.insert(exhibit.order.clone()).clone());
-            self.task = Some(Task::start("baking", move |_| bake(&gpu, &species, &order)));
+        if self.task.is_none() && self.requested.as_ref() != Some(&preview.request) {
+            let (gpu, species, request) = (
+                gpu.clone(),
+                preview.species.clone(),
+                self.requested.insert(preview.request.clone()).clone(),
+            );
+            self.task = Some(Task::start("baking", move |_| bake(&gpu, &species, &request)));
         }
         ui.horizontal_wrapped(|ui| {
             for (index, name) in CHANNELS.into_iter().enumerate() {

@@ -6,8 +6,8 @@ use super::viewport::Viewport;
 use crate::skeleton::Skeleton;
 
 /// More could not be told apart.
-const MOST_IN_GRAPH: usize = 400;
-const MOST_LABELS: usize = 90;
+const MAX_IN_GRAPH: usize = 400;
+const MAX_LABELS: usize = 90;
 
 /// A run of segments from one fork to the next.
 struct Shoot {
@@ -50,7 +50,7 @@ fn colour(generation: usize) -> Color32 {
 
 pub fn show_labels(ui: &Ui, skeleton: &Skeleton, life: f32, viewport: &Viewport, picture: Rect) {
     let young = (life < 1.0).then(|| skeleton.posed(life));
-    for shoot in shoots(skeleton, MOST_LABELS).0 {
+    for shoot in shoots(skeleton, MAX_LABELS).0 {
         let segment = young.as_ref().unwrap_or(skeleton).segments[shoot.first_segment];
         if let Some(place) =
             viewport.project(segment.start.midpoint(segment.end()), picture).filter(|_| segment.length > 0.0)
@@ -68,7 +68,7 @@ pub fn show_labels(ui: &Ui, skeleton: &Skeleton, life: f32, viewport: &Viewport,
 }
 
 pub fn show_graph(ui: &mut Ui, skeleton: &Skeleton, life: f32) {
-    let (shoots, total) = shoots(skeleton, MOST_IN_GRAPH);
+    let (shoots, total) = shoots(skeleton, MAX_IN_GRAPH);
     ui.label(format!(
         "The oldest {} of {total} shoots, with the root at the bottom. Those still unborn are grey.",
         shoots.len()

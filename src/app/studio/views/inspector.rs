@@ -22,33 +22,33 @@ impl Studio {
         ui.spacing_mut().slider_width = 90.0;
         ui.strong("Individual");
         ui.horizontal(|ui| {
-            ui.add(egui::DragValue::new(&mut self.order.seed).prefix("seed "));
+            ui.add(egui::DragValue::new(&mut self.request.seed).prefix("seed "));
             if ui.button("Reroll").on_hover_text("Another tree of the same kind").clicked() {
-                self.order.seed = crate::base::random::Key::new(self.order.seed).bits() % 10_000;
+                self.request.seed = crate::base::random::Key::new(self.request.seed).bits() % 10_000;
             }
         });
-        let mut season = self.order.season.number();
+        let mut season = self.request.season.number();
         ui.add(Slider::new(&mut season, 0.0..=4.0).text("season"))
             .on_hover_text("0 is spring, 1 summer, 2 autumn and 3 winter");
-        self.order.season = season.to_string().parse().unwrap_or_default();
+        self.request.season = season.to_string().parse().unwrap_or_default();
         ui.add(Slider::new(&mut self.hour, 5.5..=18.5).text("sun")).on_hover_text("The time of day");
-        if (self.order.steps.is_some() || !self.order.overrides.is_empty())
+        if (self.request.steps.is_some() || !self.request.overrides.is_empty())
             && ui.button("Drop --steps and --set").clicked()
         {
-            (self.order.steps, self.order.overrides) = (None, Vec::new());
+            (self.request.steps, self.request.overrides) = (None, Vec::new());
         }
 
         ui.separator();
         ui.strong("Show as");
         let shown =
-            displays().find(|entry| entry.0 == self.order.display).map_or("by distance", |entry| entry.1);
+            displays().find(|entry| entry.0 == self.request.display).map_or("by distance", |entry| entry.1);
         ComboBox::from_id_salt("display").height(400.0).selected_text(shown).show_ui(ui, |ui| {
             displays().for_each(|(display, name)| {
-                drop(ui.selectable_value(&mut self.order.display, display, name))
+                drop(ui.selectable_value(&mut self.request.display, display, name))
             });
         });
-        ui.checkbox(&mut self.order.beside_mesh, "beside the mesh");
-        ui.checkbox(&mut self.order.shows_boxes, "section boxes and axes");
+        ui.checkbox(&mut self.request.beside_mesh, "beside the mesh");
+        ui.checkbox(&mut self.request.shows_boxes, "section boxes and axes");
         ui.checkbox(&mut self.shows_generations, "generation labels");
         let mut sweeps = self.viewport.sweep_s.is_some();
         if ui
@@ -57,17 +57,17 @@ impl Studio {
             .changed()
         {
             self.viewport.sweep_s = sweeps.then_some(0.0);
-            self.order.display = Display::Level(if sweeps { Lod::Auto } else { Lod::Mesh });
+            self.request.display = Display::Level(if sweeps { Lod::Auto } else { Lod::Mesh });
         }
         self.wants_framing |= ui.button("Frame the plant").clicked();
         ui.weak("Drag to orbit, right-drag to pan, scroll to zoom.");
 
         ui.separator();
-        let mut is_smooth = self.order.smoothing.is_some();
+        let mut is_smooth = self.request.smoothing.is_some();
         ui.checkbox(&mut is_smooth, "seamless branches")
             .on_hover_text("Joins the limbs into one surface, as `export --smooth` does");
-        self.order.smoothing =
-            is_smooth.then(|| smoothing_controls(ui, self.order.smoothing.unwrap_or_default()));
+        self.request.smoothing =
+            is_smooth.then(|| smoothing_controls(ui, self.request.smoothing.unwrap_or_default()));
     }
 
     pub fn show_timeline(&mut self, ui: &mut Ui) {
@@ -88,7 +88,7 @@ impl Studio {
         ui.spacing_mut().slider_width = (ui.available_width() - 100.0).max(40.0);
         ui.add(Slider::new(&mut age, 0.0..=final_age).clamping(egui::SliderClamping::Edits).text("age"));
         // Until the plant has grown, its final age is not known.
-        if self.exhibit.is_some() {
+        if self.preview.is_some() {
             self.age = (age < final_age).then_some(age);
         }
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use egui::{Color32, PointerButton, Pos2, Rect, Sense, TextureId, Ui};
 use glam::{UVec2, Vec2, Vec3};
 
-use crate::app::studio::preview::{Display, Exhibit};
+use crate::app::studio::preview::{Display, Preview};
 use crate::base::error::Result;
 use crate::gpu::{Gpu, Texture, TextureShape};
 use crate::render::{Shot, Target};
@@ -123,14 +123,14 @@ impl Viewport {
     }
 
     /// Returns whether more frames would improve the picture.
-    pub fn render(&mut self, gpu: &Gpu, exhibit: &mut Exhibit, hour: f32, life: f32) -> Result<bool> {
+    pub fn render(&mut self, gpu: &Gpu, preview: &mut Preview, hour: f32, life: f32) -> Result<bool> {
         let (shot, size) = (
             Shot { camera: self.camera(), time_s: 0.0 },
             self.size.min(UVec2::splat(gpu.largest_texture_side())),
         );
         let mut has_changed =
-            exhibit.show_life(gpu, life)? | (self.drawn.replace(shot.camera) != Some(shot.camera));
-        if self.pictures.len() != exhibit.renderers.len() || self.pictures[0].shape.size != size {
+            preview.show_life(gpu, life)? | (self.drawn.replace(shot.camera) != Some(shot.camera));
+        if self.pictures.len() != preview.renderers.len() || self.pictures[0].shape.size != size {
             let picture = |_| {
                 gpu.texture(
                     "viewport",
@@ -138,27 +138,27 @@ impl Viewport {
                     wgpu::TextureUsages::RENDER_ATTACHMENT,
                 )
             };
-            (self.pictures, has_changed) = (exhibit.renderers.iter().map(picture).collect(), true);
+            (self.pictures, has_changed) = (preview.renderers.iter().map(picture).collect(), true);
         }
         if self.hour.replace(hour) != Some(hour) {
-            exhibit.renderers.iter_mut().for_each(|renderer| renderer.set_hour(hour));
+            preview.renderers.iter_mut().for_each(|renderer| renderer.set_hour(hour));
             has_changed = true;
         }
-        let is_baking = exhibit.renderers.iter().any(|renderer| renderer.statistics().pending_levels > 0);
-        let is_lines = !matches!(exhibit.order.display, Display::Level(_));
+        let is_baking = preview.renderers.iter().any(|renderer| renderer.statistics().pending_levels > 0);
+        let is_lines = !matches!(preview.request.display, Display::Level(_));
         if has_changed || is_baking {
-            self.frames_left = if is_lines && !exhibit.order.beside_mesh { 1 } else { FRAMES_TO_SETTLE };
+            self.frames_left = if is_lines && !preview.request.beside_mesh { 1 } else { FRAMES_TO_SETTLE };
         }
         let Some(left) = self.frames_left.checked_sub(1) else { return Ok(false) };
         self.frames_left = left;
-        for (index, (renderer, picture)) in exhibit.renderers.iter_mut().zip(&self.pictures).enumerate() {
+        for (index, (renderer, picture)) in preview.renderers.iter_mut().zip(&self.pictures).enumerate() {
             let target = Target { view: &picture.view, format: FORMAT, size };
             if index > 0 || !is_lines {
                 renderer.update(Duration::from_millis(if gpu.is_software() { 120 } else { 8 }))?;
                 renderer.draw(&shot, target, 1.0)?;
             }
             if index == 0 {
-                exhibit.lines.draw(gpu, &shot.camera, target, is_lines);
+                preview.lines.draw(gpu, &shot.camera, target, is_lines);
             }
         }
         Ok(true)

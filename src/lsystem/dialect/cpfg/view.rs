@@ -14,7 +14,7 @@ use crate::lsystem::dialect::surface_of;
 use crate::lsystem::expression::Expr;
 use crate::lsystem::grammar::{DeclarationKind, Definition, DefinitionKind, Grammar, Name, View};
 
-const USUAL_ANGLE_DEG: f64 = 45.0;
+const DEFAULT_ANGLE_DEG: f64 = 45.0;
 const ONE_NUMBER: [&str; 10] = [
     "angle increment",
     "angle factor",
@@ -52,7 +52,7 @@ pub fn read_beside(model: &Source, grammar: &mut Grammar) -> Result<()> {
         palette: palette(model)?,
         ..View::default()
     };
-    grammar.set("angle", vec![Expr::number(USUAL_ANGLE_DEG, &(0..0))]);
+    grammar.set("angle", vec![Expr::number(DEFAULT_ANGLE_DEG, &(0..0))]);
     grammar.declare(DeclarationKind::Material, "paint", "variation = 0.05");
     let mut reader = Reader { grammar, model, curves: Vec::new(), curve_names: Vec::new() };
     reader.add_surface('●', 1.0, &shapes::sphere());
@@ -137,7 +137,7 @@ impl Reader<'_> {
             }
             "angle increment" if first.is_err() => {
                 let message =
-                    format!("{} gives no number for the angle, so it is {USUAL_ANGLE_DEG}°", file.name);
+                    format!("{} gives no number for the angle, so it is {DEFAULT_ANGLE_DEG}°", file.name);
                 self.grammar.warnings.push(Fault::new(0..0, message, ""));
             }
             "angle increment" => self.grammar.set("angle", vec![setting(first?)]),
