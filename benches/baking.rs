@@ -1,12 +1,12 @@
-//! The compute baker beside the usual method, one render pass for each view. Both draw the same
-//! mesh into the same views with four samples to a texel. Only ours also makes mips and dilates.
+//! The compute baker beside the usual method, one render pass for each view. Both draw the same mesh
+//! into the same views, with four samples to a texel and the back faces of wood culled. Only ours also makes mips and dilates.
 
 use glam::{Mat4, UVec2, Vec4};
 use wgpu::{TextureFormat, TextureUsages};
 
-use crate::gpu::{Gpu, Recorder, Slot, Timing};
+use crate::gpu::{Gpu, Recorder, Resource, Timing, declarations};
 use crate::impostor::{Atlas, Bake, Baker, Hull, Octahedral, Sheet};
-use crate::mesh::{Materials, Mesh, Mesher, Vertex};
+use crate::mesh::{Materials, Mesh, Mesher, VERTEX_CONSTANTS, Vertex};
 use crate::{Outcome, time};
 
 const SAMPLES: u32 = 4;
@@ -25,12 +25,11 @@ pub fn baking() -> Outcome {
             let mut recorder = Recorder::new(&gpu, Timing::Off);
             let mesh = Mesher::new(&gpu).build(&mut recorder, &specimen, &source)?;
             let region = atlas.allocate(&mut recorder, sheet.size).ok_or("the atlas is full")?;
-            baker.advance(
+            baker.finish(
                 &mut recorder,
                 &mut Bake::new(sheet.clone(), mesh, region.origin),
                 &materials,
                 &atlas,
-                &mut { f64::INFINITY },
             );
             atlas.free(region);
             Ok::<_, Box<dyn std::error::Error>>(recorder.submit().wait(&gpu)?)
@@ -39,7 +38,7 @@ pub fn baking() -> Outcome {
         let passes = time(3, || {
             let mut recorder = Recorder::new(&gpu, Timing::Off);
             let mesh = Mesher::new(&gpu).build(&mut recorder, &specimen, &source)?;
-            usual.bake(&gpu, &mut recorder.encoder, &sheet, &mesh, &materials);
+            usual.bake(&gpu, &mut recorder, &sheet, &mesh, &materials);
             recorder.submit().wait(&gpu)
         })?;
         let (views, ratio) = (sheet.tiles.len(), passes.median / compute.median);
@@ -51,9 +50,32 @@ pub fn baking() -> Outcome {
     Ok(())
 }
 
+fn bind_group_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
+    let types = [
+        wgpu::BindingType::Buffer {
+            ty: wgpu::BufferBindingType::Uniform,
+            has_dynamic_offset: false,
+            min_binding_size: None,
+        },
+        wgpu::BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Float { filterable: true },
+            view_dimension: wgpu::TextureViewDimension::D2Array,
+            multisampled: false,
+        },
+        wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+    ];
+    let visibility = wgpu::ShaderStages::VERTEX_FRAGMENT;
+    let entries: Vec<_> = (0..)
+        .zip(types)
+        .map(|(binding, ty)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None })
+        .collect();
+    gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+}
+
 struct RenderPasses {
     layout: wgpu::BindGroupLayout,
-    pipeline: wgpu::RenderPipeline,
+    wood: wgpu::RenderPipeline,
+    foliage: wgpu::RenderPipeline,
     depth: wgpu::TextureView,
     /// For colour and for normal: the samples, their mean, and the atlas.
     targets: [[wgpu::TextureView; 3]; 2],
@@ -81,61 +103,58 @@ impl RenderPasses {
             };
             gpu.device.create_texture(&shape).create_view(&Default::default())
         };
-        let source = wgpu::ShaderSource::Wgsl(
-            concat!(include_str!("../shaders/mesh/vertex.inc.wgsl"), include_str!("baking.wgsl")).into(),
-        );
+        let source = declarations(VERTEX_CONSTANTS)
+            + include_str!("../shaders/mesh/vertex.inc.wgsl")
+            + include_str!("baking.wgsl");
+        let source = wgpu::ShaderSource::Wgsl(source.into());
         let module = &gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
-        let layout = gpu.layout("view", &[Slot::Uniform, Slot::FilteredArray, Slot::Sampler]);
-        let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: None,
-            layout: Some(&gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                bind_group_layouts: &[Some(&layout)],
-                ..Default::default()
-            })),
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                buffers: &[Some(Vertex::LAYOUT)],
-            },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                targets: &[Some(COLOUR.into()), Some(COLOUR.into())],
-            }),
-            primitive: Default::default(),
-            depth_stencil: Some(wgpu::DepthStencilState {
-                format: TextureFormat::Depth32Float,
-                depth_write_enabled: Some(true),
-                depth_compare: Some(wgpu::CompareFunction::Greater),
-                stencil: Default::default(),
-                bias: Default::default(),
-            }),
-            multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
-            multiview_mask: None,
-            cache: None,
-        });
+        let layout = bind_group_layout(gpu);
+        let pipeline = |fragment, cull_mode| {
+            gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label: None,
+                layout: Some(&gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                    bind_group_layouts: &[Some(&layout)],
+                    ..Default::default()
+                })),
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: None,
+                    compilation_options: Default::default(),
+                    buffers: &[Some(Vertex::LAYOUT)],
+                },
+                fragment: Some(wgpu::FragmentState {
+                    module,
+                    entry_point: Some(fragment),
+                    compilation_options: Default::default(),
+                    targets: &[Some(COLOUR.into()), Some(COLOUR.into())],
+                }),
+                primitive: wgpu::PrimitiveState { cull_mode, ..Default::default() },
+                depth_stencil: Some(wgpu::DepthStencilState {
+                    format: TextureFormat::Depth32Float,
+                    depth_write_enabled: Some(true),
+                    depth_compare: Some(wgpu::CompareFunction::Greater),
+                    stencil: Default::default(),
+                    bias: Default::default(),
+                }),
+                multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
+                multiview_mask: None,
+                cache: None,
+            })
+        };
         let targets = [(); 2]
             .map(|()| [texture(tile, COLOUR, SAMPLES), texture(tile, COLOUR, 1), texture(sheet, COLOUR, 1)]);
-        Self { layout, pipeline, depth: texture(tile, TextureFormat::Depth32Float, SAMPLES), targets }
+        // Wood has no alpha test, which lets the GPU reject its hidden fragments early.
+        let (wood, foliage) = (pipeline("wood", Some(wgpu::Face::Back)), pipeline("foliage", None));
+        Self { layout, wood, foliage, depth: texture(tile, TextureFormat::Depth32Float, SAMPLES), targets }
     }
 
-    fn bake(
-        &self,
-        gpu: &Gpu,
-        encoder: &mut wgpu::CommandEncoder,
-        sheet: &Sheet,
-        mesh: &Mesh,
-        materials: &Materials,
-    ) {
+    fn bake(&self, gpu: &Gpu, recorder: &mut Recorder, sheet: &Sheet, mesh: &Mesh, materials: &Materials) {
         fn cleared<T: Default>() -> wgpu::Operations<T> {
             wgpu::Operations { load: wgpu::LoadOp::Clear(T::default()), store: wgpu::StoreOp::Discard }
         }
         for tile in &sheet.tiles {
             let [x, y, z] = tile.axes.map(|axis| axis.extend(-axis.dot(tile.centre)) / axis.length_squared());
-            let matrix =
-                gpu.uniform("view", &Mat4::from_cols(x, y, (z + Vec4::W) / 2.0, Vec4::W).transpose());
+            let matrix = recorder.uniform(&Mat4::from_cols(x, y, (z + Vec4::W) / 2.0, Vec4::W).transpose());
             let attachments = self.targets.each_ref().map(|[samples, mean, _]| {
                 Some(wgpu::RenderPassColorAttachment {
                     view: samples,
@@ -144,7 +163,7 @@ impl RenderPasses {
                     ops: cleared(),
                 })
             });
-            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            let mut pass = recorder.encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
                 color_attachments: &attachments,
                 depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
                     view: &self.depth,
@@ -153,22 +172,21 @@ impl RenderPasses {
                 }),
                 ..Default::default()
             });
-            pass.set_pipeline(&self.pipeline);
-            pass.set_bind_group(
-                0,
-                &gpu.bind(
-                    &self.layout,
-                    &[
-                        matrix.binding(),
-                        materials.texture.binding(),
-                        wgpu::BindingResource::Sampler(&materials.sampler),
-                    ],
-                ),
-                &[],
-            );
+            let resources = [matrix.binding(), materials.texture.binding(), materials.sampler.binding()];
+            let entries: Vec<_> = (0..)
+                .zip(resources)
+                .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
+                .collect();
+            let group = wgpu::BindGroupDescriptor { label: None, layout: &self.layout, entries: &entries };
+            pass.set_bind_group(0, &gpu.device.create_bind_group(&group), &[]);
             pass.set_vertex_buffer(0, mesh.vertices.slice(..));
             pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
-            pass.draw_indexed(0..mesh.parts[0].foliage.end, 0, 0..1);
+            for (pipeline, indices) in
+                [(&self.wood, &mesh.parts[0].wood), (&self.foliage, &mesh.parts[0].foliage)]
+            {
+                pass.set_pipeline(pipeline);
+                pass.draw_indexed(indices.clone(), 0, 0..1);
+            }
             drop(pass);
             for [mean, atlas] in self.targets.iter().map(|[_, mean, atlas]| [mean.texture(), atlas.texture()])
             {
@@ -176,7 +194,7 @@ impl RenderPasses {
                     origin: wgpu::Origin3d { x: tile.origin.x, y: tile.origin.y, z: 0 },
                     ..atlas.as_image_copy()
                 };
-                encoder.copy_texture_to_texture(mean.as_image_copy(), place, mean.size());
+                recorder.encoder.copy_texture_to_texture(mean.as_image_copy(), place, mean.size());
             }
         }
     }

@@ -22,11 +22,20 @@ struct Texel {
     @location(1) normal_and_depth: vec4f,
 }
 
+fn texel_of(in: Varyings, colour: vec3f) -> Texel {
+    return Texel(vec4(colour * in.tint, 1.0), vec4(0.5 + 0.5 * normalize(in.normal), in.position.z));
+}
+
 @fragment
-fn fragment(in: Varyings) -> Texel {
+fn wood(in: Varyings) -> Texel {
+    return texel_of(in, textureSample(materials, material_sampler, in.uv, in.layer).rgb);
+}
+
+@fragment
+fn foliage(in: Varyings) -> Texel {
     let colour = textureSample(materials, material_sampler, in.uv, in.layer);
     if colour.a < 0.5 {
         discard;
     }
-    return Texel(vec4(colour.rgb * in.tint, 1.0), vec4(0.5 + 0.5 * normalize(in.normal), in.position.z));
+    return texel_of(in, colour.rgb);
 }

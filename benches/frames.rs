@@ -1,49 +1,64 @@
 //! Whole frames, through `wildwood bench`.
 
 use std::error::Error;
-use std::process::{Command, Stdio};
 
 use crate::Outcome;
+use crate::program::wildwood;
 
-/// Prints the run, and returns its median and 99th-percentile frame.
-fn bench(arguments: &str) -> Result<[f64; 2], Box<dyn Error>> {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_wildwood"));
-    let output =
-        command.args(["bench", "--json"]).args(arguments.split(' ')).stderr(Stdio::inherit()).output()?;
-    let report: serde_json::Value = serde_json::from_slice(&output.stdout)?;
-    let paths = ["frame_ms/min", "frame_ms/median", "frame_ms/p99", "cpu_ms", "draw_calls", "gpu_bytes"];
-    let [least, median, slowest, cpu, calls, bytes] = paths
-        .map(|path| report.pointer(&format!("/{path}")).and_then(|value| value.as_f64()).unwrap_or(f64::NAN));
+/// Prints the run, and returns its median frame time.
+fn bench(arguments: &str) -> Result<f64, Box<dyn Error>> {
+    let report: serde_json::Value =
+        serde_json::from_slice(&wildwood(&format!("bench --json {arguments}"), &[])?)?;
+    let figure = |path: &str| {
+        report
+            .pointer(&format!("/{path}"))
+            .and_then(|value| value.as_f64())
+            .ok_or(format!("the report has no {path}"))
+    };
+    let median_ms = figure("frame_ms/median")?;
     println!(
-        "{arguments}: {median:.0} ms ({least:.0} to {slowest:.0}), CPU {cpu:.1} ms, {calls} draws, {:.0} MB",
-        bytes / 1e6
+        "{arguments}: {median_ms:.0} ms, 99th percentile {:.2} times that; CPU {:.1} ms; {:.0} MB",
+        figure("frame_ms/p99")? / median_ms,
+        figure("cpu_ms")?,
+        figure("gpu_bytes")? / 1e6
     );
-    Ok([median, slowest])
+    println!(
+        "  {} trees in view, {:.2} million triangles, {:.1} foliage fragments a pixel, {} draws, {} shadow updates",
+        figure("trees_in_view")?,
+        figure("triangles")? / 1e6,
+        figure("foliage_fragments_per_pixel")?,
+        figure("draw_calls")?,
+        figure("shadow_updates")?
+    );
+    Ok(median_ms)
 }
 
+/// Moving cameras, which pay for streaming and for shadow updates.
+pub fn flights() -> Outcome {
+    for scene in [
+        "walk.toml",
+        "air.toml",
+        "walk.toml --trees 1000000",
+        "air.toml --trees 1000000",
+        "valley-walk.toml",
+        "valley-air.toml",
+    ] {
+        bench(&format!("{scene} --flight --frames 60"))?;
+    }
+    Ok(())
+}
+
+/// What the land beyond the view distance costs, and what the detail levels save.
 pub fn frames() -> Outcome {
     for camera in ["ground", "aerial"] {
-        let plantation = |more: &str| {
-            bench(format!("plantation --camera {camera} {more}").trim_end()).map(|times| times[0])
-        };
-        let usual = plantation("")?;
+        let small = bench(&format!("plantation --camera {camera}"))?;
+        let large = bench(&format!("plantation --camera {camera} --trees 10000000 --extent 21722"))?;
         println!(
-            "  ten times the trees and area: {:.2} times the time",
-            plantation("--trees 2000000 --extent 9715")? / usual
+            "  50 times the trees and land, at the same view distance: {:.2} times the time",
+            large / small
         );
-        plantation("--trees 10000000 --extent 21722")?;
-        let million = plantation("--trees 1000000")?;
-        if camera == "aerial" {
-            println!(
-                "  {:.1} times as fast as plain impostors",
-                plantation("--trees 1000000 --lod impostor --no-occlusion --frames 5")? / million
-            );
-        }
     }
-    let [island, _] = bench("island")?;
-    println!("  {:.1} times as fast as meshes", bench("island --lod mesh --frames 5")?[0] / island);
-    println!("  {:.1} frames a second", 1e3 / bench("island --size 512x512 --quality low")?[0]);
-    let [median, slowest] = bench("island --cold --frames 200")?;
-    println!("  the 99th percentile is {:.2} times the median", slowest / median);
-    bench("valley --camera ground").and(bench("valley --camera aerial")).map(drop)
+    let island = bench("island")?;
+    println!("  the detail levels are {:.1} times as fast", bench("island --lod mesh --frames 5")? / island);
+    Ok(())
 }

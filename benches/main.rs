@@ -22,13 +22,15 @@ mod baking;
 mod frames;
 mod growing;
 mod meshing;
+mod motion;
+mod program;
 
 use std::time::Instant;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 type Bench = (&'static str, fn() -> Outcome);
 
-const BENCHES: [Bench; 7] = [
+const BENCHES: [Bench; 9] = [
     ("derivation", growing::derivation),
     ("weber-penn", growing::weber_penn),
     ("scaling", growing::scaling),
@@ -36,6 +38,8 @@ const BENCHES: [Bench; 7] = [
     ("smoothing", meshing::smoothing),
     ("baking", baking::baking),
     ("frames", frames::frames),
+    ("flights", frames::flights),
+    ("motion", motion::motion),
 ];
 
 fn main() -> Outcome {

@@ -1,6 +1,6 @@
 // Vagtborg's alpha dilation, on the way into the atlas. Bilinear filtering would blend the black of
 // empty texels into every edge, so each takes the mean of its covered neighbours and stays empty.
-// The filter reaches one texel, so one round on every mip is as far as any of them needs.
+// Bilinear filtering reaches one texel, so one round on each mip is enough.
 #include "impostor/tile.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> slice: Slice;

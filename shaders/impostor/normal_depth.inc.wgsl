@@ -10,7 +10,8 @@ struct NormalDepth {
     depth: f32,
 }
 
-// Two values share the third byte, so this texture is never filtered. `noise` keeps their means.
+// Two values share the third byte, so this texture is never filtered. `noise` dithers their
+// rounding, which keeps their means exact.
 fn pack_normal_depth(normal_depth: NormalDepth, noise: f32) -> u32 {
     let shared_byte = dot(floor(saturate(vec2(normal_depth.normal.z, normal_depth.foliage)) * vec2(31.0, 7.0) + 0.99 * noise), vec2(8.0, 1.0));
     return pack4x8unorm(vec4(0.5 + 0.5 * normal_depth.normal.xy, shared_byte / 255.0, 0.5 + 0.5 * normal_depth.depth));

@@ -22,5 +22,5 @@ fn main(thread: Thread) {
         let colour = unpack4x8unorm(source.x);
         blend_in(&blend, colour.rgb * colour.rgb, colour.a, unpack_normal_depth(unpack4x8unorm(source.y)));
     }
-    texels[texel] = mean_texel(blend, texel_noise(first));
+    texels[texel] = mean_texel(blend, 4.0, texel_noise(first));
 }

@@ -11,6 +11,8 @@
 @group(0) @binding(7) var materials: texture_2d_array<f32>;
 @group(0) @binding(8) var material_sampler: sampler;
 
+const SAMPLES_PER_TEXEL = SAMPLES_PER_SIDE * SAMPLES_PER_SIDE;
+
 @compute @workgroup_size(GROUP_SIZE)
 fn main(thread: Thread) {
     let texel = linear_index(thread);
@@ -22,10 +24,10 @@ fn main(thread: Thread) {
     let axes = mat3x3(normalize(tile.x_row.xyz), -normalize(tile.y_row.xyz), normalize(tile.z_row.xyz));
 
     // Listing the hits first lets empty texels, which are most, skip the shading loop.
-    var hits: array<vec2u, 4>;
+    var hits: array<vec2u, SAMPLES_PER_TEXEL>;
     var hit_count = 0u;
-    for (var corner = 0u; corner < 4u; corner++) {
-        let won = samples[sample_index(tile, first_sample + vec2(corner & 1u, corner >> 1u))];
+    for (var corner = 0u; corner < SAMPLES_PER_TEXEL; corner++) {
+        let won = samples[sample_index(tile, first_sample + vec2(corner % SAMPLES_PER_SIDE, corner / SAMPLES_PER_SIDE))];
         hits[hit_count] = vec2(corner, won);
         hit_count += u32(won != 0u);
     }
@@ -35,7 +37,7 @@ fn main(thread: Thread) {
         let corner = hits[hit].x;
         let id = (hits[hit].y & ((1u << tile.id_bits) - 1u)) - 1u;
         let shape = project_triangle(tile, id);
-        let weights = saturate(weights_at(shape, sample_point(first_sample + vec2(corner & 1u, corner >> 1u))));
+        let weights = saturate(weights_at(shape, sample_point(first_sample + vec2(corner % SAMPLES_PER_SIDE, corner / SAMPLES_PER_SIDE))));
         let mapping = mapping_of(shape);
         var tint = vec3(0.0);
         var normal = vec3(0.0);
@@ -47,5 +49,5 @@ fn main(thread: Thread) {
         let colour = textureSampleLevel(materials, material_sampler, mapping.uvs * weights, mapping.layer, mapping.mip);
         blend_in(&blend, saturate(tint * colour.rgb), 1.0, NormalDepth(facing * axes, f32(id >= tile.wood_count), 2.0 * dot(shape.z, weights) - 1.0));
     }
-    texels[texel] = mean_texel(blend, texel_noise(first_sample));
+    texels[texel] = mean_texel(blend, f32(SAMPLES_PER_TEXEL), texel_noise(first_sample));
 }

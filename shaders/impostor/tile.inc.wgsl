@@ -47,7 +47,7 @@ fn texel_at(tile: GpuTile, place: vec2u, mip: u32) -> u32 {
 // coverage, and a `NormalDepth`.
 alias Texel = vec2u;
 
-// Sums what falls in one texel. Bright things count for more in the normal, as they do in the light.
+// Sums what falls in one texel. Normals are weighted by brightness, because bright leaves add most to the lit result.
 struct Blend {
     albedo_and_coverage: vec4f,
     normal_and_foliage: vec4f,
@@ -63,11 +63,11 @@ fn blend_in(blend: ptr<function, Blend>, albedo: vec3f, coverage: f32, normal_de
     blend.depth += brightness * normal_depth.depth;
 }
 
-// Of four things blended in.
-fn mean_texel(blend: Blend, noise: f32) -> Texel {
+// `count` is how many samples or finer texels the texel spans, empty ones included.
+fn mean_texel(blend: Blend, count: f32, noise: f32) -> Texel {
     let coverage = max(blend.albedo_and_coverage.a, 1e-6);
     let mean = blend.normal_and_foliage / max(blend.brightness, 1e-9);
-    let colour = pack4x8unorm(vec4(sqrt(blend.albedo_and_coverage.rgb / coverage), coverage / 4.0));
+    let colour = pack4x8unorm(vec4(sqrt(blend.albedo_and_coverage.rgb / coverage), coverage / count));
     return Texel(colour, pack_normal_depth(NormalDepth(mean.xyz, mean.w, blend.depth / max(blend.brightness, 1e-9)), noise));
 }
 

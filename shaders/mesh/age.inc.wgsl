@@ -9,14 +9,13 @@ struct Ageing {
     polygon_count: u32,
 }
 
-// A turn and then a shift. The poses of the segments from `outer` to the root are still to come.
+// A rotation and then a translation. `outer` is the nearest ancestor whose pose is not yet included.
 struct Pose {
     turn: vec4f,
     shift: vec3f,
     outer: u32,
 }
 
-const NO_PARENT = 0xffffffu;
 const AT_REST = Pose(vec4(0.0, 0.0, 0.0, 1.0), vec3(0.0), NO_PARENT);
 
 fn turned(outer: vec4f, inner: vec4f) -> vec4f {
@@ -25,7 +24,7 @@ fn turned(outer: vec4f, inner: vec4f) -> vec4f {
 }
 
 fn life_span(segment: Segment) -> vec2f {
-    return unpack2x16unorm(segment.look).y + vec2(0.0, exp2(-f32(segment.link >> 25u) / 8.0));
+    return unpack2x16unorm(segment.look).y + vec2(0.0, exp2(-f32(segment.link >> DURATION_SHIFT) / DURATION_STEPS_PER_HALVING));
 }
 
 fn lengthening(segment: Segment, life: f32) -> f32 {

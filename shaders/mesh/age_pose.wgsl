@@ -17,7 +17,7 @@ fn main(thread: Thread) {
         poses[index] = AT_REST;
         return;
     }
-    let continues_parent = (segment.link & (1u << 24u)) != 0u;
+    let continues_parent = (segment.link & CONTINUES_PARENT) != 0u;
     let closed = select(CLOSED_SHARE * (1.0 - thickness(segment, ageing.life).x), 0.0, continues_parent);
     let open = segment_direction(segment);
     let now = normalize(mix(open, segment_direction(segments[outer]), closed));

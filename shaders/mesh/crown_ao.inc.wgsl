@@ -1,4 +1,4 @@
-// How much of the sky reaches a point inside the crown. The including shader binds `meshing` and
+// Ambient occlusion: how much of the sky reaches a point inside the crown. The including shader binds `meshing` and
 // the grid `crown_ao`.
 
 fn crown_ao_at(position: vec3f) -> f32 {

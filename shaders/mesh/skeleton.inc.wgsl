@@ -9,7 +9,7 @@ struct Segment {
     direction: u32,
     link: u32,
     radii: u32,
-    // The look is in the low half, the time of birth in the high.
+    // The material's index is in the low half, the time of birth in the high.
     look: u32,
 }
 
@@ -17,14 +17,14 @@ struct Leaf {
     position: array<f32, 3>,
     rotation: u32,
     link: u32,
-    // A half float, with the look above it.
+    // A half float, with the material's index above it.
     size: u32,
 }
 
 struct GpuMaterial {
     tint: vec3f,
     layer: u32,
-    // The rest but `variation` describe a leaf's surface.
+    // Apart from `variation`, the remaining fields describe a leaf's mesh.
     centre: vec3f,
     variation: f32,
     first_vertex: u32,
@@ -38,7 +38,7 @@ struct Meshing {
     // How many threads have work.
     count: u32,
     cells_per_m: vec3f,
-    // A young crown is thinner than the grown one that the grid describes.
+    // From 0 to 1. The occlusion grid is the grown crown's, so it fades in with age.
     life: f32,
 }
 

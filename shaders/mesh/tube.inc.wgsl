@@ -39,7 +39,7 @@ struct Ring {
     slope: f32,
     side: vec3f,
     v: f32,
-    // A knee is an ellipse: offsets grow by this vector times their part along it.
+    // At a bend the ring is stretched into an ellipse: an offset grows by `knee * dot(offset, knee)`.
     knee: vec3f,
     lobe_depth: f32,
 }

@@ -4,26 +4,25 @@ struct Vertex {
     position: array<f32, 3>,
     // Signed bytes: the normal, then how freely the vertex flutters.
     normal: u32,
-    // u in 12 bits and v in 20, in steps of 1/512: bark repeats far more often along than round.
+    // u in the low U_BITS, v in the rest. v gets more, because bark repeats far more often along a
+    // branch than round it.
     uv: u32,
     // Three bytes of tint on a logarithmic scale, then the texture layer.
     paint: u32,
 }
 
-const UV_STEPS = 512.0;
-const TINT_STEPS_PER_STOP = 20.0;
-const TINT_OF_ONE = 150.0;
+const MAX_UV_STEPS = vec2((1u << U_BITS) - 1u, 0xffffffffu >> U_BITS);
 
 fn pack_vertex(position: vec3f, normal: vec3f, flutter: f32, uv: vec2f, tint: vec3f, layer: u32) -> Vertex {
-    let steps = vec2u(clamp(uv * UV_STEPS + 0.5, vec2(0.0), vec2(4095.0, 1048575.0)));
+    let steps = vec2u(clamp(uv * UV_STEPS + 0.5, vec2(0.0), vec2f(MAX_UV_STEPS)));
     let stops = log2(max(tint, vec3(1e-6)));
     let paint = pack4x8unorm(vec4(stops * TINT_STEPS_PER_STOP + TINT_OF_ONE, f32(layer)) / 255.0);
     let corner = array(position.x, position.y, position.z);
-    return Vertex(corner, pack4x8snorm(vec4(normal, flutter)), steps.x | steps.y << 12u, paint);
+    return Vertex(corner, pack4x8snorm(vec4(normal, flutter)), steps.x | steps.y << U_BITS, paint);
 }
 
 fn unpack_uv(uv: u32) -> vec2f {
-    return vec2f(vec2(uv & 0xfffu, uv >> 12u)) / UV_STEPS;
+    return vec2f(vec2(uv & MAX_UV_STEPS.x, uv >> U_BITS)) / UV_STEPS;
 }
 
 fn unpack_tint(paint: u32) -> vec3f {

@@ -49,16 +49,19 @@ impl Camera {
     }
 }
 
-/// Plants that are drawn into your own targets, on your own device. The ground and sky are yours.
+/// Plants that are drawn into your own targets, on your own device. You draw the ground and sky.
+///
+/// A GPU error comes back as [`Error::Gpu`], and never reaches your device's error handler. The next
+/// [`update`](Self::update) then builds the forest again.
 pub struct Forest {
     gpu: Gpu,
     plantings: Vec<(Plant, Vec<Instance>)>,
-    /// By the address of the plant.
+    /// Each plant's index in `plantings`, by the plant's address.
     places: HashMap<usize, usize>,
     tree_count: usize,
     hour: f32,
     time_s: f32,
-    /// None when trees have been added since it was built.
+    /// None until `update` builds it, and again after an `add` or an error.
     renderer: Option<Renderer>,
 }
 
@@ -104,8 +107,10 @@ impl Forest {
     pub fn set_hour(&mut self, hour: f32) -> Result<()> {
         check_range("hour", hour, 0.0..=24.0)?;
         self.hour = hour;
-        self.renderer.iter_mut().for_each(|renderer| renderer.set_hour(hour));
-        Ok(())
+        self.on_gpu(|forest| {
+            forest.renderer.iter_mut().for_each(|renderer| renderer.set_hour(hour));
+            Ok(())
+        })
     }
 
     /// Sets the wind's clock.
@@ -115,8 +120,12 @@ impl Forest {
 
     /// Spends about `budget` of GPU time on meshes and impostors, most visible first, and returns
     /// how many are still to build. It builds what the last frames wanted; if none was drawn since
-    /// the last call, as on a loading screen, it builds for all round `eye`.
+    /// the last call, as on a loading screen, it builds what can be seen from `eye` in any direction.
     pub fn update(&mut self, eye: [f32; 3], budget: Duration) -> Result<usize> {
+        self.on_gpu(|forest| forest.stream(eye, budget))
+    }
+
+    fn stream(&mut self, eye: [f32; 3], budget: Duration) -> Result<usize> {
         let renderer = match &mut self.renderer {
             Some(renderer) => renderer,
             empty => {
@@ -138,6 +147,7 @@ impl Forest {
 
     /// Submits one frame. It is blended over `colour` and tested against and written to `depth`, so
     /// submit your opaque geometry first. Both are whole single-sampled textures of one size.
+    /// Float and 16-bit formats get linear light, and the rest get sRGB.
     /// Nothing is drawn between an [`add`](Self::add) and the next [`update`](Self::update).
     pub fn draw(&mut self, camera: &Camera, colour: &TextureView, depth: &TextureView) -> Result<()> {
         let [colour_texture, depth_texture] = [colour, depth].map(TextureView::texture);
@@ -161,8 +171,22 @@ impl Forest {
         let size = UVec2::new(colour_texture.width(), colour_texture.height());
         let shot = Shot { camera: camera.pose(size)?, time_s: self.time_s };
         let depth = CallersDepth { view: depth, format: depth_format, clip_from_view: camera.clip_from_view };
-        self.renderer.as_mut().map_or(Ok(()), |renderer| {
-            renderer.draw_over(&shot, Target { view: colour, format, size }, Some(depth), 1.0)
+        let target = Target { view: colour, format, size };
+        self.on_gpu(|forest| {
+            forest
+                .renderer
+                .as_mut()
+                .map_or(Ok(()), |renderer| renderer.draw_over(&shot, target, Some(depth), 1.0))
         })
+    }
+
+    /// Runs work that uses the caller's device, and returns its GPU errors.
+    fn on_gpu<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outcome = self.gpu.clone().catch_errors(|| work(self));
+        if matches!(outcome, Err(Error::Gpu(_))) {
+            // Any buffer or cached pipeline may now be invalid, so the next `update` starts afresh.
+            (self.renderer, self.gpu) = (None, Gpu::borrowed(&self.gpu.device, &self.gpu.queue)?);
+        }
+        outcome
     }
 }

@@ -32,7 +32,7 @@ fn covered(forest: &mut Forest, projection: Mat4, up: Vec3, wall_m: f32) -> [f32
         depth_stencil_attachment: Some(attachment),
         ..Default::default()
     });
-    gpu.queue.submit([encoder.finish()]);
+    gpu.submit(encoder);
 
     let eye = Vec3::new(0.0, -48.0, 10.0);
     while forest.update(eye.into(), Duration::from_secs(1)).unwrap() > 0 {}

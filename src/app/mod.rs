@@ -4,7 +4,9 @@ mod fly;
 mod gui;
 mod studio;
 mod task;
+mod watch;
 mod window;
+mod window_size;
 
 use std::time::{Duration, Instant};
 
@@ -15,15 +17,16 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::WindowId;
 
 pub use fly::FlyOptions;
-pub use studio::{Document, StudioOptions};
+pub use studio::{Document, StudioOptions, recovery_folders};
 
 use crate::base::error::{Error, Result};
 use fly::FlyMode;
 use gui::Gui;
 use studio::{Studio, StudioExit};
 use window::AppWindow;
+use window_size::WindowSize;
 
-/// How often a studio with nothing to do looks for changes on disk.
+/// How often an idle window looks for changes on disk.
 const IDLE_WAKE: Duration = Duration::from_millis(400);
 
 pub enum Start {
@@ -31,8 +34,8 @@ pub enum Start {
     Studio(StudioOptions),
 }
 
-/// `subject` is the scene's or the plant's name, as the user gave it.
-pub fn open(subject: &str, size: UVec2, start: Start) -> Result<()> {
+/// `subject` is the scene's or the plant's name, as the user gave it. `size` is in physical pixels.
+pub fn open(subject: &str, size: Option<UVec2>, start: Start) -> Result<()> {
     let event_loop = EventLoop::new().map_err(|error| {
         log::info!("{error}");
         Error::Window(format!(
@@ -40,6 +43,8 @@ pub fn open(subject: &str, size: UVec2, start: Start) -> Result<()> {
             or `xvfb-run wildwood` for a virtual display (Debian: `apt-get install xvfb`)"
         ))
     })?;
+    let minimum = if matches!(start, Start::Fly(_)) { fly::MIN_WINDOW_SIZE } else { studio::MIN_WINDOW_SIZE };
+    let size = WindowSize { asked: size, minimum };
     let mut app =
         App { title: format!("Wildwood - {subject}"), size, start: Some(start), open: None, outcome: Ok(()) };
     event_loop.run_app(&mut app).map_err(|error| Error::Window(format!("the window failed: {error}")))?;
@@ -48,27 +53,29 @@ pub fn open(subject: &str, size: UVec2, start: Start) -> Result<()> {
 
 struct App {
     title: String,
-    size: UVec2,
+    size: WindowSize,
     start: Option<Start>,
     open: Option<Open>,
     outcome: Result<()>,
 }
 
-/// Workers end before the screen does, since fields are dropped in order.
+/// Workers end before the window does, since fields are dropped in order.
 struct Open {
     fly_mode: Option<FlyMode>,
     studio: Option<Studio>,
     gui: Gui,
-    screen: AppWindow,
+    window: AppWindow,
+    /// Why the last shader reload failed, so that it is logged once.
+    shader_fault: Option<String>,
 }
 
 impl Open {
-    fn new(screen: AppWindow, start: Start) -> Result<Self> {
+    fn new(window: AppWindow, start: Start) -> Result<Self> {
         let (fly_mode, studio) = match start {
-            Start::Fly(fly_options) => (Some(FlyMode::new(&screen.gpu, fly_options)?), None),
-            Start::Studio(options) => (None, Some(Studio::new(&screen.gpu, options))),
+            Start::Fly(fly_options) => (Some(FlyMode::new(&window, fly_options)?), None),
+            Start::Studio(options) => (None, Some(Studio::new(&window.gpu, options))),
         };
-        Ok(Self { fly_mode, studio, gui: Gui::new(&screen), screen })
+        Ok(Self { fly_mode, studio, gui: Gui::new(&window), window, shader_fault: None })
     }
 
     /// Returns whether to go on.
@@ -82,7 +89,7 @@ impl Open {
             }
             (WindowEvent::CloseRequested | WindowEvent::Destroyed, ..) => return Ok(false),
             (_, Some(fly_mode), studio) => {
-                if !fly_mode.handle_event(&self.screen, event) {
+                if !fly_mode.handle_event(&self.window, event) {
                     self.fly_mode = None;
                     if studio.is_none() {
                         return Ok(false);
@@ -90,49 +97,77 @@ impl Open {
                 }
                 true
             }
-            (_, None, _) => self.gui.handle_event(&self.screen, event),
+            (_, None, _) => self.gui.handle_event(&self.window, event),
         };
         if wants_frame {
-            self.screen.window.request_redraw();
+            self.window.raw.request_redraw();
         }
         Ok(true)
     }
 
+    /// Picks up edits to the shaders, if they are read from a folder. A broken edit changes nothing.
+    fn reload_shaders(&mut self) {
+        if !self.window.gpu.reloads_shaders() {
+            return;
+        }
+        match self.window.gpu.reload_shaders() {
+            Ok(changed) => {
+                self.shader_fault = None;
+                if !changed.is_empty() {
+                    log::info!("reloaded {}", changed.join(", "));
+                    self.fly_mode.iter_mut().for_each(|fly_mode| fly_mode.shaders_changed(&changed));
+                    self.studio.iter_mut().for_each(Studio::shaders_changed);
+                }
+            }
+            Err(error) => {
+                let fault = error.to_string();
+                if self.shader_fault.as_ref() != Some(&fault) {
+                    log::warn!("{}", self.shader_fault.insert(fault));
+                }
+            }
+        }
+    }
+
     fn redraw(&mut self) -> Result<bool> {
-        let Self { screen, gui, .. } = self;
+        let Self { window, gui, .. } = self;
         // A minimised window asks for no more frames; restoring it does.
-        if screen.is_minimised() {
+        if window.is_minimised() {
             return Ok(true);
         }
-        let Some(frame) = screen.acquire()? else {
-            screen.window.request_redraw();
+        let Some(frame) = window.acquire()? else {
+            window.raw.request_redraw();
             return Ok(true);
         };
         let mut wants_frame = true;
         if let Some(fly_mode) = &mut self.fly_mode {
-            match (fly_mode.draw(screen, gui, frame.target()), &mut self.studio) {
+            match (fly_mode.draw(window, gui, frame.target()), &mut self.studio) {
                 (Err(error), Some(studio)) => (studio.notice, self.fly_mode) = (error.to_string(), None),
                 (outcome, _) => outcome?,
             }
         } else if let Some(studio) = &mut self.studio {
-            let output = gui.run(screen, |ui| studio.show(ui));
+            gui.fit_to(window, studio::MIN_WINDOW_SIZE);
+            let output = gui.run(window, |ui| studio.show(ui));
             wants_frame = studio.render()?
                 || output.viewport_output.values().any(|viewport| viewport.repaint_delay < IDLE_WAKE / 4);
-            gui.show_textures(screen, studio.pictures());
-            gui.paint(screen, output, frame.target(), true);
-            screen.window.set_title(&studio.title());
+            gui.show_textures(window, studio.pictures());
+            gui.paint(window, output, frame.target(), true);
+            window.raw.set_title(&studio.title());
             match studio.exit.take() {
                 Some(StudioExit::Quit) => return Ok(false),
                 Some(StudioExit::Fly(fly_options)) => {
-                    (self.fly_mode, wants_frame) = (Some(FlyMode::new(&screen.gpu, fly_options)?), true)
+                    wants_frame = true;
+                    match FlyMode::new(window, fly_options) {
+                        Ok(fly_mode) => self.fly_mode = Some(fly_mode),
+                        Err(error) => studio.notice = error.to_string(),
+                    }
                 }
                 None => {}
             }
         }
         if wants_frame {
-            screen.window.request_redraw();
+            window.raw.request_redraw();
         }
-        screen.present(frame).map(|()| true)
+        window.present(frame).map(|()| true)
     }
 }
 
@@ -140,7 +175,7 @@ impl ApplicationHandler for App {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         if let Some(start) = self.start.take() {
             let open = AppWindow::open(event_loop, &self.title, self.size)
-                .and_then(|screen| Open::new(screen, start));
+                .and_then(|window| Open::new(window, start));
             self.outcome = open.map(|open| self.open = Some(open));
         }
         if self.outcome.is_err() {
@@ -148,10 +183,14 @@ impl ApplicationHandler for App {
         }
     }
 
-    fn new_events(&mut self, event_loop: &ActiveEventLoop, cause: StartCause) {
-        if matches!(cause, StartCause::Init | StartCause::ResumeTimeReached { .. }) {
+    fn new_events(&mut self, event_loop: &ActiveEventLoop, _: StartCause) {
+        // The cause is no guide: a window that draws without pause is never woken by its timer.
+        if !matches!(event_loop.control_flow(), ControlFlow::WaitUntil(wake) if Instant::now() < wake) {
+            if let Some(open) = &mut self.open {
+                open.reload_shaders();
+                open.window.raw.request_redraw();
+            }
             event_loop.set_control_flow(ControlFlow::WaitUntil(Instant::now() + IDLE_WAKE));
-            self.open.iter().for_each(|open| open.screen.window.request_redraw());
         }
     }
 
@@ -159,10 +198,6 @@ impl ApplicationHandler for App {
         let Some(open) = self.open.as_mut().filter(|_| !event_loop.exiting()) else { return };
         let goes_on = open.handle(&event);
         if !matches!(goes_on, Ok(true)) {
-            // When the GPU fails, nobody can be asked about unsaved work.
-            if goes_on.is_err() {
-                open.studio.iter().for_each(Studio::rescue);
-            }
             self.outcome = goes_on.map(drop);
             event_loop.exit();
         }
@@ -178,6 +213,6 @@ impl ApplicationHandler for App {
 
     /// The surface has to go before the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        self.open.take().iter().for_each(|open| open.screen.window.set_visible(false));
+        self.open.take().iter().for_each(|open| open.window.raw.set_visible(false));
     }
 }

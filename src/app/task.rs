@@ -1,12 +1,11 @@
 //! Work on another thread, so that the window keeps answering.
 
-use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
-use std::time::SystemTime;
 
 use crate::base::cancel::Cancel;
 use crate::base::error::Result;
+use crate::base::sync::locked;
 
 /// The worker's side of a [`Task`].
 #[derive(Clone, Default)]
@@ -17,11 +16,11 @@ pub struct Reporter {
 
 impl Reporter {
     pub fn say(&self, status: impl Into<String>) {
-        *self.status.lock().unwrap_or_else(PoisonError::into_inner) = status.into();
+        *locked(&self.status) = status.into();
     }
 
     pub fn status(&self) -> String {
-        self.status.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        locked(&self.status).clone()
     }
 }
 
@@ -51,27 +50,5 @@ impl<T> Drop for Task<T> {
     fn drop(&mut self) {
         self.reporter.cancel.request();
         drop(self.thread.take().map(JoinHandle::join));
-    }
-}
-
-/// Notices changes on disk. Asking for the time and size sees through editors that save by renaming.
-#[derive(Default)]
-pub struct Watch(Vec<(PathBuf, Option<(SystemTime, u64)>)>);
-
-fn stamp(path: &std::path::Path) -> Option<(SystemTime, u64)> {
-    path.metadata().ok().and_then(|metadata| Some((metadata.modified().ok()?, metadata.len())))
-}
-
-impl Watch {
-    pub fn new(paths: impl IntoIterator<Item = PathBuf>) -> Self {
-        Self(paths.into_iter().map(|path| (path.clone(), stamp(&path))).collect())
-    }
-
-    /// Since the last call. A file that is missing for a moment has not changed yet.
-    pub fn has_changed(&mut self) -> bool {
-        let changed = |(path, before): &mut (PathBuf, Option<_>)| {
-            stamp(path).is_some_and(|now| before.replace(now) != Some(now))
-        };
-        self.0.iter_mut().map(changed).filter(|&changed| changed).count() > 0
     }
 }

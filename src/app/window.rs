@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use glam::UVec2;
+use glam::{UVec2, Vec2};
 use wgpu::CurrentSurfaceTexture;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::{Fullscreen, Window};
 
+use super::window_size::WindowSize;
 use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, choose_adapter};
 use crate::render::Target;
@@ -16,7 +17,7 @@ use crate::render::Target;
 pub const IDLE_FRAME: Duration = Duration::from_millis(50);
 
 pub struct AppWindow {
-    pub window: Arc<Window>,
+    pub raw: Arc<Window>,
     pub gpu: Gpu,
     pub configuration: wgpu::SurfaceConfiguration,
     instance: wgpu::Instance,
@@ -46,10 +47,14 @@ fn cannot_open(error: impl std::fmt::Display) -> Error {
 }
 
 impl AppWindow {
-    pub fn open(event_loop: &ActiveEventLoop, title: &str, size: UVec2) -> Result<Self> {
-        let attributes = Window::default_attributes()
-            .with_title(title)
-            .with_inner_size(winit::dpi::PhysicalSize::new(size.x, size.y));
+    pub fn open(event_loop: &ActiveEventLoop, title: &str, size: WindowSize) -> Result<Self> {
+        let monitor = event_loop.primary_monitor().or_else(|| event_loop.available_monitors().next());
+        let display_px =
+            monitor.as_ref().map(|monitor| UVec2::new(monitor.size().width, monitor.size().height));
+        let [size, minimum] =
+            size.on_display(display_px, monitor.map_or(1.0, |monitor| monitor.scale_factor() as f32));
+        let attributes =
+            Window::default_attributes().with_title(title).with_inner_size(size).with_min_inner_size(minimum);
         let window = Arc::new(event_loop.create_window(attributes).map_err(cannot_open)?);
         let display = Box::new(event_loop.owned_display_handle());
         let instance =
@@ -58,8 +63,9 @@ impl AppWindow {
         let surface = instance.create_surface(window.clone());
         let adapter = choose_adapter(&instance, surface.as_ref().ok())?;
         let surface = surface.map_err(cannot_open)?;
+        // `acquire` sets the size.
         let mut configuration = surface
-            .get_default_config(&adapter, size.x, size.y)
+            .get_default_config(&adapter, 1, 1)
             .ok_or_else(|| cannot_open("the adapter cannot draw to it"))?;
         // egui blends in gamma space, and the renderer can write to either kind.
         let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
@@ -71,7 +77,7 @@ impl AppWindow {
             .unwrap_or(configuration.format);
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
         Ok(Self {
-            window,
+            raw: window,
             gpu: Gpu::open(&adapter)?,
             configuration,
             instance,
@@ -81,28 +87,40 @@ impl AppWindow {
     }
 
     pub fn size(&self) -> UVec2 {
-        let size = self.window.inner_size();
+        let size = self.raw.inner_size();
         UVec2::new(size.width, size.height).min(UVec2::splat(self.gpu.largest_texture_side()))
     }
 
+    pub fn logical_size(&self) -> Vec2 {
+        self.size().as_vec2() / self.raw.scale_factor() as f32
+    }
+
+    /// Of the display that the window is on, if the system tells.
+    pub fn refresh_rate_hz(&self) -> Option<f32> {
+        let millihertz = self.raw.current_monitor()?.refresh_rate_millihertz()?;
+        Some(millihertz as f32 / 1000.0)
+    }
+
     pub fn is_minimised(&self) -> bool {
-        self.size().min_element() == 0 || self.window.is_minimized() == Some(true)
+        self.size().min_element() == 0 || self.raw.is_minimized() == Some(true)
     }
 
     pub fn toggle_full_screen(&self) {
-        self.window.set_fullscreen(self.window.fullscreen().xor(Some(Fullscreen::Borderless(None))));
+        self.raw.set_fullscreen(self.raw.fullscreen().xor(Some(Fullscreen::Borderless(None))));
     }
 
     /// `None` skips this frame; whatever was wrong is put right before the next.
     pub fn acquire(&mut self) -> Result<Option<SurfaceFrame>> {
         let surface = match self.surface.take() {
             Some(surface) => surface,
-            None => self.instance.create_surface(self.window.clone()).map_err(cannot_open)?,
+            None => self.instance.create_surface(self.raw.clone()).map_err(cannot_open)?,
         };
         let size = self.size().max(UVec2::ONE);
         if !self.is_configured || size != UVec2::new(self.configuration.width, self.configuration.height) {
             (self.configuration.width, self.configuration.height) = size.into();
-            surface.configure(&self.gpu.device, &self.configuration);
+            self.gpu.without_submissions(|| surface.configure(&self.gpu.device, &self.configuration));
+            // wgpu panics if a surface that failed to configure is asked for a texture.
+            self.gpu.check()?;
         }
         let acquired = surface.get_current_texture();
         let Recovery { reconfigure, recreate } = Recovery::after(&acquired);
@@ -117,7 +135,7 @@ impl AppWindow {
     }
 
     pub fn present(&self, frame: SurfaceFrame) -> Result<()> {
-        self.window.pre_present_notify();
+        self.raw.pre_present_notify();
         self.gpu.queue.present(frame.texture);
         self.gpu.check()
     }

@@ -8,8 +8,11 @@ pub mod math;
 pub mod noise;
 pub mod output;
 pub mod picture;
+#[cfg(test)]
+pub mod picture_error;
 pub mod random;
 pub mod source;
+pub mod sync;
 #[cfg(test)]
 pub mod testing;
 pub mod text;

@@ -1,7 +1,8 @@
-//! Reads image files.
+//! Reads image files, and makes mips.
 
 use std::path::Path;
 
+use glam::Vec4;
 use image::{DynamicImage, ImageDecoder, ImageReader};
 
 use super::error::{Error, Result};
@@ -35,4 +36,12 @@ pub fn read_picture(path: &Path) -> Result<DynamicImage> {
     let decoder = reader.into_decoder().map_err(unreadable)?;
     check_size(path, decoder.dimensions())?;
     DynamicImage::from_decoder(decoder).map_err(unreadable)
+}
+
+/// Reduces each two by two block of a square of texels to one.
+pub fn halved(texels: &[Vec4], reduce: impl Fn(&[Vec4]) -> Vec4) -> Vec<Vec4> {
+    let from = texels.len().isqrt();
+    let side = from / 2;
+    let corners = (0..side * side).map(|index| index / side * 2 * from + index % side * 2);
+    corners.map(|corner| reduce(&[0, 1, from, from + 1].map(|offset| texels[corner + offset]))).collect()
 }

@@ -80,7 +80,7 @@ pub struct View {
     /// A built-in name or a plant's file
     #[arg(default_value = "maple")]
     pub plant: String,
-    /// Of the window, in pixels [default: 1280x720]
+    /// Of the window, in pixels [default: 1280x720 times the display's scale]
     #[arg(long, value_name = "WxH", value_parser = size)]
     pub size: Option<UVec2>,
     /// The detail level to show first [default: mesh]
@@ -228,6 +228,15 @@ pub struct Bench {
     /// Time consecutive frames from the very start, while levels are still being baked
     #[arg(long)]
     pub cold: bool,
+    /// Time consecutive frames of the flight path from --time, with streaming and shadow updates
+    #[arg(long, conflicts_with_all = ["cold", "camera"])]
+    pub flight: bool,
+    /// Write the last timed frame
+    #[arg(long, value_name = "FILE.png")]
+    pub capture: Option<PathBuf>,
+    /// Write a Chrome trace of the timed frames
+    #[arg(long, value_name = "FILE")]
+    pub trace: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -351,6 +360,9 @@ pub struct PictureFlags {
     /// GPU memory for meshes and the atlas [default: 512]
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(8..=65_536))]
     pub memory: Option<u64>,
+    /// Texture filtering: 0 is bilinear, 1 trilinear, and up to 16 anisotropic [default: 8; 0 on a software driver]
+    #[arg(long, value_name = "TAPS", value_parser = clap::value_parser!(u16).range(0..=16))]
+    pub anisotropy: Option<u16>,
 }
 
 fn number(range: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String> + Clone {

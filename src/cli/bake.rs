@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 
 use super::arguments::Bake;
 use super::console::{self, Progress, mebibytes, object};
+use super::trace::Trace;
 use super::{atlas_files, setup};
 use crate::base::error::{Error, Result};
-use crate::base::output::write_atomically;
 use crate::gpu::{Gpu, Timing, total_by_name};
 use crate::impostor::{Atlas, AtlasBuilder, AtlasOptions, BakedLevel, BakedSet};
 use crate::mesh::{Materials, Specimen};
@@ -34,7 +34,7 @@ pub fn run(arguments: &Bake) -> Result<()> {
     let (gpu, progress) = (Gpu::headless()?, Progress::new("baking"));
     let materials = Materials::new(&gpu, vec![species.textures(growth.season)])?;
     let (specimen, builder) = (Specimen::new(plant, materials.first_layers[0]), AtlasBuilder::new(&gpu));
-    // Drivers compile a shader when it first runs, which is no part of baking.
+    // Drivers compile a shader when it first runs, so the first bake is not timed.
     let mut set = builder.bake(&specimen, &materials, options)?;
     let mut runs = Vec::new();
     for _ in 0..arguments.repeats {
@@ -50,7 +50,7 @@ pub fn run(arguments: &Bake) -> Result<()> {
         atlas_files::write(&gpu, &set, folder)?;
     }
     if let Some(path) = &arguments.trace {
-        write_atomically(path, chrome_trace(&set).to_string().as_bytes())?;
+        trace(&set).write(path)?;
     }
     drop(progress);
     let report = Report { gpu: &gpu, set: &set, total_ms };
@@ -103,6 +103,7 @@ impl Report<'_> {
             if let Some(sections) = level.sections {
                 (entry["level"], entry["sections"], entry["quads"]) =
                     (json!(number), json!(sections), json!(2 * sections));
+                entry["quads_drawn"] = json!(level.quads_drawn());
                 levels.push(entry);
             } else {
                 impostor = entry;
@@ -126,10 +127,11 @@ impl Report<'_> {
         let mut lines = vec![
             format!("{}; milliseconds by {}", self.gpu.name(), Timing::best(self.gpu).name()),
             format!(
-                "{:<11}{:>9}{:>7}{:>10}{}",
+                "{:<11}{:>9}{:>7}{:>7}{:>10}{}",
                 "level",
                 "sections",
                 "quads",
+                "drawn",
                 "texels",
                 STAGES.map(|stage| format!("{stage:>9}")).concat()
             ),
@@ -138,14 +140,15 @@ impl Report<'_> {
             let (sections, quads) =
                 level.sections.map_or(("-".into(), 1), |count| (count.to_string(), 2 * count));
             lines.push(format!(
-                "{:<11}{sections:>9}{quads:>7}{:>10}{}",
+                "{:<11}{sections:>9}{quads:>7}{:>7}{:>10}{}",
                 level.name(index),
+                level.quads_drawn(),
                 level.sheet.tile_texels(),
                 times(stage_times(level))
             ));
         }
         let size = self.set.used_size();
-        lines.push(format!("{:<27}{:>10}{}", "all", self.texels(), times(self.stage_totals())));
+        lines.push(format!("{:<34}{:>10}{}", "all", self.texels(), times(self.stage_totals())));
         lines.push(format!(
             "{:.1} ms in all, {:.1} million texels a second",
             self.total_ms,
@@ -162,24 +165,14 @@ impl Report<'_> {
     }
 }
 
-/// The Trace Event Format, with the levels laid end to end on one row and their stages on the next.
-fn chrome_trace(set: &BakedSet) -> Value {
-    let event = |name: &str, row: u32, start_ms: f64, duration_ms: f64| json!({ "name": name, "ph": "X", "pid": 1, "tid": row, "ts": 1e3 * start_ms, "dur": 1e3 * duration_ms });
-    let (mut events, mut clock_ms) = (Vec::new(), 0.0);
+/// The levels lie end to end on one row, and their stages on the next.
+fn trace(set: &BakedSet) -> Trace {
+    let (mut trace, mut start_ms) = (Trace::default(), 0.0);
     for (index, level) in set.levels.iter().enumerate() {
-        let duration_ms =
-            level.plan_ms + level.passes.last().map_or(0.0, |pass| pass.start_ms + pass.duration_ms);
-        events.extend([
-            event(&level.name(index), 1, clock_ms, duration_ms),
-            event("plan", 2, clock_ms, level.plan_ms),
-        ]);
-        events.extend(
-            level
-                .passes
-                .iter()
-                .map(|pass| event(pass.name, 2, clock_ms + level.plan_ms + pass.start_ms, pass.duration_ms)),
-        );
-        clock_ms += duration_ms;
+        let gpu_ms: f64 = level.passes.iter().map(|pass| pass.duration_ms).sum();
+        trace.add(1, &level.name(index), start_ms, level.plan_ms + gpu_ms);
+        trace.add(2, "plan", start_ms, level.plan_ms);
+        start_ms = trace.add_passes(2, &level.passes, start_ms + level.plan_ms);
     }
-    json!({ "traceEvents": events, "displayTimeUnit": "ms" })
+    trace
 }

@@ -8,6 +8,15 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::base::error::{Error, Result};
+use crate::gpu::{NO_ADAPTER, OUT_OF_MEMORY};
+use crate::render::OVER_MEMORY_BUDGET;
+
+/// The library knows no commands or flags, so advice about them is added to its errors here.
+const HINTS: [(&str, &str); 3] = [
+    (NO_ADAPTER, ". `wildwood grow` and `wildwood check` need none"),
+    (OUT_OF_MEMORY, "; try a smaller --size or --memory, or a lower --quality"),
+    (OVER_MEMORY_BUDGET, "; raise --memory, or use fewer variants"),
+];
 
 pub fn start_logging() {
     // Drivers warn about much that is no concern of the user's.
@@ -19,7 +28,7 @@ pub fn start_logging() {
     let _ = builder.try_init();
 }
 
-/// A reader that has seen enough, such as `head`, is no failure.
+/// A closed pipe is not an error: the reader, such as `head`, has seen enough.
 pub fn print(text: impl Display) -> Result<()> {
     match writeln!(std::io::stdout().lock(), "{text}") {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
@@ -30,7 +39,9 @@ pub fn print(text: impl Display) -> Result<()> {
 }
 
 pub fn report(error: &Error) {
-    let _ = writeln!(std::io::stderr(), "error: {error}");
+    let message = error.to_string();
+    let hint = HINTS.iter().find(|(fault, _)| message.contains(fault)).map_or("", |(_, hint)| hint);
+    let _ = writeln!(std::io::stderr(), "error: {message}{hint}");
 }
 
 pub fn warn(warnings: &[String]) {
@@ -39,7 +50,7 @@ pub fn warn(warnings: &[String]) {
     }
 }
 
-/// Says what is going on while it lives, if stderr is a terminal.
+/// A spinner or progress bar. It shows only if stderr is a terminal, and goes when dropped.
 pub struct Progress(ProgressBar);
 
 impl Progress {

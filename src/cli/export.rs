@@ -6,9 +6,8 @@ use super::arguments::{Export, SchemeName};
 use super::console::{self, Progress};
 use super::setup;
 use crate::base::error::{Error, Result};
-use crate::export::{self, CHAIN, LodLevel, Options};
+use crate::export::{self, CHAIN, Options};
 use crate::gpu::Gpu;
-
 use crate::smooth::{Scheme, Smoothing};
 use crate::species::Growth;
 
@@ -39,7 +38,7 @@ pub fn run(arguments: &Export) -> Result<()> {
 }
 
 fn options(arguments: &Export) -> Result<Options> {
-    let level = LodLevel::shown_by(arguments.lod.unwrap_or_default()).ok_or(Error::Invalid(
+    let level = arguments.lod.unwrap_or_default().level().ok_or(Error::Invalid(
         "a distance rule is not a level to export; --lods writes the whole chain".into(),
     ))?;
     let smoothing = arguments.smooth.map(|rounds| Smoothing {

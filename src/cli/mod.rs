@@ -11,6 +11,7 @@ mod gallery;
 mod grow;
 mod render;
 mod setup;
+mod trace;
 mod window;
 
 use std::process::ExitCode;

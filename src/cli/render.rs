@@ -13,12 +13,12 @@ use super::setup;
 use crate::base::error::{Error, Result, suggest};
 use crate::base::output::write_png;
 use crate::gpu::Gpu;
-use crate::render::{Framing, Renderer, Settings, Shot, showcase};
+use crate::render::{Framing, PlantPreview, Renderer, Settings, Shot, framed_plant};
 use crate::species::{Growth, Species, builtin_names};
 use crate::world::{Scene, Sky, World};
 
 const PLANT_SIZE: UVec2 = UVec2::splat(1024);
-/// No level is baked finer than this for a plant on show.
+/// No level is baked finer than this for a lone plant.
 const MAX_FORCED_PX: u32 = 768;
 
 pub fn run(arguments: &Render) -> Result<()> {
@@ -131,17 +131,17 @@ impl Portrait<'_> {
             close_up,
             is_cut_out: lone.transparent,
         };
-        let mut world = showcase(species, growth, framing, size)?;
+        let mut world = framed_plant(species, growth, framing, size)?;
         world.sky.hour = picture.hour.unwrap_or(world.sky.hour);
         // The air is still unless a moment in the wind is asked for.
-        world.sky.wind = picture.time.map_or(0.0, |_| Sky::default().wind);
+        world.sky.wind = picture.time.map_or(0.0, |_| Sky::DEFAULT_WIND);
         let shot = Shot { camera: world.camera(None)?, time_s: picture.time.unwrap_or(0.0) };
         let settings = Settings {
             plants_only: lone.transparent,
             forced_level_px: size.max_element().min(MAX_FORCED_PX) as f32,
             ..setup::settings(picture, &SceneFlags::default())
         };
-        let mut renderer = Renderer::new(gpu, Arc::new(world), settings)?;
+        let mut renderer = PlantPreview::new(gpu, Arc::new(world), settings)?.renderer;
         renderer.tints_levels = picture.tint_levels;
         renderer.still(&shot, size, samples, drop)
     }

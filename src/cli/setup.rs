@@ -7,6 +7,7 @@ use glam::UVec2;
 use super::arguments::{NatureFlags, PictureFlags, PlantFlags, SceneFlags};
 use super::console;
 use crate::base::error::{Error, Result};
+use crate::gpu::Filter;
 use crate::lsystem::Dialect;
 use crate::render::Settings;
 use crate::species::{Growth, Species};
@@ -65,6 +66,9 @@ pub fn settings(picture: &PictureFlags, scene: &SceneFlags) -> Settings {
         frustum_culling: !scene.no_culling,
         occlusion_culling: !scene.no_occlusion && !scene.no_culling,
         memory_bytes: picture.memory.map_or(usual.memory_bytes, |mebibytes| mebibytes << 20),
+        filter: picture
+            .anisotropy
+            .map(|taps| if taps == 0 { Filter::Bilinear } else { Filter::Anisotropic(taps) }),
         ..usual
     }
 }

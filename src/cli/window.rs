@@ -5,17 +5,15 @@ use crate::base::error::Result;
 #[cfg(feature = "app")]
 use {
     super::setup,
-    crate::app::{Document, FlyOptions, Start, StudioOptions, open},
+    crate::app::{Document, FlyOptions, Start, StudioOptions, open, recovery_folders},
 };
 
 #[cfg(feature = "app")]
 pub fn fly(arguments: Fly) -> Result<()> {
     let Fly { scene, nature, scene_flags, picture } = arguments;
-    let (size, name) = (
-        picture.size.unwrap_or(setup::SCENE_SIZE),
-        setup::scene(scene.as_deref(), &nature, &scene_flags, &picture)?.name,
-    );
+    let (size, name) = (picture.size, setup::scene(scene.as_deref(), &nature, &scene_flags, &picture)?.name);
     let fly_options = FlyOptions {
+        species: None,
         camera: scene_flags.camera.clone(),
         settings: setup::settings(&picture, &scene_flags),
         quality: picture.quality,
@@ -36,8 +34,9 @@ pub fn view(arguments: View) -> Result<()> {
         growth: setup::growth(&nature, &flags),
         lod,
         dialect: flags.dialect,
+        recovery_folders: recovery_folders(),
     };
-    open(&plant, size.unwrap_or(setup::SCENE_SIZE), Start::Studio(options))
+    open(&plant, size, Start::Studio(options))
 }
 
 #[cfg(not(feature = "app"))]

@@ -21,8 +21,7 @@ use crate::base::random::Key;
 use crate::gpu::Gpu;
 use crate::impostor::{AtlasBuilder, AtlasOptions};
 use crate::mesh::{CpuMesh, Materials, Plan, Simplification, Specimen};
-use crate::render::Lod;
-use crate::skeleton::SECTION_LEVELS;
+use crate::skeleton::{LodLevel, SECTION_LEVELS};
 use crate::smooth::{Smoothing, smooth};
 use crate::species::{Growth, Species};
 use model::Model;
@@ -37,27 +36,6 @@ pub const CHAIN: [LodLevel; 6] = [
     LodLevel::Sections(5),
 ];
 const SCENE_FOV_DEG: f32 = 30.0;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum LodLevel {
-    /// With how many times it is reduced.
-    Mesh(u32),
-    Sections(u32),
-    Impostor,
-}
-
-impl LodLevel {
-    /// A distance rule is no one level.
-    pub fn shown_by(lod: Lod) -> Option<Self> {
-        match lod {
-            Lod::Auto | Lod::Mesh => Some(Self::Mesh(0)),
-            Lod::ReducedMesh(times) => Some(Self::Mesh(times)),
-            Lod::Sections(level) => Some(Self::Sections(level)),
-            Lod::Impostor => Some(Self::Impostor),
-            Lod::Linear(_) | Lod::Logarithmic(_) => None,
-        }
-    }
-}
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Options {
@@ -137,7 +115,7 @@ pub fn export(
             (LodLevel::Mesh(times), ..) => model.add_level(&CpuMesh::fetch(
                 gpu,
                 &specimen,
-                &Plan::whole(&specimen, Simplification::reduced(times, &specimen)),
+                &Plan::whole(&specimen, Simplification::reduced(times, specimen.size_m())),
             )?),
             (_, Some(set), _) => {
                 let index =

@@ -1,25 +1,30 @@
 //! Compiled shaders and pipelines, kept so that a second renderer on one device starts at once.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::hash::Hash;
+use std::sync::Mutex;
 
-pub struct Cache<T>(Mutex<HashMap<String, T>>);
+use crate::base::sync::locked;
 
-impl<T> Default for Cache<T> {
+pub struct Cache<K, V>(Mutex<HashMap<K, V>>);
+
+impl<K, V> Default for Cache<K, V> {
     fn default() -> Self {
         Self(Mutex::default())
     }
 }
 
-impl<T: Clone> Cache<T> {
-    pub fn get(&self, key: String, build: impl FnOnce() -> T) -> T {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_insert_with(build).clone()
+impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
+    pub fn get(&self, key: &K, build: impl FnOnce() -> V) -> V {
+        let mut entries = locked(&self.0);
+        entries.get(key).cloned().unwrap_or_else(|| entries.entry(key.clone()).or_insert(build()).clone())
     }
-}
 
-#[derive(Default)]
-pub struct Caches {
-    pub modules: Cache<wgpu::ShaderModule>,
-    pub kernels: Cache<wgpu::ComputePipeline>,
-    pub rasters: Cache<wgpu::RenderPipeline>,
+    pub fn set(&self, key: K, value: V) {
+        locked(&self.0).insert(key, value);
+    }
+
+    pub fn entries(&self) -> Vec<(K, V)> {
+        locked(&self.0).iter().map(|(key, value)| (key.clone(), value.clone())).collect()
+    }
 }

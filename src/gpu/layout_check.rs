@@ -6,7 +6,7 @@ pub struct Module(pub naga::Module);
 
 impl Module {
     pub fn parse(shader: Shader) -> Self {
-        let source = shader.source();
+        let source = shader.source(None).unwrap();
         Self(
             naga::front::wgsl::parse_str(&source)
                 .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source))),

@@ -1,38 +1,63 @@
 //! The device and what every pass needs of it. Knows nothing of trees.
 
+mod adapter;
+mod arena;
+mod bindings;
 mod cache;
+mod dispatch;
+mod errors;
 #[cfg(test)]
 pub mod layout_check;
 mod pipeline;
 mod readback;
 mod recorder;
+mod reflect;
+mod reload;
 mod resource;
 mod shader;
+#[cfg(test)]
+mod tests;
+mod timestamps;
 
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
-pub use pipeline::{GROUP_SIZE, GROUPS_PER_ROW, Kernel, Raster, Slot, groups_for};
+pub use adapter::{INSTALL_A_DRIVER, NO_ADAPTER, choose_adapter};
+pub use arena::Transient;
+pub use bindings::{Layout, Named, Resource};
+pub use dispatch::{GROUP_SIZE, groups_for};
+pub use errors::OUT_OF_MEMORY;
+pub use pipeline::{Kernel, Raster, RasterPipeline};
 pub use readback::Readback;
-pub use recorder::{Attachments, PassTime, Recorder, Timing, Timings, total_by_name};
-pub use resource::{Buffer, Texture, TextureShape, view};
+pub use recorder::{Attachments, Recorder};
+pub use resource::{Buffer, Filter, Texture, TextureShape};
+#[cfg(test)]
+#[allow(unused_imports, reason = "only the benches use it")]
+pub use shader::declarations;
 pub use shader::{Constant, Shader};
+pub use timestamps::{PassTime, Timing, Timings, total_by_name};
 
 use crate::base::error::{Error, Result};
 
-const NO_ADAPTER: &str = "no graphics adapter was found. Install your GPU's Vulkan, Metal or DirectX 12 \
-    driver, or on Linux Mesa's software one (Debian: `apt-get install mesa-vulkan-drivers`). \
-    `wildwood grow` and `wildwood check` need none";
+/// Names a folder to read shaders from, in place of the embedded ones.
+const SHADER_FOLDER_VARIABLE: &str = "WILDWOOD_SHADERS";
 
 /// A cheap handle: clones share the device.
 #[derive(Clone)]
 pub struct Gpu {
     pub device: wgpu::Device,
+    /// Submit through [`Gpu::submit`], never through this.
     pub queue: wgpu::Queue,
-    pub info: wgpu::AdapterInfo,
+    pub info: Arc<wgpu::AdapterInfo>,
+    shader_folder: Option<Arc<Path>>,
     first_error: Arc<Mutex<Option<String>>>,
-    allocated_bytes: Arc<AtomicU64>,
-    caches: Arc<cache::Caches>,
+    /// Submitting threads share this lock, and configuring a surface takes it alone.
+    submissions: Arc<RwLock<()>>,
+    allocations: Arc<resource::Allocations>,
+    caches: Arc<pipeline::Caches>,
+    arena_chunks: Arc<arena::ChunkPool>,
+    query_pool: Arc<timestamps::QueryPool>,
 }
 
 impl Gpu {
@@ -53,22 +78,16 @@ impl Gpu {
             },
             ..Default::default()
         };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| Error::Gpu(format!("cannot open {}: {error}", info.name)))?;
-        let first_error = Arc::new(Mutex::new(None));
-        let errors = first_error.clone();
-        device.on_uncaptured_error(Arc::new(move |error| keep_first(&errors, describe(error))));
-        let errors = first_error.clone();
-        // A loss is reported after the errors that it causes, and explains them.
-        device.set_device_lost_callback(move |_, cause| {
-            let message = format!("the GPU device was lost: {cause}");
-            *errors.lock().unwrap_or_else(PoisonError::into_inner) =
-                Some(message.trim_end_matches([':', ' ']).into());
-        });
-        Ok(Self { device, queue, info, first_error, allocated_bytes: Arc::default(), caches: Arc::default() })
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
+            Error::Gpu(format!("cannot open {} ({:?}): {error}. {INSTALL_A_DRIVER}", info.name, info.backend))
+        })?;
+        let gpu = Self::borrowed(&device, &queue)?;
+        gpu.listen_for_errors();
+        Ok(gpu)
     }
 
-    /// Someone else's device, whose own error handlers stay in place.
+    /// Someone else's device, whose own error handlers stay in place. Wrap all work on it in
+    /// [`catch_errors`](Self::catch_errors).
     pub fn borrowed(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
         let (limits, needed) = (device.limits(), wgpu::Limits::default());
         if limits.max_storage_buffers_per_shader_stage < needed.max_storage_buffers_per_shader_stage
@@ -78,30 +97,41 @@ impl Gpu {
                 "the device needs WebGPU's default limits, not the downlevel ones".into(),
             ));
         }
-        let (first_error, allocated_bytes, caches) = Default::default();
+        let shader_folder =
+            std::env::var_os(SHADER_FOLDER_VARIABLE).filter(|name| !name.is_empty()).map(PathBuf::from);
+        if let Some(folder) = shader_folder.as_ref().filter(|folder| !folder.is_dir()) {
+            log::warn!("{SHADER_FOLDER_VARIABLE} names {}, which is not a folder", folder.display());
+        }
         Ok(Self {
             device: device.clone(),
             queue: queue.clone(),
-            info: device.adapter_info(),
-            first_error,
-            allocated_bytes,
-            caches,
+            info: device.adapter_info().into(),
+            shader_folder: shader_folder.map(Arc::from),
+            first_error: Arc::default(),
+            submissions: Arc::default(),
+            allocations: Arc::default(),
+            caches: Arc::default(),
+            arena_chunks: Arc::default(),
+            query_pool: Arc::default(),
         })
     }
 
-    /// wgpu reports errors on the side; this turns the first into a result.
-    pub fn check(&self) -> Result<()> {
-        let error = || self.first_error.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        if error().is_some() {
-            // Only a poll delivers the news of a lost device.
-            drop(self.device.poll(wgpu::PollType::wait_indefinitely()));
-        }
-        error().map_or(Ok(()), |message| Err(Error::Gpu(message)))
+    #[cfg(test)]
+    pub fn with_shader_folder(self, folder: &Path) -> Self {
+        Self { shader_folder: Some(folder.into()), ..self }
     }
 
-    #[cfg(test)]
-    pub fn report(&self, error: wgpu::Error) {
-        keep_first(&self.first_error, describe(error));
+    pub fn submit(&self, encoder: wgpu::CommandEncoder) {
+        let commands = encoder.finish();
+        let _shared = self.submissions.read().unwrap_or_else(PoisonError::into_inner);
+        self.queue.submit([commands]);
+    }
+
+    /// Holds back every other thread's submissions while `work` runs. `Surface::configure` needs
+    /// this: it waits for the GPU to be idle, and fails if more work arrives meanwhile.
+    pub fn without_submissions<T>(&self, work: impl FnOnce() -> T) -> T {
+        let _alone = self.submissions.write().unwrap_or_else(PoisonError::into_inner);
+        work()
     }
 
     /// Blocks until all submitted work is done.
@@ -109,14 +139,14 @@ impl Gpu {
         self.poll(wgpu::PollType::wait_indefinitely())
     }
 
-    /// Delivers the readbacks that are done, without blocking.
+    /// Completes the readbacks that the GPU has finished.
     pub fn poll_nonblocking(&self) -> Result<()> {
         self.poll(wgpu::PollType::Poll)
     }
 
     fn poll(&self, kind: wgpu::PollType) -> Result<()> {
         self.check()?;
-        self.device.poll(kind).map_err(|error| Error::Gpu(format!("the GPU stopped answering: {error}")))?;
+        self.poll_device(kind)?;
         self.check()
     }
 
@@ -126,6 +156,10 @@ impl Gpu {
 
     pub fn is_software(&self) -> bool {
         self.info.device_type == wgpu::DeviceType::Cpu
+    }
+
+    pub fn is_opengl(&self) -> bool {
+        self.info.backend == wgpu::Backend::Gl
     }
 
     pub fn largest_binding(&self) -> u64 {
@@ -138,48 +172,14 @@ impl Gpu {
 
     /// The size of all live buffers and textures.
     pub fn allocated_bytes(&self) -> u64 {
-        self.allocated_bytes.load(Ordering::Relaxed)
+        self.allocations.live_bytes.load(Ordering::Relaxed)
     }
-}
 
-fn describe(error: wgpu::Error) -> String {
-    match error {
-        wgpu::Error::OutOfMemory { .. } => {
-            "the GPU is out of memory; try a smaller --size or --memory, or a lower --quality".into()
-        }
-        other => format!("the GPU refused a command: {other}"),
+    /// How many buffers and textures have ever been made, apart from those that readbacks are copied into.
+    #[cfg(test)]
+    pub fn allocation_count(&self) -> u64 {
+        self.allocations.count.load(Ordering::Relaxed)
     }
-}
-
-fn keep_first(slot: &Mutex<Option<String>>, message: String) {
-    if let Ok(mut slot) = slot.lock() {
-        slot.get_or_insert(message);
-    }
-}
-
-/// Follows `WGPU_ADAPTER_NAME`, with an error where wgpu's own helper would panic.
-pub fn choose_adapter(
-    instance: &wgpu::Instance,
-    surface: Option<&wgpu::Surface<'_>>,
-) -> Result<wgpu::Adapter> {
-    if let Ok(wanted) = std::env::var("WGPU_ADAPTER_NAME") {
-        let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-        let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
-        return match names.iter().position(|name| name.to_lowercase().contains(&wanted.to_lowercase())) {
-            Some(index) => Ok(adapters[index].clone()),
-            None if names.is_empty() => Err(Error::Gpu(NO_ADAPTER.into())),
-            None => Err(Error::Gpu(format!(
-                "no adapter matches WGPU_ADAPTER_NAME={wanted}; found {}",
-                names.join(", ")
-            ))),
-        };
-    }
-    let options = wgpu::RequestAdapterOptions {
-        power_preference: wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance),
-        compatible_surface: surface,
-        ..Default::default()
-    };
-    pollster::block_on(instance.request_adapter(&options)).map_err(|_| Error::Gpu(NO_ADAPTER.into()))
 }
 
 /// One device for all tests. With no adapter they fail rather than skip.

@@ -1,42 +1,115 @@
-//! Compute and render pipelines without the boilerplate. Bindings are numbered in the order given.
+//! Compute and render pipelines without the boilerplate.
 
-use wgpu::{BindingResource, BindingType, ComputePass, TextureSampleType, TextureViewDimension};
+use std::sync::{Arc, Mutex};
 
+use wgpu::ComputePass;
+
+use super::bindings::{Layout, Named};
+use super::cache::Cache;
+use super::reflect::{Reflection, reflect};
 use super::{Buffer, Gpu, Shader};
+use crate::base::sync::locked;
 
-/// Wide dispatches wrap into rows of this many groups; see `linear_index` in `common/dispatch.inc.wgsl`.
-pub const GROUPS_PER_ROW: u32 = 1024;
-pub const GROUP_SIZE: u32 = 64;
+pub struct ShaderModule {
+    pub source: String,
+    pub raw: wgpu::ShaderModule,
+    pub reflection: Reflection,
+}
 
-/// Enough workgroups for one thread per item.
-pub fn groups_for(items: usize) -> [u32; 2] {
-    let groups = items.div_ceil(GROUP_SIZE as usize) as u32;
-    let rows = groups.div_ceil(GROUPS_PER_ROW).max(1);
-    [groups.div_ceil(rows), rows]
+/// A pipeline that is replaced in place when its shader is reloaded.
+#[derive(Clone)]
+pub struct Reloadable<T>(Arc<Mutex<T>>);
+
+impl<T: Clone> Reloadable<T> {
+    fn new(pipeline: T) -> Self {
+        Self(Arc::new(Mutex::new(pipeline)))
+    }
+
+    pub fn current(&self) -> T {
+        locked(&self.0).clone()
+    }
+
+    pub(super) fn replace(&self, pipeline: T) {
+        *locked(&self.0) = pipeline;
+    }
+}
+
+pub type RasterPipeline = Reloadable<wgpu::RenderPipeline>;
+
+#[derive(Default)]
+pub struct Caches {
+    pub modules: Cache<Shader, Arc<ShaderModule>>,
+    pub layouts: Cache<Vec<wgpu::BindGroupLayoutEntry>, wgpu::BindGroupLayout>,
+    pub kernels: Cache<(Shader, wgpu::BindGroupLayout), Reloadable<wgpu::ComputePipeline>>,
+    pub rasters: Cache<Raster, RasterPipeline>,
+}
+
+impl ShaderModule {
+    pub(super) fn compile(gpu: &Gpu, shader: &Shader, source: String) -> Result<Self, String> {
+        let reflection = reflect(&source)?;
+        let descriptor = wgpu::ShaderModuleDescriptor {
+            label: Some(shader.path),
+            source: wgpu::ShaderSource::Wgsl((&source).into()),
+        };
+        Ok(Self { raw: gpu.device.create_shader_module(descriptor), source, reflection })
+    }
+}
+
+impl Gpu {
+    /// A shader with a fault comes back empty, and the next [`check`](Self::check) reports the fault.
+    pub(super) fn shader_module(&self, shader: &Shader) -> Arc<ShaderModule> {
+        self.caches.modules.get(shader, || {
+            let source = shader.source(self.shader_folder.as_deref()).map_err(|error| error.to_string());
+            let module =
+                source.and_then(|source| ShaderModule::compile(self, shader, source)).or_else(|fault| {
+                    self.fail(format!("cannot compile {}: {fault}", shader.path));
+                    ShaderModule::compile(self, shader, String::new())
+                });
+            Arc::new(module.expect("an empty shader has no faults"))
+        })
+    }
+
+    fn pipeline_layout(&self, groups: &[wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
+        let groups: Vec<_> = groups.iter().map(Some).collect();
+        self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            bind_group_layouts: &groups,
+            ..Default::default()
+        })
+    }
 }
 
 /// A compute shader whose entry point is `main` and whose bindings are all in group 0.
 pub struct Kernel {
-    device: wgpu::Device,
-    pipeline: wgpu::ComputePipeline,
+    layout: Layout,
+    pipeline: Reloadable<wgpu::ComputePipeline>,
 }
 
 impl Kernel {
     pub fn new(gpu: &Gpu, shader: &Shader) -> Self {
-        let build = || {
-            gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(shader.path),
-                layout: None,
-                module: &shader.compile(gpu),
-                entry_point: Some("main"),
-                compilation_options: Default::default(),
-                cache: None,
-            })
-        };
-        Self { device: gpu.device.clone(), pipeline: gpu.caches.kernels.get(shader.path.into(), build) }
+        let (layout, module) = (Layout::new(gpu, &[*shader], 0), gpu.shader_module(shader));
+        let key = (*shader, layout.raw.clone());
+        Self {
+            layout,
+            pipeline: gpu.caches.kernels.get(&key, || Reloadable::new(Self::compile(gpu, &key, &module))),
+        }
     }
 
-    pub fn run(&self, pass: &mut ComputePass<'_>, resources: &[BindingResource<'_>], [x, y]: [u32; 2]) {
+    pub(super) fn compile(
+        gpu: &Gpu,
+        (shader, layout): &(Shader, wgpu::BindGroupLayout),
+        module: &ShaderModule,
+    ) -> wgpu::ComputePipeline {
+        gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(shader.path),
+            layout: Some(&gpu.pipeline_layout(std::slice::from_ref(layout))),
+            module: &module.raw,
+            entry_point: Some("main"),
+            compilation_options: Default::default(),
+            cache: None,
+        })
+    }
+
+    pub fn run(&self, pass: &mut ComputePass<'_>, resources: &[Named<'_>], [x, y]: [u32; 2]) {
         if x > 0 {
             self.bind(pass, resources);
             pass.dispatch_workgroups(x, y, 1);
@@ -46,7 +119,7 @@ impl Kernel {
     pub fn run_indirect(
         &self,
         pass: &mut ComputePass<'_>,
-        resources: &[BindingResource<'_>],
+        resources: &[Named<'_>],
         groups: &Buffer,
         offset: u64,
     ) {
@@ -54,77 +127,21 @@ impl Kernel {
         pass.dispatch_workgroups_indirect(groups, offset);
     }
 
-    fn bind(&self, pass: &mut ComputePass<'_>, resources: &[BindingResource<'_>]) {
-        pass.set_pipeline(&self.pipeline);
-        pass.set_bind_group(
-            0,
-            &bind_group(&self.device, &self.pipeline.get_bind_group_layout(0), resources),
-            &[],
-        );
+    fn bind(&self, pass: &mut ComputePass<'_>, resources: &[Named<'_>]) {
+        pass.set_pipeline(&self.pipeline.current());
+        pass.set_bind_group(0, &self.layout.bind(resources), &[]);
     }
 }
 
-fn bind_group(
-    device: &wgpu::Device,
-    layout: &wgpu::BindGroupLayout,
-    resources: &[BindingResource<'_>],
-) -> wgpu::BindGroup {
-    let entries: Vec<_> = (0..)
-        .zip(resources)
-        .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource: resource.clone() })
-        .collect();
-    device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
-}
-
-/// One binding of a render pipeline.
-#[derive(Debug, Clone, Copy)]
-pub enum Slot {
-    Uniform,
-    Storage,
-    Filtered,
-    FilteredArray,
-    Unfiltered,
-    DepthArray,
-    Sampler,
-    Comparison,
-}
-
-impl Slot {
-    fn binding_type(self) -> BindingType {
-        let buffer = |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
-        let texture = |sample_type, view_dimension| BindingType::Texture {
-            sample_type,
-            view_dimension,
-            multisampled: false,
-        };
-        match self {
-            Self::Uniform => buffer(wgpu::BufferBindingType::Uniform),
-            Self::Storage => buffer(wgpu::BufferBindingType::Storage { read_only: true }),
-            Self::Filtered => {
-                texture(TextureSampleType::Float { filterable: true }, TextureViewDimension::D2)
-            }
-            Self::FilteredArray => {
-                texture(TextureSampleType::Float { filterable: true }, TextureViewDimension::D2Array)
-            }
-            Self::Unfiltered => {
-                texture(TextureSampleType::Float { filterable: false }, TextureViewDimension::D2)
-            }
-            Self::DepthArray => texture(TextureSampleType::Depth, TextureViewDimension::D2Array),
-            Self::Sampler => BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
-            Self::Comparison => BindingType::Sampler(wgpu::SamplerBindingType::Comparison),
-        }
-    }
-}
-
-/// A render pipeline. The shader, entry points, targets and depth test identify it.
-#[derive(Clone, Copy)]
-pub struct Raster<'a> {
+/// Describes a render pipeline. The whole description is the cache's key, so no field can be left out of it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Raster {
     pub shader: Shader,
-    pub layouts: &'a [&'a wgpu::BindGroupLayout],
-    pub vertex: &'a str,
-    pub fragment: &'a str,
-    pub vertex_layout: Option<&'a wgpu::VertexBufferLayout<'a>>,
-    pub targets: &'a [wgpu::TextureFormat],
+    pub layouts: Vec<wgpu::BindGroupLayout>,
+    pub vertex: &'static str,
+    pub fragment: &'static str,
+    pub vertex_layout: Option<wgpu::VertexBufferLayout<'static>>,
+    pub targets: Vec<wgpu::TextureFormat>,
     pub blend: Option<wgpu::BlendState>,
     pub depth_format: wgpu::TextureFormat,
     /// The depth test, and whether to write depth.
@@ -133,20 +150,16 @@ pub struct Raster<'a> {
     pub topology: wgpu::PrimitiveTopology,
 }
 
-impl<'a> Raster<'a> {
-    pub fn new(
-        shader: Shader,
-        layouts: &'a [&'a wgpu::BindGroupLayout],
-        targets: &'a [wgpu::TextureFormat],
-    ) -> Self {
+impl Raster {
+    pub fn new(shader: Shader, layouts: &[&Layout], targets: &[wgpu::TextureFormat]) -> Self {
         Self {
             shader,
-            layouts,
+            layouts: layouts.iter().map(|layout| layout.raw.clone()).collect(),
             topology: wgpu::PrimitiveTopology::TriangleList,
             vertex: "vertex",
             fragment: "fragment",
             vertex_layout: None,
-            targets,
+            targets: targets.into(),
             blend: None,
             depth_format: wgpu::TextureFormat::Depth32Float,
             depth: None,
@@ -154,29 +167,23 @@ impl<'a> Raster<'a> {
         }
     }
 
-    pub fn build(self, gpu: &Gpu) -> wgpu::RenderPipeline {
-        let key = format!(
-            "{:?}",
-            (self.shader.path, self.vertex, self.fragment, self.targets, self.depth, self.depth_format)
-        );
-        gpu.caches.rasters.get(key, || self.compile(gpu))
+    pub fn build(&self, gpu: &Gpu) -> RasterPipeline {
+        gpu.caches.rasters.get(self, || Reloadable::new(self.compile(gpu, &gpu.shader_module(&self.shader))))
     }
 
-    fn compile(self, gpu: &Gpu) -> wgpu::RenderPipeline {
-        let module = &self.shader.compile(gpu);
-        let layouts: Vec<_> = self.layouts.iter().copied().map(Some).collect();
-        let layout = gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            bind_group_layouts: &layouts,
-            ..Default::default()
-        });
+    pub(super) fn compile(
+        &self,
+        gpu: &Gpu,
+        ShaderModule { raw: module, .. }: &ShaderModule,
+    ) -> wgpu::RenderPipeline {
         let target = |&format| {
             Some(wgpu::ColorTargetState { format, blend: self.blend, write_mask: wgpu::ColorWrites::ALL })
         };
         let targets: Vec<_> = self.targets.iter().map(target).collect();
-        let buffers: Vec<_> = self.vertex_layout.into_iter().cloned().map(Some).collect();
+        let buffers: Vec<_> = self.vertex_layout.iter().cloned().map(Some).collect();
         gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(self.fragment),
-            layout: Some(&layout),
+            label: Some(&format!("{} {}", self.shader.path, self.fragment)),
+            layout: Some(&gpu.pipeline_layout(&self.layouts)),
             vertex: wgpu::VertexState {
                 module,
                 entry_point: Some(self.vertex),
@@ -205,25 +212,5 @@ impl<'a> Raster<'a> {
             multiview_mask: None,
             cache: None,
         })
-    }
-}
-
-impl Gpu {
-    pub fn layout(&self, label: &str, slots: &[Slot]) -> wgpu::BindGroupLayout {
-        let entry = |(binding, slot): (u32, &Slot)| wgpu::BindGroupLayoutEntry {
-            binding,
-            visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
-            ty: slot.binding_type(),
-            count: None,
-        };
-        let entries: Vec<_> = (0..).zip(slots).map(entry).collect();
-        self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-            label: Some(label),
-            entries: &entries,
-        })
-    }
-
-    pub fn bind(&self, layout: &wgpu::BindGroupLayout, resources: &[BindingResource<'_>]) -> wgpu::BindGroup {
-        bind_group(&self.device, layout, resources)
     }
 }

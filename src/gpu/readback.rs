@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bytemuck::Pod;
 use image::RgbaImage;
 
+use super::errors::DEVICE_LOST;
 use super::resource::extent;
 use super::{Gpu, Texture};
 use crate::base::error::{Error, Result};
@@ -12,6 +13,22 @@ use crate::base::error::{Error, Result};
 pub struct Readback {
     staging: wgpu::Buffer,
     mapped: Arc<OnceLock<bool>>,
+}
+
+/// Counts a mapping as failed if wgpu drops its callback without calling it. Otherwise a failed
+/// submission would leave [`Readback::wait`] waiting for ever.
+struct MapOutcome(Arc<OnceLock<bool>>);
+
+impl MapOutcome {
+    fn report(self, is_mapped: bool) {
+        let _ = self.0.set(is_mapped);
+    }
+}
+
+impl Drop for MapOutcome {
+    fn drop(&mut self) {
+        let _ = self.0.set(false);
+    }
 }
 
 impl Readback {
@@ -36,24 +53,29 @@ impl Readback {
         });
         copy(encoder, &staging);
         let mapped = Arc::new(OnceLock::new());
-        let flag = mapped.clone();
+        let outcome = MapOutcome(mapped.clone());
         encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |result| {
-            _ = flag.set(result.is_ok())
+            outcome.report(result.is_ok())
         });
         Self { staging, mapped }
     }
 
     /// `None` until the GPU has finished and the device has been polled.
-    pub fn try_read<T: Pod>(&self) -> Option<Vec<T>> {
-        self.mapped.get().filter(|mapped| **mapped)?;
-        Some(bytemuck::pod_collect_to_vec(&self.staging.get_mapped_range(..).ok()?))
+    pub fn try_read<T: Pod>(&self) -> Result<Option<Vec<T>>> {
+        self.mapped.get().map(|&is_mapped| self.read(is_mapped)).transpose()
     }
 
     pub fn wait<T: Pod>(&self, gpu: &Gpu) -> Result<Vec<T>> {
         gpu.wait()?;
         // Another thread's poll may have taken the callback, and be about to run it.
-        self.mapped.wait();
-        self.try_read().ok_or_else(|| Error::Gpu("a result could not be read back from the GPU".into()))
+        self.read(*self.mapped.wait())
+    }
+
+    fn read<T: Pod>(&self, is_mapped: bool) -> Result<Vec<T>> {
+        let bytes = is_mapped.then(|| self.staging.get_mapped_range(..).ok()).flatten();
+        let bytes = bytes
+            .ok_or_else(|| Error::Gpu(format!("a result could not be read back; perhaps {DEVICE_LOST}")))?;
+        Ok(bytemuck::pod_collect_to_vec(&bytes))
     }
 }
 
@@ -64,7 +86,7 @@ impl Gpu {
     ) -> Result<Vec<T>> {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let readback = request(&mut encoder);
-        self.queue.submit([encoder.finish()]);
+        self.submit(encoder);
         readback.wait(self)
     }
 

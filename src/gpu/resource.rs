@@ -7,19 +7,26 @@ use bytemuck::Pod;
 use glam::UVec2;
 use wgpu::{BindingResource, BufferUsages, TextureFormat, TextureUsages};
 
-use super::Gpu;
+use super::{Gpu, Resource};
 
 /// An empty array still has to hold one element to be bound.
 const MIN_BUFFER_BYTES: u64 = 256;
 
+#[derive(Default)]
+pub struct Allocations {
+    pub live_bytes: AtomicU64,
+    pub count: AtomicU64,
+}
+
+/// Counts toward the live bytes until it is dropped.
 struct TrackedBytes {
     bytes: u64,
-    total: Arc<AtomicU64>,
+    total: Arc<Allocations>,
 }
 
 impl Drop for TrackedBytes {
     fn drop(&mut self) {
-        self.total.fetch_sub(self.bytes, Ordering::Relaxed);
+        self.total.live_bytes.fetch_sub(self.bytes, Ordering::Relaxed);
     }
 }
 
@@ -36,8 +43,8 @@ impl std::ops::Deref for Buffer {
     }
 }
 
-impl Buffer {
-    pub fn binding(&self) -> BindingResource<'_> {
+impl Resource for Buffer {
+    fn binding(&self) -> BindingResource<'_> {
         self.raw.as_entire_binding()
     }
 }
@@ -77,19 +84,39 @@ pub struct Texture {
     _tracked: TrackedBytes,
 }
 
-pub fn view(view: &wgpu::TextureView) -> BindingResource<'_> {
-    BindingResource::TextureView(view)
+/// How a sampler filters a texture that is seen smaller than its size.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Filter {
+    /// Within the nearest mip.
+    Bilinear,
+    /// Trilinear, with up to this many taps along a surface that slants away. 1 is plain trilinear.
+    Anisotropic(u16),
+}
+
+impl Filter {
+    /// Hardware filters almost for free. A software driver pays for every tap.
+    pub fn for_adapter(kind: wgpu::DeviceType) -> Self {
+        if kind == wgpu::DeviceType::Cpu { Self::Bilinear } else { Self::Anisotropic(8) }
+    }
+}
+
+pub(super) fn uniform_bytes<T: encase::ShaderType + encase::internal::WriteInto>(value: &T) -> Vec<u8> {
+    let mut bytes = encase::UniformBuffer::new(Vec::<u8>::new());
+    bytes.write(value).expect("a Vec grows to fit");
+    bytes.into_inner()
 }
 
 pub(super) fn extent(size: UVec2) -> wgpu::Extent3d {
     wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 }
 }
 
-impl Texture {
-    pub fn binding(&self) -> BindingResource<'_> {
-        view(&self.view)
+impl Resource for Texture {
+    fn binding(&self) -> BindingResource<'_> {
+        self.view.binding()
     }
+}
 
+impl Texture {
     /// One mip of one layer.
     pub fn plane(&self, mip: u32, layer: u32) -> wgpu::TextureView {
         self.raw.create_view(&wgpu::TextureViewDescriptor {
@@ -124,8 +151,9 @@ impl Texture {
 
 impl Gpu {
     fn track(&self, bytes: u64) -> TrackedBytes {
-        self.allocated_bytes.fetch_add(bytes, Ordering::Relaxed);
-        TrackedBytes { bytes, total: self.allocated_bytes.clone() }
+        self.allocations.live_bytes.fetch_add(bytes, Ordering::Relaxed);
+        self.allocations.count.fetch_add(1, Ordering::Relaxed);
+        TrackedBytes { bytes, total: self.allocations.clone() }
     }
 
     /// A zeroed storage buffer of `count` elements, with any further uses.
@@ -153,19 +181,18 @@ impl Gpu {
         }
     }
 
+    /// For a value that outlives a frame. [`Recorder::uniform`](super::Recorder::uniform) is for the rest.
     pub fn uniform<T: encase::ShaderType + encase::internal::WriteInto>(
         &self,
         label: &str,
         value: &T,
     ) -> Buffer {
-        let mut bytes = encase::UniformBuffer::new(Vec::<u8>::new());
-        bytes.write(value).expect("a Vec grows to fit");
-        self.upload_as(label, bytes.as_ref(), BufferUsages::UNIFORM)
+        self.upload_as(label, &uniform_bytes(value), BufferUsages::UNIFORM)
     }
 
     /// A texture that can be sampled and copied, with any further uses.
     pub fn texture(&self, label: &str, shape: TextureShape, usage: TextureUsages) -> Texture {
-        let copying = if shape.format.is_depth_stencil_format() {
+        let copying = if shape.format.block_copy_size(None).is_none() {
             TextureUsages::empty()
         } else {
             TextureUsages::COPY_DST | TextureUsages::COPY_SRC
@@ -211,21 +238,26 @@ impl Gpu {
         texture
     }
 
-    /// Bilinear, with linear blending between mips if asked for.
-    pub fn sampler(
-        &self,
-        address: wgpu::AddressMode,
-        mipmap_filter: wgpu::MipmapFilterMode,
-        compare: Option<wgpu::CompareFunction>,
-    ) -> wgpu::Sampler {
+    pub fn sampler(&self, address: wgpu::AddressMode, filter: Filter) -> wgpu::Sampler {
+        let (mipmap_filter, anisotropy_clamp) = match filter {
+            Filter::Bilinear => (wgpu::MipmapFilterMode::Nearest, 1),
+            Filter::Anisotropic(taps) => (wgpu::MipmapFilterMode::Linear, taps),
+        };
         self.device.create_sampler(&wgpu::SamplerDescriptor {
             address_mode_u: address,
             address_mode_v: address,
-            mag_filter: wgpu::FilterMode::Linear,
-            min_filter: wgpu::FilterMode::Linear,
             mipmap_filter,
-            compare,
-            ..Default::default()
+            anisotropy_clamp,
+            ..bilinear()
         })
     }
+
+    pub fn comparison_sampler(&self, compare: wgpu::CompareFunction) -> wgpu::Sampler {
+        self.device.create_sampler(&wgpu::SamplerDescriptor { compare: Some(compare), ..bilinear() })
+    }
+}
+
+fn bilinear() -> wgpu::SamplerDescriptor<'static> {
+    let linear = wgpu::FilterMode::Linear;
+    wgpu::SamplerDescriptor { mag_filter: linear, min_filter: linear, ..Default::default() }
 }

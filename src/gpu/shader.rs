@@ -2,45 +2,56 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::hash::{Hash, Hasher};
+use std::path::Path;
 
-use super::{GROUP_SIZE, GROUPS_PER_ROW, Gpu};
+use super::dispatch::{GROUP_SIZE, GROUPS_PER_ROW};
+use crate::base::error::{Error, Result};
 
 include!(concat!(env!("OUT_DIR"), "/shader_files.rs"));
 
-/// Set this to the `shaders` folder to try edits without rebuilding.
-const FOLDER_VARIABLE: &str = "WILDWOOD_SHADERS";
-
-#[derive(Debug, Clone, Copy)]
+/// A value that Rust defines and a shader reads by name.
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Constant {
     U32(&'static str, u32),
     F32(&'static str, f32),
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Shader {
+    /// Relative to the `shaders` folder.
     pub path: &'static str,
     pub constants: &'static [&'static [Constant]],
 }
 
-impl Shader {
-    pub fn source(&self) -> String {
-        let mut source =
-            format!("const GROUP_SIZE = {GROUP_SIZE}u;\nconst GROUPS_PER_ROW = {GROUPS_PER_ROW}u;\n");
-        for constant in self.constants.iter().copied().flatten() {
-            let _ = match constant {
-                Constant::U32(name, value) => writeln!(source, "const {name} = {value}u;"),
-                Constant::F32(name, value) => writeln!(source, "const {name} = {value:?}f;"),
-            };
-        }
-        append(self.path, &mut Vec::new(), &mut source);
-        source
-    }
+// No constant is NaN.
+impl Eq for Shader {}
 
-    pub(super) fn compile(&self, gpu: &Gpu) -> wgpu::ShaderModule {
-        gpu.caches.modules.get(self.path.into(), || {
-            let source = wgpu::ShaderSource::Wgsl(self.source().into());
-            gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(self.path), source })
-        })
+impl Hash for Shader {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.path.hash(state);
+    }
+}
+
+/// The constants as WGSL declarations.
+pub fn declarations(constants: &[Constant]) -> String {
+    let declare = |constant: &Constant| match constant {
+        Constant::U32(name, value) => format!("const {name} = {value}u;\n"),
+        Constant::F32(name, value) => format!("const {name} = {value:?}f;\n"),
+    };
+    constants.iter().map(declare).collect()
+}
+
+impl Shader {
+    /// Reads the files from `folder`, or without one from those embedded in the program.
+    pub fn source(&self, folder: Option<&Path>) -> Result<String> {
+        let mut source = declarations(&[
+            Constant::U32("GROUP_SIZE", GROUP_SIZE),
+            Constant::U32("GROUPS_PER_ROW", GROUPS_PER_ROW),
+        ]);
+        source.extend(self.constants.iter().copied().map(declarations));
+        append(self.path, folder, &mut Vec::new(), &mut source)?;
+        Ok(source)
     }
 
     #[cfg(test)]
@@ -49,23 +60,27 @@ impl Shader {
     }
 }
 
-fn append(path: &str, included: &mut Vec<String>, source: &mut String) {
+fn append(path: &str, folder: Option<&Path>, included: &mut Vec<String>, source: &mut String) -> Result<()> {
     if included.iter().any(|earlier| earlier == path) {
-        return;
+        return Ok(());
     }
     included.push(path.to_owned());
-    for (index, line) in read(path).lines().enumerate() {
+    for (line, number) in read(path, folder)?.lines().zip(1..) {
         match line.strip_prefix("#include ") {
-            Some(name) => append(name.trim().trim_matches('"'), included, source),
-            // Compile errors quote the line, and so name the file it came from.
-            None => drop(writeln!(source, "{line} // {path}:{}", index + 1)),
+            Some(name) => append(name.trim().trim_matches('"'), folder, included, source)
+                .map_err(|error| error.within(&format!("{path}:{number}")))?,
+            // A compile error quotes its line, so this comment tells the reader where the line came from.
+            None => drop(writeln!(source, "{line} // {path}:{number}")),
         }
     }
+    Ok(())
 }
 
-fn read(path: &str) -> Cow<'static, str> {
-    let on_disk = std::env::var_os(FOLDER_VARIABLE)
-        .and_then(|folder| std::fs::read_to_string(std::path::Path::new(&folder).join(path)).ok());
-    let embedded = || FILES.iter().find(|file| file.0 == path).map_or("no such shader file", |file| file.1);
-    on_disk.map_or_else(|| embedded().into(), Cow::Owned)
+/// A file that the folder lacks is taken from the embedded ones.
+fn read(path: &str, folder: Option<&Path>) -> Result<Cow<'static, str>> {
+    if let Some(file) = folder.map(|folder| folder.join(path)).filter(|file| file.exists()) {
+        return std::fs::read_to_string(&file).map(Cow::Owned).map_err(Error::file("read", &file));
+    }
+    let embedded = FILES.iter().find(|file| file.0 == path).map(|file| file.1.into());
+    embedded.ok_or_else(|| Error::Invalid(format!("there is no shader file {path}")))
 }

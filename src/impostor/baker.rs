@@ -1,13 +1,14 @@
-//! Draws a sheet's tiles with compute shaders, a slice at a time, so that baking can stop and resume.
+//! A compute rasteriser that draws a sheet's tiles into the atlas. It takes a few tiles at a time, a
+//! *slice*, so that a bake can be spread over several frames.
 
 use bytemuck::{Pod, Zeroable};
 use encase::ShaderType;
 use glam::{UVec2, Vec4};
-use wgpu::{BindingResource, BufferUsages};
+use wgpu::BufferUsages;
 
 use super::{Atlas, Sheet};
-use crate::gpu::{Buffer, Constant, GROUP_SIZE, Gpu, Kernel, Recorder, Shader, groups_for, view};
-use crate::mesh::{Materials, Mesh};
+use crate::gpu::{Buffer, Constant, GROUP_SIZE, Gpu, Kernel, Named, Recorder, Shader, groups_for};
+use crate::mesh::{Materials, Mesh, VERTEX_CONSTANTS};
 use crate::species::texture::SIDE;
 
 /// The smallest tile; every tile is a whole number of these.
@@ -15,18 +16,21 @@ const BLOCK_TEXELS: u32 = 64;
 const SAMPLES_PER_SIDE: u32 = 2;
 const QUEUE_CAPACITY: u32 = 1 << 16;
 const LARGE_TRIANGLE_GROUPS: u32 = 256;
-/// Bound the scratch memory and the length of one dispatch.
+/// These two limit the scratch memory, and how long one dispatch runs.
 const MAX_TEXELS_PER_SLICE: u32 = 1 << 18;
 const MAX_THREADS_PER_SLICE: u32 = 1 << 22;
 /// A texel costs about as much as this many triangles.
 const WORK_PER_TEXEL: f64 = 5.0;
 
-const CONSTANTS: &[&[Constant]] = &[&[
-    Constant::U32("BLOCK_TEXELS", BLOCK_TEXELS),
-    Constant::U32("SAMPLES_PER_SIDE", SAMPLES_PER_SIDE),
-    Constant::U32("QUEUE_CAPACITY", QUEUE_CAPACITY),
-    Constant::F32("MATERIAL_TEXELS", (SIDE * SIDE) as f32),
-]];
+const CONSTANTS: &[&[Constant]] = &[
+    VERTEX_CONSTANTS,
+    &[
+        Constant::U32("BLOCK_TEXELS", BLOCK_TEXELS),
+        Constant::U32("SAMPLES_PER_SIDE", SAMPLES_PER_SIDE),
+        Constant::U32("QUEUE_CAPACITY", QUEUE_CAPACITY),
+        Constant::F32("MATERIAL_TEXELS", (SIDE * SIDE) as f32),
+    ],
+];
 const DRAW_SMALL: Shader = Shader { path: "impostor/draw_small.wgsl", constants: CONSTANTS };
 const DRAW_LARGE: Shader = Shader { path: "impostor/draw_large.wgsl", constants: CONSTANTS };
 const RESOLVE: Shader = Shader { path: "impostor/resolve.wgsl", constants: CONSTANTS };
@@ -76,9 +80,9 @@ impl Bake {
         self.tiles_done == self.sheet.tiles.len()
     }
 
-    /// Takes at least one tile, and more while they fit in `work`, which it spends.
-    fn take_slice(&mut self, work: &mut f64) -> Layout {
-        let mut layout = Layout::default();
+    /// Takes the next tiles: at least one, and more while `work` lasts. Their cost is taken off `work`.
+    fn take_slice(&mut self, work: &mut f64) -> SliceLayout {
+        let mut layout = SliceLayout::default();
         for tile in &self.sheet.tiles[self.tiles_done..] {
             let part = &self.source.parts[tile.part];
             let (texels, triangle_count) =
@@ -116,13 +120,13 @@ impl Bake {
 
 /// A slice's tiles, and the tables that take a thread to its tile.
 #[derive(Default)]
-struct Layout {
+struct SliceLayout {
     tiles: Vec<GpuTile>,
     tile_of_block: Vec<u32>,
     tile_of_group: Vec<u32>,
 }
 
-impl Layout {
+impl SliceLayout {
     fn texel_count(&self) -> u32 {
         self.tile_of_block.len() as u32 * BLOCK_TEXELS
     }
@@ -145,7 +149,7 @@ impl Layout {
     }
 }
 
-/// A slice's tiles on the GPU, with the texels of the mip in hand.
+/// A slice's tiles on the GPU, with the texels of the mip that is being made.
 struct Scratch {
     texel_count: u32,
     tiles: Buffer,
@@ -164,6 +168,9 @@ pub struct Baker {
 }
 
 impl Baker {
+    /// Limits how long one submission runs, and how much scratch memory it holds.
+    pub const WORK_PER_SUBMISSION: f64 = 8e6;
+
     pub fn new(gpu: &Gpu) -> Self {
         let [draw_small, draw_large, resolve, reduce, dilate] =
             [DRAW_SMALL, DRAW_LARGE, RESOLVE, REDUCE, DILATE].map(|shader| Kernel::new(gpu, &shader));
@@ -189,7 +196,18 @@ impl Baker {
         }
     }
 
-    fn scratch(&self, layout: &Layout) -> Scratch {
+    /// Bakes all that is left, in submissions short enough for any driver.
+    pub fn finish(&self, recorder: &mut Recorder, bake: &mut Bake, materials: &Materials, atlas: &Atlas) {
+        loop {
+            self.advance(recorder, bake, materials, atlas, &mut { Self::WORK_PER_SUBMISSION });
+            if bake.is_done() {
+                return;
+            }
+            recorder.flush();
+        }
+    }
+
+    fn scratch(&self, layout: &SliceLayout) -> Scratch {
         Scratch {
             texel_count: layout.texel_count(),
             tiles: self.gpu.upload("tiles", &layout.tiles),
@@ -198,79 +216,78 @@ impl Baker {
         }
     }
 
+    /// Rasterises the slice into a visibility buffer, and shades that into the scratch texels.
+    /// Returns the visibility buffer.
     fn draw(
         &self,
         recorder: &mut Recorder,
-        mut layout: Layout,
+        mut layout: SliceLayout,
         scratch: &Scratch,
         source: &Mesh,
         materials: &Materials,
-    ) {
+    ) -> Buffer {
         let groups = groups_for(layout.thread_count() as usize);
         // The last row of groups may run past the end; those find no triangle in the last tile.
         layout.tile_of_group.resize((groups[0] * groups[1]) as usize, layout.tiles.len() as u32 - 1);
         let tile_of_group = self.gpu.upload("tile of group", &layout.tile_of_group);
         let sample_count = scratch.texel_count * SAMPLES_PER_SIDE * SAMPLES_PER_SIDE;
         let samples = self.gpu.buffer::<u32>("samples", sample_count as usize, BufferUsages::empty());
-        let geometry = [&source.vertices, &source.indices, &samples].map(Buffer::binding);
-        let textures = [materials.texture.binding(), BindingResource::Sampler(&materials.sampler)];
-        let scanning =
-            [&[scratch.tiles.binding()][..], &geometry, &[self.queue.binding()], &textures].concat();
+        let resources: [Named<'_>; 8] = [
+            ("tiles", &scratch.tiles),
+            ("tile_of_group", &tile_of_group),
+            ("vertices", &source.vertices),
+            ("indices", &source.indices),
+            ("samples", &samples),
+            ("queue", &self.queue),
+            ("materials", &materials.texture),
+            ("material_sampler", &materials.sampler),
+        ];
 
         recorder.encoder.clear_buffer(&self.queue, 0, Some(4));
         let mut pass = recorder.compute("draw");
-        self.draw_small.run(&mut pass, &[&scanning[..], &[tile_of_group.binding()]].concat(), groups);
-        self.draw_large.run(&mut pass, &scanning, [LARGE_TRIANGLE_GROUPS, 1]);
+        self.draw_small.run(&mut pass, &resources, groups);
+        self.draw_large.run(&mut pass, &resources, [LARGE_TRIANGLE_GROUPS, 1]);
         drop(pass);
-        self.for_each_texel(
-            &mut recorder.compute("resolve"),
-            &self.resolve,
-            scratch,
-            0,
-            &[&geometry[..], &textures].concat(),
-        );
+        scratch.for_each_texel(recorder, "resolve", &self.resolve, 0, &resources);
+        samples
     }
 
+    /// Makes the mips, and dilates each into the atlas.
     fn filter(&self, recorder: &mut Recorder, mut scratch: Scratch, mips: u32, atlas: &Atlas) {
         for mip in 0..mips {
             if mip > 0 {
-                let smaller = self.gpu.buffer::<Texel>(
-                    "texels",
-                    (scratch.texel_count >> (2 * mip)) as usize,
-                    BufferUsages::empty(),
-                );
+                let count = (scratch.texel_count >> (2 * mip)) as usize;
+                let smaller = self.gpu.buffer::<Texel>("texels", count, BufferUsages::empty());
                 let finer = std::mem::replace(&mut scratch.texels, smaller);
-                self.for_each_texel(
-                    &mut recorder.compute("mips"),
-                    &self.reduce,
-                    &scratch,
-                    mip,
-                    &[finer.binding()],
-                );
+                scratch.for_each_texel(recorder, "mips", &self.reduce, mip, &[("finer", &finer)]);
             }
-            let (colour, normal_depth) = (atlas.colour.plane(mip, 0), atlas.normal_depth.plane(mip, 0));
-            self.for_each_texel(
-                &mut recorder.compute("dilate"),
-                &self.dilate,
-                &scratch,
-                mip,
-                &[view(&colour), view(&normal_depth)],
-            );
+            let planes: [Named<'_>; 2] = [
+                ("atlas_colour", &atlas.colour.plane(mip, 0)),
+                ("atlas_normal_depth", &atlas.normal_depth.plane(mip, 0)),
+            ];
+            scratch.for_each_texel(recorder, "dilate", &self.dilate, mip, &planes);
         }
     }
+}
 
+impl Scratch {
     fn for_each_texel(
         &self,
-        pass: &mut wgpu::ComputePass<'_>,
+        recorder: &mut Recorder,
+        name: &'static str,
         kernel: &Kernel,
-        scratch: &Scratch,
         mip: u32,
-        more: &[BindingResource<'_>],
+        more: &[Named<'_>],
     ) {
-        let texel_count = scratch.texel_count >> (2 * mip);
-        let slice = self.gpu.uniform("slice", &Slice { texel_count, mip });
-        let shared = [&slice, &scratch.tiles, &scratch.tile_of_block, &scratch.texels].map(Buffer::binding);
-        kernel.run(pass, &[&shared[..], more].concat(), groups_for(texel_count as usize));
+        let texel_count = self.texel_count >> (2 * mip);
+        let slice = recorder.uniform(&Slice { texel_count, mip });
+        let shared: [Named<'_>; 4] = [
+            ("slice", &slice),
+            ("tiles", &self.tiles),
+            ("tile_of_block", &self.tile_of_block),
+            ("texels", &self.texels),
+        ];
+        kernel.run(&mut recorder.compute(name), &[&shared, more].concat(), groups_for(texel_count as usize));
     }
 }
 
@@ -309,7 +326,7 @@ pub mod tests {
         let gpu = for_tests();
         let (baker, mut recorder) = (Baker::new(gpu), Recorder::new(gpu, Timing::Off));
         let atlas = Atlas::new(gpu, 64, 0);
-        let mut layout = Layout::default();
+        let mut layout = SliceLayout::default();
         for index in 0..tiles.len() as u32 {
             layout.push(GpuTile {
                 origin: UVec2::new(8 * index, 0),

@@ -49,7 +49,7 @@ pub struct BakedSet {
     pub levels: Vec<BakedLevel>,
 }
 
-/// The pipelines, kept apart so that compiling them is no part of a bake's time.
+/// Holds the pipelines, so that compiling them does not count toward a bake's time.
 pub struct AtlasBuilder {
     gpu: Gpu,
     mesher: Mesher,
@@ -99,8 +99,11 @@ impl AtlasBuilder {
                 self.mesher.build(&mut recorder, specimen, plan)?,
                 level.origin,
             );
-            self.baker.advance(&mut recorder, &mut bake, materials, &atlas, &mut { f64::INFINITY });
+            self.baker.finish(&mut recorder, &mut bake, materials, &atlas);
             level.passes = recorder.submit().wait(&self.gpu)?;
+            if level.passes.is_empty() && !level.sheet.tiles.is_empty() {
+                log::warn!("the GPU's timestamps for one level made no sense, so its stages show no time");
+            }
         }
         Ok(BakedSet { atlas, levels })
     }
@@ -135,6 +138,11 @@ fn plan(specimen: &Specimen, options: AtlasOptions, level: u32) -> (BakedLevel, 
 }
 
 impl BakedLevel {
+    /// A section with nothing to bake gets no tiles and no quads.
+    pub fn quads_drawn(&self) -> usize {
+        if self.sections.is_some() { 2 * self.sheet.tiles.len() / 3 } else { 1 }
+    }
+
     /// As `--lod` spells it, given its place in the set.
     pub fn name(&self, index: usize) -> String {
         self.sections.map_or("impostor".into(), |_| format!("sections:{}", index + 1))

@@ -48,7 +48,7 @@ pub fn measure(
             is_rod: true,
         }
     };
-    // One of a leaf's triangles stands for them all; over many leaves, each has its turn.
+    // Each leaf is represented by one of its triangles, a different one from leaf to leaf.
     let leaf = |&index: &u32| {
         let leaf = &skeleton.leaves[index as usize];
         let (surface, rotation) = (specimen.plant.surface(leaf.look), leaf.rotation());
@@ -105,7 +105,7 @@ fn patches(pieces: &[Piece], frame: Quat, centre: Vec3) -> Vec<(Vec3, Vec3, bool
     patches
 }
 
-/// Patches that fall in one cell of a grid hide each other at random.
+/// Projects the patches onto a grid. Those in one cell are taken to overlap at random.
 fn table(patches: &[(Vec3, Vec3, bool)], size: Vec3) -> DirectionalCoverage {
     let mut all = [f32::MIN; 16];
     for (index, doublings) in all[..DIRECTIONS].iter_mut().enumerate() {
@@ -124,7 +124,7 @@ fn table(patches: &[(Vec3, Vec3, bool)], size: Vec3) -> DirectionalCoverage {
         let covered = depths.iter().map(|depth| -(-depth).exp_m1()).sum::<f32>() / depths.len() as f32;
         *doublings = covered.max(1e-20).log2();
     }
-    // A view that is nearly empty is never magnified past recognition.
+    // The floor limits how much a nearly empty view is magnified.
     let floor = all.into_iter().fold(f32::MIN, f32::max) - 1.5;
     all.map(|doublings| ((doublings - floor) * STEPS_PER_DOUBLING + 0.5) as u8)
 }

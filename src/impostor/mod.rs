@@ -24,8 +24,8 @@ pub use baker::tests::SHADERS;
 
 use crate::mesh::{Simplification, Specimen};
 
-/// Leaves under a few texels can be thinned unseen, which saves most of the triangles. Past a
-/// point, the few that are left would stand out of their clumps and widen the crown.
+/// How the mesh is simplified for baking. Thinning leaves smaller than a few texels saves most of the
+/// triangles and does not show. It is limited, because the enlarged leaves that remain would widen the crown.
 fn source_simplification(specimen: &Specimen, texel_m: f32) -> Simplification {
     Simplification { pixel_m: texel_m.min(specimen.size_m() / 140.0), leaf_px: 3.5 }
 }

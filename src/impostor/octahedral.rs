@@ -11,7 +11,7 @@ use crate::skeleton::Grouping;
 
 const PROFILE_BINS: usize = 32;
 
-/// A convex stack of four level discs that holds the plant, however it is turned.
+/// Four horizontal discs whose convex hull holds the plant, at any yaw.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Hull {
     pub centre: Vec3,
@@ -35,8 +35,8 @@ impl Hull {
             },
         );
         let radius = profile.into_iter().fold(0.01 * specimen.size_m(), f32::max);
-        // From one end: the bins before the crown is nearly at its widest, and the smallest end
-        // disc whose cone still holds them.
+        // Fits a cone to one end of the profile. Returns the share of the height before the crown is
+        // nearly at its widest, and the smallest radius at the end that keeps the crown inside.
         let taper = |profile: &[f32]| {
             let bins = profile.iter().position(|&r| r >= 0.85 * radius).unwrap_or(0);
             let needed = |(bin, &r): (usize, &f32)| radius - (radius - r) * bins as f32 / (bins - bin) as f32;

@@ -142,9 +142,9 @@ fn tight_boxes(
         .collect()
 }
 
-/// A view stands in for its opposite too, so each is baked from the side that is seen more: from
-/// above and from outside the crown. The frame has to stay a rotation, so the view that
-/// matters least may lose out.
+/// A view is shown from behind too, so each is baked from the side that is seen more often: from above
+/// and from outside the crown. The frame must stay a rotation, so the least important view may have to
+/// face the other way.
 fn facing_outward((frame, bounds): (Quat, Bounds)) -> (Quat, Bounds) {
     let seen_from =
         frame.inverse() * ((frame * bounds.centre()).with_y(0.0).normalize_or_zero() + 1.5 * Vec3::Y);

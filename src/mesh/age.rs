@@ -1,20 +1,32 @@
-//! The skeleton on the GPU, and the passes that make it young before it is meshed.
+//! The skeleton on the GPU, and the passes that turn it into a younger plant before it is meshed.
 
 use bytemuck::{Pod, Zeroable};
 use encase::ShaderType;
 use wgpu::BufferUsages;
 
+use super::vertex::VERTEX_CONSTANTS;
 use crate::gpu::{Buffer, Constant, Gpu, Kernel, Recorder, Shader, groups_for};
-use crate::skeleton::{CLOSED_SHARE, Segment, Skeleton, UNFOLDING_LIFE};
+use crate::skeleton::{
+    CLOSED_SHARE, CONTINUES_PARENT, DURATION_SHIFT, DURATION_STEPS_PER_HALVING, NO_PARENT, Segment, Skeleton,
+    UNFOLDING_LIFE,
+};
 
-const CONSTANTS: &[&[Constant]] =
-    &[&[Constant::F32("CLOSED_SHARE", CLOSED_SHARE), Constant::F32("UNFOLDING_LIFE", UNFOLDING_LIFE)]];
+const CONSTANTS: &[&[Constant]] = &[
+    VERTEX_CONSTANTS,
+    &[
+        Constant::F32("CLOSED_SHARE", CLOSED_SHARE),
+        Constant::F32("UNFOLDING_LIFE", UNFOLDING_LIFE),
+        Constant::U32("NO_PARENT", NO_PARENT),
+        Constant::U32("CONTINUES_PARENT", CONTINUES_PARENT),
+        Constant::U32("DURATION_SHIFT", DURATION_SHIFT),
+        Constant::F32("DURATION_STEPS_PER_HALVING", DURATION_STEPS_PER_HALVING),
+    ],
+];
 pub const SHADERS: [Shader; 3] = [
     Shader { path: "mesh/age_pose.wgsl", constants: CONSTANTS },
     Shader { path: "mesh/age_compose.wgsl", constants: CONSTANTS },
     Shader { path: "mesh/age_place.wgsl", constants: CONSTANTS },
 ];
-const NO_PARENT: u32 = 0xff_ffff;
 
 /// Only shaders touch a pose, so only its size matters here.
 type Pose = [f32; 8];
@@ -56,7 +68,7 @@ impl SkeletonBuffers {
         let [pose, compose, place] = SHADERS.map(|shader| Kernel::new(gpu, &shader));
         let counts = [skeleton.segments.len(), skeleton.leaves.len(), skeleton.polygons.len()];
         let [segment_count, leaf_count, polygon_count] = counts.map(|count| count as u32);
-        let ageing = gpu.uniform("ageing", &Ageing { life, segment_count, leaf_count, polygon_count });
+        let ageing = recorder.uniform(&Ageing { life, segment_count, leaf_count, polygon_count });
         let outlines = skeleton.polygons.iter().map(|polygon| Outline {
             first_point: polygon.points.start,
             end_point: polygon.points.end,
@@ -68,23 +80,31 @@ impl SkeletonBuffers {
         let segments = gpu.buffer::<Segment>("young segments", counts[0], BufferUsages::empty());
 
         let mut pass = recorder.compute("age");
+        let each_segment = groups_for(counts[0]);
         pose.run(
             &mut pass,
-            &[&ageing, &self.segments, &poses[0]].map(Buffer::binding),
-            groups_for(counts[0]),
+            &[("ageing", &ageing), ("segments", &self.segments), ("poses", &poses[0])],
+            each_segment,
         );
         for _ in 0..segment_count.next_power_of_two().ilog2() {
             compose.run(
                 &mut pass,
-                &[&ageing, &poses[0], &poses[1]].map(Buffer::binding),
-                groups_for(counts[0]),
+                &[("ageing", &ageing), ("before", &poses[0]), ("after", &poses[1])],
+                each_segment,
             );
             poses.swap(0, 1);
         }
-        let buffers = [&ageing, &self.segments, &poses[0], &outlines, &segments, &self.leaves, &self.points];
         place.run(
             &mut pass,
-            &buffers.map(Buffer::binding),
+            &[
+                ("ageing", &ageing),
+                ("grown", &self.segments),
+                ("poses", &poses[0]),
+                ("outlines", &outlines),
+                ("segments", &segments),
+                ("leaves", &self.leaves),
+                ("points", &self.points),
+            ],
             groups_for(counts.into_iter().fold(0, usize::max)),
         );
         Self { segments, ..self }

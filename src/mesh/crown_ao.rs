@@ -1,4 +1,4 @@
-//! How much sky reaches each part of a crown. It is multiplied into the paint, so every detail
+//! Ambient occlusion (AO) inside a crown. It is multiplied into the vertex colours, so every detail
 //! level darkens alike toward the trunk at no cost when drawing.
 
 use glam::{IVec3, Vec3};
@@ -7,7 +7,7 @@ use crate::skeleton::Bounds;
 use crate::species::Plant;
 
 pub const CELLS: usize = 20;
-/// Leaves at random show half their area to any ray, and their outline fills about half the card.
+/// Randomly turned leaves show half their area to any ray, and a leaf fills about half its card.
 const BLOCKING_SHARE: f32 = 0.25;
 /// Light that has bounced between leaves keeps the darkest part from going black.
 const DARKEST: f32 = 0.22;
@@ -44,7 +44,7 @@ impl CrownAo {
         }
         for outline in plant.skeleton.polygons.iter().map(|polygon| plant.skeleton.outline(polygon)) {
             if let Some(&corner) = outline.first() {
-                add(corner, super::plan::area_vector(outline).length() * 2.0);
+                add(corner, super::outline::area_vector(outline).length() * 2.0);
             }
         }
 

@@ -1,13 +1,9 @@
 //! A mesh brought back from the GPU, for work that only the CPU can do.
 
-use glam::{Vec2, Vec3};
-
-use super::tubes::STATION_TIP;
+use super::plan::STATION_TIP;
 use super::{Mesh, Mesher, Plan, Specimen, Vertex};
 use crate::base::error::Result;
 use crate::gpu::{Gpu, Recorder, Timing};
-
-const UV_STEPS: f32 = 512.0;
 
 #[derive(Debug, Clone, Default)]
 pub struct CpuMesh {
@@ -16,34 +12,6 @@ pub struct CpuMesh {
     pub looks: Vec<u16>,
     pub wood: Vec<u32>,
     pub foliage: Vec<u32>,
-}
-
-/// See `shaders/mesh/vertex.inc.wgsl` for the packing.
-impl Vertex {
-    pub fn normal(&self) -> Vec3 {
-        Vec3::from([0, 1, 2].map(|axis| f32::from(self.normal[axis]))).normalize_or(Vec3::Y)
-    }
-
-    pub fn flutter(&self) -> f32 {
-        f32::from(self.normal[3]) / 127.0
-    }
-
-    pub fn uv(&self) -> Vec2 {
-        Vec2::new((self.uv & 0xfff) as f32, (self.uv >> 12) as f32) / UV_STEPS
-    }
-
-    pub fn tint(&self) -> Vec3 {
-        Vec3::from(
-            [0, 1, 2].map(|channel| ((f32::from(self.paint.to_le_bytes()[channel]) - 150.0) / 20.0).exp2()),
-        )
-    }
-
-    /// A vertex in this one's paint.
-    pub fn moved(&self, position: Vec3, normal: Vec3, uv: Vec2) -> Self {
-        let steps = (uv * UV_STEPS + 0.5).as_uvec2().min(glam::UVec2::new(0xfff, 0xf_ffff));
-        let normal = normal.extend(0.0).to_array().map(|part| (127.0 * part).round() as i8);
-        Self { position, normal, uv: steps.x | steps.y << 12, paint: self.paint }
-    }
 }
 
 impl CpuMesh {
@@ -81,7 +49,7 @@ impl CpuMesh {
 impl Plan {
     /// For each tube of the first part, the vertices of its rings. A ring ends where it began.
     pub fn rings_of_first_part(&self) -> impl Iterator<Item = Vec<std::ops::Range<usize>>> {
-        let stations = |tube: &super::tubes::Tube| {
+        let stations = |tube: &super::plan::Tube| {
             &self.stations[tube.first_station as usize..][..tube.station_count as usize]
         };
         let tubes =

@@ -3,7 +3,7 @@
 use glam::UVec2;
 
 use crate::base::error::{Error, Result};
-use crate::gpu::{Gpu, Texture, TextureShape};
+use crate::gpu::{Filter, Gpu, Texture, TextureShape};
 use crate::species::Layer;
 use crate::species::texture::{self, SIDE};
 
@@ -16,6 +16,7 @@ const MAX_LAYERS: usize = 256;
 
 pub struct Materials {
     pub texture: Texture,
+    /// For baking. It is the same on every adapter, so that atlases are too.
     pub sampler: wgpu::Sampler,
     /// Where each species' own layers start.
     pub first_layers: Vec<u32>,
@@ -39,7 +40,8 @@ impl Materials {
             size: UVec2::splat(SIDE),
             format: wgpu::TextureFormat::Rgba8UnormSrgb,
             mips: SIDE.ilog2() + 1,
-            layers: Some(layers.len() as u32),
+            // wgpu's OpenGL backend takes a multiple of six square layers for a cube map.
+            layers: Some(layers.len() as u32 + u32::from(gpu.is_opengl() && layers.len().is_multiple_of(6))),
         };
         let array = gpu.texture("materials", shape, wgpu::TextureUsages::empty());
         for (index, mut layer) in (0..).zip(layers) {
@@ -48,7 +50,7 @@ impl Materials {
                 layer = layer.halved();
             }
         }
-        let sampler = gpu.sampler(wgpu::AddressMode::Repeat, wgpu::MipmapFilterMode::Nearest, None);
+        let sampler = gpu.sampler(wgpu::AddressMode::Repeat, Filter::Bilinear);
         Ok(Self { texture: array, sampler, first_layers })
     }
 }

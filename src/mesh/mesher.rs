@@ -7,39 +7,24 @@ use wgpu::BufferUsages;
 
 use super::age::SkeletonBuffers;
 use super::materials::layer_index;
-use super::plan::Part;
-use super::tubes::{STATION_ROOT, STATION_TIP};
+use super::plan::{Part, STATION_ROOT, STATION_TIP};
+use super::vertex::{VERTEX_CONSTANTS, Vertex};
 use super::{Plan, Specimen, crown_ao};
 use crate::base::error::{Error, Result};
-use crate::gpu::{Buffer, Constant, Gpu, Kernel, Recorder, Shader, groups_for};
+use crate::gpu::{Buffer, Constant, Gpu, Kernel, Named, Recorder, Shader, Transient, groups_for};
 
-const CONSTANTS: &[&[Constant]] = &[&[
-    Constant::U32("CROWN_AO_CELLS", crown_ao::CELLS as u32),
-    Constant::U32("STATION_TIP", STATION_TIP),
-    Constant::U32("STATION_ROOT", STATION_ROOT),
-]];
+const CONSTANTS: &[&[Constant]] = &[
+    VERTEX_CONSTANTS,
+    &[
+        Constant::U32("CROWN_AO_CELLS", crown_ao::CELLS as u32),
+        Constant::U32("STATION_TIP", STATION_TIP),
+        Constant::U32("STATION_ROOT", STATION_ROOT),
+    ],
+];
 const RINGS: Shader = Shader { path: "mesh/rings.wgsl", constants: CONSTANTS };
 const BARK: Shader = Shader { path: "mesh/bark.wgsl", constants: CONSTANTS };
 const LEAVES: Shader = Shader { path: "mesh/leaves.wgsl", constants: CONSTANTS };
 const POLYGONS: Shader = Shader { path: "mesh/polygons.wgsl", constants: CONSTANTS };
-
-/// See `shaders/mesh/vertex.inc.wgsl` for the packing.
-#[derive(Debug, Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Vertex {
-    pub position: Vec3,
-    pub normal: [i8; 4],
-    pub uv: u32,
-    pub paint: u32,
-}
-
-impl Vertex {
-    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
-        array_stride: size_of::<Self>() as u64,
-        step_mode: wgpu::VertexStepMode::Vertex,
-        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Snorm8x4, 2 => Uint32x2],
-    };
-}
 
 /// Only shaders touch a ring, so only its size matters here.
 type Ring = [f32; 16];
@@ -105,7 +90,8 @@ impl Mesher {
         self.build_at(recorder, specimen, plan, 1.0)
     }
 
-    /// The plan is the grown plant's, whatever the share of its `life`: what is unborn has no area.
+    /// Meshes the plant part-way through its `life`, from 0 to 1. The plan is still the grown plant's:
+    /// parts that have not sprouted yet get triangles with no area.
     pub fn build_at(
         &self,
         recorder: &mut Recorder,
@@ -119,53 +105,55 @@ impl Mesher {
         let indices = gpu.buffer::<u32>("indices", plan.index_count as usize, BufferUsages::INDEX);
         let (paints, surface_vertices, surface_indices) = flatten_paints(specimen);
         let (crown_ao, paints) = (gpu.upload("openness", &grid.values), gpu.upload("paints", &paints));
-        let uniform = |count: usize| {
-            gpu.uniform(
-                "meshing",
-                &Meshing {
-                    grid_origin: grid.origin,
-                    count: count as u32,
-                    cells_per_m: grid.cells_per_m,
-                    life,
-                },
-            )
-        };
-        let write = |pass: &mut wgpu::ComputePass<'_>, kernel: &Kernel, count: usize, inputs: &[&Buffer]| {
-            let uniform = uniform(count);
-            let all =
-                [&uniform, &crown_ao, &paints, &vertices, &indices].into_iter().chain(inputs.iter().copied());
-            kernel.run(pass, &all.map(Buffer::binding).collect::<Vec<_>>(), groups_for(count));
-        };
-
         let SkeletonBuffers { segments, leaves, points } =
             SkeletonBuffers::new(gpu, recorder, skeleton, life);
+        let counts = [plan.tubes.len(), plan.stations.len(), plan.leaves.len(), plan.polygons.len()];
+        let [each_tube, each_station, each_leaf, each_polygon] = counts.map(|count| {
+            let meshing = Meshing {
+                grid_origin: grid.origin,
+                count: count as u32,
+                cells_per_m: grid.cells_per_m,
+                life,
+            };
+            (recorder.uniform(&meshing), groups_for(count))
+        });
+
         let mut pass = recorder.compute("mesh");
+        let mut run = |kernel: &Kernel, (meshing, groups): &(Transient, [u32; 2]), inputs: &[Named<'_>]| {
+            let shared: [Named<'_>; 5] = [
+                ("meshing", meshing),
+                ("crown_ao", &crown_ao),
+                ("paints", &paints),
+                ("vertices", &vertices),
+                ("indices", &indices),
+            ];
+            kernel.run(&mut pass, &[&shared, inputs].concat(), *groups);
+        };
         if !plan.tubes.is_empty() {
             let (tubes, stations) =
                 (gpu.upload("tubes", &plan.tubes), gpu.upload("stations", &plan.stations));
             let rings = gpu.buffer::<Ring>("rings", plan.stations.len(), BufferUsages::empty());
-            let count = uniform(plan.tubes.len());
-            self.rings.run(
-                &mut pass,
-                &[&count, &segments, &tubes, &stations, &rings].map(Buffer::binding),
-                groups_for(plan.tubes.len()),
-            );
-            write(&mut pass, &self.bark, plan.stations.len(), &[&segments, &tubes, &stations, &rings]);
+            let inputs: [Named<'_>; 4] =
+                [("segments", &segments), ("tubes", &tubes), ("stations", &stations), ("rings", &rings)];
+            run(&self.rings, &each_tube, &inputs);
+            run(&self.bark, &each_station, &inputs);
         }
         if !plan.leaves.is_empty() {
-            let jobs = gpu.upload("leaf jobs", &plan.leaves);
-            let (corners, triangles) =
-                (gpu.upload("surfaces", &surface_vertices), gpu.upload("surface indices", &surface_indices));
-            write(&mut pass, &self.leaves, plan.leaves.len(), &[&leaves, &jobs, &corners, &triangles]);
+            let inputs: [Named<'_>; 4] = [
+                ("leaves", &leaves),
+                ("jobs", &gpu.upload("leaf jobs", &plan.leaves)),
+                ("surface_vertices", &gpu.upload("surfaces", &surface_vertices)),
+                ("surface_indices", &gpu.upload("surface indices", &surface_indices)),
+            ];
+            run(&self.leaves, &each_leaf, &inputs);
         }
         if !plan.polygons.is_empty() {
-            let jobs = gpu.upload("polygon jobs", &plan.polygons);
-            write(
-                &mut pass,
-                &self.polygons,
-                plan.polygons.len(),
-                &[&points, &jobs, &gpu.upload("corners", &plan.polygon_corners)],
-            );
+            let inputs: [Named<'_>; 3] = [
+                ("points", &points),
+                ("jobs", &gpu.upload("polygon jobs", &plan.polygons)),
+                ("corners", &gpu.upload("corners", &plan.polygon_corners)),
+            ];
+            run(&self.polygons, &each_polygon, &inputs);
         }
         drop(pass);
         Ok(Mesh { vertices, indices, parts: plan.parts.clone() })
@@ -183,7 +171,7 @@ impl Mesher {
         ];
         needs.into_iter().try_for_each(|(what, count, bytes)| match self.gpu.largest_binding() / bytes as u64 {
             limit if count > limit => Err(Error::Limit(format!(
-                "the plant's mesh needs {count} {what}, and this GPU's buffers hold {limit}; use fewer steps or leaves, or a coarser --lod"
+                "the plant's mesh needs {count} {what}, and this GPU's buffers hold {limit}; use fewer steps or leaves, or a coarser detail level"
             ))),
             _ => Ok(()),
         })
@@ -223,7 +211,7 @@ pub mod tests {
     use super::*;
     use crate::gpu::layout_check::{Module, assert_pod, assert_uniform};
     use crate::mesh::plan::{LeafJob, PolygonJob};
-    use crate::mesh::tubes::{Station, Tube};
+    use crate::mesh::plan::{Station, Tube};
     use crate::skeleton::{Leaf, Segment};
 
     pub const SHADERS: [Shader; 4] = [RINGS, BARK, LEAVES, POLYGONS];

@@ -6,17 +6,24 @@ mod crown_ao;
 mod fetch;
 mod materials;
 mod mesher;
+mod outline;
 mod plan;
+mod planner;
+mod simplification;
 mod specimen;
 #[cfg(test)]
 mod tests;
 mod tubes;
+mod vertex;
 
 pub use fetch::CpuMesh;
 pub use materials::{GRASS_LAYER, Materials};
-pub use mesher::{Mesh, Mesher, Vertex};
-pub use plan::{Plan, Simplification, area_vector};
+pub use mesher::{Mesh, Mesher};
+pub use outline::area_vector;
+pub use plan::Plan;
+pub use simplification::Simplification;
 pub use specimen::Specimen;
+pub use vertex::{VERTEX_CONSTANTS, Vertex};
 
 #[cfg(test)]
 pub use {age::SHADERS as AGE_SHADERS, mesher::tests::SHADERS};

@@ -5,22 +5,21 @@ use std::collections::HashMap;
 use glam::Vec3;
 
 use super::crown_ao::CrownAo;
-use super::plan::Simplification;
-use super::tubes;
+use super::simplification::Simplification;
 use crate::skeleton::{Bounds, Grouping, MaterialKey};
 use crate::species::Plant;
 
-/// Any fewer would not keep the area and colour of the rest.
+/// Thinning keeps at least this many of each kind. Fewer would not match the area and colour of them all.
 const MIN_KEPT: f32 = 500.0;
 
 pub struct Specimen {
     pub plant: Plant,
-    /// Round everything that the full mesh draws.
+    /// The box round everything that the full mesh draws.
     pub bounds: Bounds,
     /// Where its species' textures start in [`super::Materials`].
     pub first_layer: u32,
     pub(super) crown_ao: CrownAo,
-    /// For each look, how many of its leaves or tubes one may stand for.
+    /// For each material, how many of its leaves or tubes thinning may replace with one.
     pub(super) most_thinning: Vec<f32>,
 }
 
@@ -45,7 +44,7 @@ impl Specimen {
         }
     }
 
-    /// The measure of the plant that size on screen refers to.
+    /// Its largest dimension. A tree's size on screen is this length, in pixels.
     pub fn size_m(&self) -> f32 {
         self.bounds.size().max_element().max(1e-4)
     }
@@ -71,7 +70,7 @@ fn most_thinning(Plant { skeleton, .. }: &Plant) -> Vec<f32> {
         .chain(skeleton.polygons.iter().map(|polygon| polygon.look));
     let mut counts = vec![0.0; skeleton.looks.len()];
     tubes.chain(foliage).for_each(|look| counts[usize::from(look)] += 1.0);
-    // Colours alone do not make a kind rare.
+    // Materials that differ only in colour are counted together.
     let kind = |look: &MaterialKey| (look.kind, look.material);
     let mut totals = HashMap::new();
     skeleton
@@ -99,7 +98,7 @@ fn visit_extremes(
             segment.radii().map(|radius| 1.25 * radius.max(simplification.thinnest_twig_m()));
         visit(group, segment.start, start_radius);
         visit(group, segment.end(), end_radius);
-        if let Some(depth) = tubes::root_depth(skeleton, segment) {
+        if let Some(depth) = skeleton.root_depth(segment) {
             let foot = start_radius * (1.0 + skeleton.trunk.flare) * (1.0 + skeleton.trunk.lobe_depth);
             for side in [Vec3::X, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Z, Vec3::ZERO] {
                 visit(group, segment.start + side * foot - Vec3::Y * depth, 0.0);
@@ -122,7 +121,7 @@ fn visit_extremes(
     }
     for (polygon, &group) in skeleton.polygons.iter().zip(&grouping.polygons) {
         let outline = skeleton.outline(polygon);
-        let span_m = super::plan::span_m(outline);
+        let span_m = super::outline::span_m(outline);
         let margin = 0.5
             * span_m
             * (simplification.leaf_growth(span_m, most_thinning[usize::from(polygon.look)]) - 1.0);

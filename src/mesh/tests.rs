@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 
 use glam::{Quat, Vec3};
 
-use super::tubes::{STATION_ROOT, STATION_TIP, Station, Tube};
+use super::plan::{STATION_ROOT, STATION_TIP, Station, Tube};
 use super::*;
 use crate::gpu::{Recorder, Timing, for_tests};
 
@@ -194,9 +194,8 @@ fn thick_tubes_have_more_sides_and_trunks_reach_into_the_ground() {
 #[test]
 fn a_concave_polygon_covers_its_own_area() {
     let (vertices, indices) = full_mesh("axiom: {f(2)+f(1)+f(1)-f(1)+f(1)+f(2)}");
-    let area = |triangle: &[u32]| {
-        plan::area_vector(&[0, 1, 2].map(|n| vertices[triangle[n] as usize].position)).length()
-    };
+    let area =
+        |triangle: &[u32]| area_vector(&[0, 1, 2].map(|n| vertices[triangle[n] as usize].position)).length();
     assert!((indices.chunks_exact(3).map(area).sum::<f32>() - 3.0).abs() < 1e-4);
 }
 

@@ -2,15 +2,10 @@
 
 use std::f32::consts::{PI, TAU};
 
-use bytemuck::{Pod, Zeroable};
-
-use super::Specimen;
-use super::plan::{Plan, Simplification, Thinner};
-use crate::skeleton::{Grouping, Segment, Skeleton};
-
-pub const STATION_RING: u32 = 0;
-pub const STATION_TIP: u32 = 1;
-pub const STATION_ROOT: u32 = 2;
+use super::plan::{Plan, STATION_RING, STATION_ROOT, STATION_TIP, Station, Tube};
+use super::simplification::{Simplification, Thinner};
+use super::specimen::Specimen;
+use crate::skeleton::{Grouping, Segment};
 
 /// One thread walks a whole tube, so longer runs are cut.
 const MAX_SEGMENTS_PER_TUBE: usize = 2048;
@@ -24,43 +19,6 @@ const MAX_TWIG_GAIN: f32 = 8.0;
 const MAX_COLLAR: f32 = 0.55;
 /// What the vertex's 12 bits of u can hold.
 const MAX_BARK_REPEATS: f32 = 7.0;
-
-/// See `shaders/mesh/tube.inc.wgsl` for the fields.
-#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C)]
-pub struct Tube {
-    pub first_station: u32,
-    pub station_count: u32,
-    pub sides: u32,
-    pub first_vertex: u32,
-    pub radius_gain: f32,
-    pub repeats: f32,
-    pub tile_m: f32,
-    pub flare: f32,
-    pub flare_length_m: f32,
-    pub lobes: f32,
-    pub lobe_depth: f32,
-    pub collar: f32,
-    pub collar_start_m: f32,
-    pub collar_length_m: f32,
-}
-
-#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C)]
-pub struct Station {
-    pub segment: u32,
-    pub fraction: f32,
-    pub kind: u32,
-    pub tube: u32,
-    pub first_index: u32,
-}
-
-/// A stem that stands on the ground goes on below it, so that it meets a slope on every side.
-pub fn root_depth(skeleton: &Skeleton, segment: &Segment) -> Option<f32> {
-    let radius = segment.radii()[0];
-    let stands = segment.parent().is_none() && segment.start.y.abs() <= radius && segment.direction().y > 0.3;
-    stands.then_some(radius * (1.0 + skeleton.trunk.flare))
-}
 
 pub struct TubePlanner<'a> {
     specimen: &'a Specimen,
@@ -122,7 +80,7 @@ impl<'a> TubePlanner<'a> {
         let most_thinning = self.specimen.most_thinning[usize::from(self.segment(self.run[0]).look)];
         let twig_gain =
             (self.simplification.thinnest_twig_m() / radius).clamp(1.0, MAX_TWIG_GAIN.min(most_thinning));
-        // Long stems are few, and would be missed.
+        // Long stems are never thinned: they are few, so a missing one would show.
         let twig_gain = if length_m > 0.25 * self.specimen.size_m() { 1.0 } else { twig_gain };
         if radius == 0.0 || !self.thinner.keeps(twig_gain.recip()) {
             return;
@@ -147,7 +105,7 @@ impl<'a> TubePlanner<'a> {
 
     fn shape(&self, radius: f32, length_m: f32, twig_gain: f32) -> Tube {
         let (plant, first) = (&self.specimen.plant, self.segment(self.run[0]));
-        let trunk = root_depth(&plant.skeleton, first).map(|_| plant.skeleton.trunk).unwrap_or_default();
+        let trunk = plant.skeleton.root_depth(first).map(|_| plant.skeleton.trunk).unwrap_or_default();
         let lobed = trunk.lobes > 0 && trunk.lobe_depth * radius > self.tolerance_m;
         // A chord strays from its circle by about r·(π/n)²/2.
         let mut sides = (PI * (radius / (2.0 * self.tolerance_m)).sqrt()).clamp(3.0, MAX_SIDES).round();
@@ -184,7 +142,7 @@ impl<'a> TubePlanner<'a> {
         }
     }
 
-    /// The parent, and its radius there, if this segment starts inside it.
+    /// If this segment starts inside its parent: the parent, and its radius at that point.
     fn parent_round(&self, segment: &Segment) -> Option<(&'a Segment, f32)> {
         let parent = self.segment(segment.parent()? as u32);
         let fraction = parent.fraction_nearest(segment.start);
@@ -193,7 +151,8 @@ impl<'a> TubePlanner<'a> {
         (on_axis.distance(segment.start) <= radius).then_some((parent, radius))
     }
 
-    /// How much wider the base is, and how far along it leaves the parent. Never wider than the parent.
+    /// The swelling at a branch's base: how much wider it is, and how far along the branch it leaves
+    /// the parent's bark. It is never wider than the parent.
     fn collar(&self, first: &Segment) -> Option<(f32, f32)> {
         let (parent, parent_radius) = self.parent_round(first).filter(|_| !first.continues_parent())?;
         let radius = first.radii()[0];
@@ -211,7 +170,7 @@ impl<'a> TubePlanner<'a> {
             |radius: f32| self.simplification == Simplification::FULL || radius > 2.0 * self.tolerance_m;
         let base = self.segment(first);
         let is_buried = self.parent_round(base).is_some_and(|(_, radius)| base.radii()[0] < 0.9 * radius);
-        if let Some(depth) = root_depth(&self.specimen.plant.skeleton, base) {
+        if let Some(depth) = self.specimen.plant.skeleton.root_depth(base) {
             add(first, depth, STATION_ROOT);
         } else if !is_buried && shows(base.radii()[0]) {
             add(first, 0.0, STATION_TIP);

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use quick_xml::events::{BytesStart, Event};
 
-use super::parameters::{Conventions, Foliage, MAX_LEVELS, StemLevel, TreeParameters};
-use super::shape::Shape;
+use super::parameters::{Conventions, Foliage, MAX_LEVELS, Shape, StemLevel, TreeParameters};
 use crate::base::error::suggest;
 use crate::base::source::{Fault, Span};
 

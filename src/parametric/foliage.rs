@@ -2,17 +2,27 @@
 
 use glam::{Quat, Vec3};
 
-use super::grow::{Grower, GrownStem, Site, too_many, vary_size};
-use super::parameters::Foliage;
-use super::stem::{Phyllotaxis, lean, pitch};
+use super::attachment::{GrownStem, Site, bare_share, vary_size};
+use super::limits::too_many;
+use super::parameters::{Foliage, TreeParameters};
+use super::stem::{Phyllotaxis, Rounder, lean, pitch};
 use crate::base::error::Result;
 use crate::base::random::Random;
-use crate::skeleton::{Leaf, MAX_LEAVES};
+use crate::skeleton::{Leaf, MAX_LEAVES, Skeleton};
 
 /// A child leans toward its own +Z, which is therefore a leaf's underside.
 const FACE_UP: Quat = Quat::from_xyzw(0.0, 1.0, 0.0, 0.0);
 
-impl Grower<'_> {
+pub struct LeafPlacer<'a> {
+    pub tree: &'a TreeParameters,
+    /// The height of this tree.
+    pub scale: f32,
+    pub skeleton: &'a mut Skeleton,
+    /// One for each kind of leaf.
+    pub rounders: &'a mut [Rounder],
+}
+
+impl LeafPlacer<'_> {
     pub fn add_foliage(&mut self, grown: &GrownStem) -> Result<()> {
         let tree = self.tree;
         for (kind, foliage) in tree.leaves.iter().enumerate() {
@@ -38,19 +48,19 @@ impl Grower<'_> {
     fn add_along(&mut self, grown: &GrownStem, kind: usize, count: f32, random: &mut Random) -> Result<()> {
         let (tree, foliage) = (self.tree, &self.tree.leaves[kind]);
         let segments = tree.levels[grown.stem.level].segments as f32;
-        let bare = self.bare_share(&grown.stem, foliage.start);
+        let bare = bare_share(tree, self.scale, &grown.stem, foliage.start);
         let per_segment = count / (segments * (1.0 - bare)).max(1e-6);
         let mut phyllotaxis = Phyllotaxis::new(random.spread(180.0));
         for (piece, parts) in &grown.pieces {
             let from = (bare * segments - piece.number as f32).clamp(0.0, 1.0);
-            let count = self.leaf_rounders[kind].round(per_segment * (1.0 - from));
+            let count = self.rounders[kind].round(per_segment * (1.0 - from));
             for leaf in 0..count {
                 let fraction = from + (1.0 - from) * (leaf as f32 + 0.5 + random.spread(0.5)) / count as f32;
                 let depth = (1.0 - (piece.number as f32 + fraction) / segments) / (1.0 - bare).max(1e-6);
                 let frame = piece.frame
                     * phyllotaxis.next(foliage.rotate, foliage.rotate_variation, random)
                     * lean(tree, foliage.down_angle, foliage.down_angle_variation, depth, random);
-                self.add_leaf(kind, grown.place, &self.site(parts, fraction), frame, random)?;
+                self.add_leaf(kind, grown.place, &Site::on(self.skeleton, parts, fraction), frame, random)?;
             }
         }
         Ok(())
@@ -60,7 +70,7 @@ impl Grower<'_> {
         let foliage = &self.tree.leaves[kind];
         let last = self.tree.levels[grown.stem.level].segments - 1;
         for (piece, parts) in grown.pieces.iter().filter(|(piece, _)| piece.number == last) {
-            let count = self.leaf_rounders[kind].round(count);
+            let count = self.rounders[kind].round(count);
             for leaf in 0..count {
                 let across = foliage.rotate * (leaf as f32 + 0.5) + random.spread(foliage.rotate_variation);
                 let sideways =
@@ -68,7 +78,7 @@ impl Grower<'_> {
                 let frame = piece.frame
                     * sideways
                     * pitch(foliage.down_angle + random.spread(foliage.down_angle_variation));
-                self.add_leaf(kind, grown.place, &self.site(parts, 1.0), frame, random)?;
+                self.add_leaf(kind, grown.place, &Site::on(self.skeleton, parts, 1.0), frame, random)?;
             }
         }
         Ok(())

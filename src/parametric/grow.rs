@@ -1,36 +1,22 @@
 //! Grows a tree stem by stem, depth first.
 
 use std::f32::consts::TAU;
-use std::ops::Range;
 
 use glam::{Quat, Vec3};
 
+use super::attachment::{GrownStem, Site, bare_share, vary_size};
+use super::foliage::LeafPlacer;
+use super::limits::{MAX_PIECES_TRACED, max_segments, too_many};
 use super::parameters::{Conventions, MAX_LEVELS, TreeParameters};
 use super::shape::tapered_radius;
 use super::stem::{Phyllotaxis, Piece, Rounder, Stem, lean, pitch, spin};
 use crate::base::cancel::Cancel;
 use crate::base::error::{Error, Result};
-use crate::base::limits::{HOW_TO_RAISE, raised};
-use crate::base::random::{Key, Random};
-use crate::skeleton::{
-    MAX_LEAVES, MAX_SEGMENTS, MaterialKey, PartKind, PlantStats, Segment, Skeleton, TrunkShape,
-};
+use crate::base::limits::raised;
+use crate::base::random::Key;
+use crate::skeleton::{MaterialKey, PartKind, PlantStats, Segment, Skeleton, TrunkShape};
 
-/// Counts stems that pruning tries and discards too, so it bounds time as well as memory.
-const MAX_PIECES_TRACED: usize = 12_000_000;
-const MAX_TREE_SEGMENTS: usize = 4_000_000;
 const SHORTEST_STEM_M: f32 = 0.0005;
-/// Variation larger than its mean would make sizes negative.
-const MIN_SHARE_OF_MEAN: f32 = 0.1;
-
-fn most_segments() -> usize {
-    raised(MAX_TREE_SEGMENTS).min(MAX_SEGMENTS)
-}
-
-pub(super) fn vary_size(mean: f32, variation: f32, random: &mut Random) -> f32 {
-    (mean + random.spread(variation)).max(MIN_SHARE_OF_MEAN * mean)
-}
-
 impl TreeParameters {
     /// The skeleton's materials are numbered as the levels, and its surfaces as the leaves.
     pub fn grow(&self, seed: u64, cancel: &Cancel) -> Result<(Skeleton, PlantStats)> {
@@ -71,15 +57,15 @@ impl TreeParameters {
     }
 }
 
-pub(super) struct Grower<'a> {
-    pub tree: &'a TreeParameters,
+struct Grower<'a> {
+    tree: &'a TreeParameters,
     cancel: &'a Cancel,
     scale: f32,
-    pub skeleton: Skeleton,
+    skeleton: Skeleton,
     figures: PlantStats,
     split_rounders: [Rounder; MAX_LEVELS],
     child_rounders: [Rounder; MAX_LEVELS],
-    pub leaf_rounders: Vec<Rounder>,
+    leaf_rounders: Vec<Rounder>,
     pieces_traced: usize,
 }
 
@@ -92,20 +78,6 @@ struct Lineage {
     /// Its length over the most that it could have had.
     vigour: f32,
     radius: f32,
-}
-
-/// A stem that is in the skeleton, and can carry children and leaves.
-pub(super) struct GrownStem {
-    pub stem: Stem,
-    pub place: f32,
-    pub pieces: Vec<(Piece, Range<usize>)>,
-}
-
-/// A point on a grown stem.
-pub(super) struct Site {
-    pub segment: usize,
-    pub position: Vec3,
-    pub radius: f32,
 }
 
 impl Grower<'_> {
@@ -139,7 +111,13 @@ impl Grower<'_> {
         }
         self.split_rounders[stem.level] = self.trace(&stem, &mut pieces)?;
         let grown = self.add_to_skeleton(stem, lineage, &pieces)?;
-        self.add_foliage(&grown)?;
+        LeafPlacer {
+            tree: self.tree,
+            scale: self.scale,
+            skeleton: &mut self.skeleton,
+            rounders: &mut self.leaf_rounders,
+        }
+        .add_foliage(&grown)?;
         if stem.level + 1 < self.tree.levels.len() {
             self.add_children(&grown, lineage)?;
         }
@@ -149,7 +127,7 @@ impl Grower<'_> {
     /// Returns the level's rounder as it would stand if this trace were kept.
     fn trace(&mut self, stem: &Stem, pieces: &mut Vec<Piece>) -> Result<Rounder> {
         let mut rounder = self.split_rounders[stem.level];
-        stem.trace(self.tree, &mut rounder, most_segments(), pieces);
+        stem.trace(self.tree, &mut rounder, max_segments(), pieces);
         self.spend(pieces.len())?;
         Ok(rounder)
     }
@@ -222,32 +200,14 @@ impl Grower<'_> {
                 parent = Some(self.skeleton.segments.len());
                 self.skeleton.segments.push(segment);
             }
-            if self.skeleton.segments.len() > most_segments() {
-                return Err(too_many("segments", most_segments()));
+            if self.skeleton.segments.len() > max_segments() {
+                return Err(too_many("segments", max_segments()));
             }
             self.figures.stems += usize::from(piece.previous.is_none() || piece.starts_clone);
             self.figures.add_segment(piece.start, piece.end(piece_length), piece_length.into());
             grown.pieces.push((*piece, first..self.skeleton.segments.len()));
         }
         Ok(grown)
-    }
-
-    pub fn site(&self, parts: &Range<usize>, fraction: f32) -> Site {
-        let along = fraction * parts.len() as f32;
-        let part = (along as usize).min(parts.len() - 1);
-        let (segment, within) = (&self.skeleton.segments[parts.start + part], along - part as f32);
-        let position = segment.start + segment.direction() * segment.length * within;
-        Site { segment: parts.start + part, position, radius: segment.radius_at(within) }
-    }
-
-    /// The share of a stem, from its base, that carries nothing.
-    pub fn bare_share(&self, stem: &Stem, start: f32) -> f32 {
-        match (stem.level, self.tree.conventions) {
-            (0, Conventions::Arbaro) => self.tree.bare_base,
-            (0, Conventions::WeberPenn) => (self.tree.bare_base * self.scale / stem.length).min(1.0),
-            _ => 0.0,
-        }
-        .max(start)
     }
 
     fn add_children(&mut self, grown: &GrownStem, lineage: Lineage) -> Result<()> {
@@ -261,7 +221,7 @@ impl Grower<'_> {
                 1 => 0.2 + 0.8 * lineage.vigour,
                 _ => 1.0 - 0.5 * lineage.place,
             };
-        let bare = self.bare_share(stem, level.start);
+        let bare = bare_share(tree, self.scale, stem, level.start);
         let per_segment = if arbaro { count.trunc() } else { count } / (segments * (1.0 - bare)).max(1e-6);
         let mut relative_length = vary_size(level.length, level.length_variation, &mut random);
         let mut phyllotaxis = Phyllotaxis::new(if arbaro { 0.0 } else { random.spread(180.0) });
@@ -286,7 +246,7 @@ impl Grower<'_> {
                 let vigour =
                     if stem.level == 0 { tree.shape_ratio(tree.shape, depth) } else { 1.0 - 0.6 * place };
                 let length_share = relative_length * vigour;
-                let site = self.site(parts, fraction);
+                let site = Site::on(&self.skeleton, parts, fraction);
                 let radius =
                     (radius * length_share.powf(tree.thickness_power)).min(site.radius) * level.thickness;
                 born += 1;
@@ -304,15 +264,4 @@ impl Grower<'_> {
         }
         Ok(())
     }
-}
-
-pub(super) fn too_many(what: &str, limit: usize) -> Error {
-    let raising = if [MAX_SEGMENTS, MAX_LEAVES].contains(&limit) {
-        "the skeleton's format sets this limit"
-    } else {
-        HOW_TO_RAISE
-    };
-    Error::Limit(format!(
-        "the tree has more than the limit of {limit} {what}; use fewer levels, or lower their `count` or `splits`; {raising}"
-    ))
 }

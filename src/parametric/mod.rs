@@ -1,8 +1,10 @@
 //! Weber and Penn's parametric trees ("Creation and Rendering of Realistic Trees", 1995).
 
 pub mod arbaro;
+mod attachment;
 mod foliage;
 mod grow;
+mod limits;
 mod parameters;
 mod shape;
 mod stem;

@@ -2,10 +2,39 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::shape::Shape;
 use crate::base::error::{Error, Result, check_range};
 
 pub const MAX_LEVELS: usize = 8;
+
+/// The crown's outline.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Shape {
+    Conical,
+    Spherical,
+    Hemispherical,
+    Cylindrical,
+    Tapered,
+    Flame,
+    InverseConical,
+    TendFlame,
+    Envelope,
+}
+
+impl Shape {
+    /// In the order that the paper numbers them.
+    pub const ALL: [Self; 9] = [
+        Self::Conical,
+        Self::Spherical,
+        Self::Hemispherical,
+        Self::Cylindrical,
+        Self::Tapered,
+        Self::Flame,
+        Self::InverseConical,
+        Self::TendFlame,
+        Self::Envelope,
+    ];
+}
 
 /// Arbaro departs from the paper in several places, and its files assume so.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,38 +3,8 @@
 use std::f32::consts::PI;
 
 use glam::{Vec3, Vec3Swizzles};
-use serde::{Deserialize, Serialize};
 
-use super::parameters::{Conventions, Pruning, TreeParameters};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Shape {
-    Conical,
-    Spherical,
-    Hemispherical,
-    Cylindrical,
-    Tapered,
-    Flame,
-    InverseConical,
-    TendFlame,
-    Envelope,
-}
-
-impl Shape {
-    /// In the order that the paper numbers them.
-    pub const ALL: [Self; 9] = [
-        Self::Conical,
-        Self::Spherical,
-        Self::Hemispherical,
-        Self::Cylindrical,
-        Self::Tapered,
-        Self::Flame,
-        Self::InverseConical,
-        Self::TendFlame,
-        Self::Envelope,
-    ];
-}
+use super::parameters::{Conventions, Pruning, Shape, TreeParameters};
 
 impl TreeParameters {
     /// The crown's relative width, where `depth` runs from 0 at its top to 1 at its base.

@@ -208,6 +208,6 @@ pub fn lean(tree: &TreeParameters, angle: f32, variation: f32, depth: f32, rando
     pitch(if variation >= 0.0 {
         angle + random.spread(variation)
     } else {
-        angle + variation * (1.0 - 2.0 * tree.shape_ratio(super::shape::Shape::Conical, depth))
+        angle + variation * (1.0 - 2.0 * tree.shape_ratio(super::parameters::Shape::Conical, depth))
     })
 }

@@ -1,8 +1,8 @@
 use glam::Vec3;
 use proptest::prelude::*;
 
-use super::parameters::{Conventions, Foliage, Pruning, StemLevel};
-use super::shape::{Shape, tapered_radius};
+use super::parameters::{Conventions, Foliage, Pruning, Shape, StemLevel};
+use super::shape::tapered_radius;
 use super::*;
 use crate::base::testing::seeded;
 use crate::skeleton::Skeleton;

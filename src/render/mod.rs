@@ -1,6 +1,7 @@
-//! Draws a [`World`]. `frame.rs` is the place to start reading.
+//! Draws a [`World`]. Start reading at `frame.rs`; the folders follow the stages of a frame.
 
 mod bindings;
+mod counts;
 mod cull;
 mod frame;
 mod lighting;
@@ -21,25 +22,36 @@ use std::sync::Arc;
 use glam::UVec2;
 
 pub use lod::levels::LEVEL_NAMES;
-pub use post::taa::{CallersDepth, Target};
-pub use preview::debug_lines::{LineEnd, Lines};
-pub use preview::framing::{Framing, showcase};
+pub use offline::OVER_MEMORY_BUDGET;
+pub use post::tonemap::{CallersDepth, Target};
+pub use preview::{Framing, LineEnd, Lines, PlantPreview, framed_plant, lone_plant};
 pub use realtime::{Statistics, baking_budget};
 pub use settings::{Lod, Quality, Settings};
+pub use trees::overdraw::FOLIAGE_KINDS;
 
 use crate::base::error::{Error, Result};
-use crate::gpu::{Gpu, Texture, Timing};
-use crate::mesh::{Mesh, Specimen};
+use crate::gpu::{Filter, Gpu, INSTALL_A_DRIVER, Layout, Texture, Timing};
 use crate::world::{Camera, World};
-use bindings::targets;
-use cull::hiz;
-use lighting::{canopy, cascades, sky};
-use post::taa;
-use preview::framing;
-use terrain::{grass, maps};
-use trees::splats;
+use bindings::globals::Samplers;
+use bindings::targets::Targets;
+use cull::Culler;
+use cull::hiz::HiZ;
+use lighting::DeferredLighting;
+use lighting::canopy::Canopy;
+use lighting::cascades::ShadowCascades;
+use lighting::sky::Daylight;
+use lod::LodStreamer;
+use post::taa::Taa;
+use post::tonemap::ToneMapper;
+use realtime::Realtime;
+use settings::Preset;
+use terrain::Terrain;
+use terrain::grass::Grass;
+use terrain::maps::TerrainMaps;
+use trees::TreePass;
+use trees::splats::Splats;
 
-/// Where the eye is, and when.
+/// A camera at a moment in time.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Shot {
     pub camera: Camera,
@@ -52,13 +64,6 @@ impl Shot {
     }
 }
 
-/// What the CPU knows about a frame that it has recorded.
-#[derive(Debug, Clone, Copy, Default)]
-struct Submitted {
-    draw_calls: u32,
-    terrain_triangles: u64,
-}
-
 pub struct Renderer {
     /// Shows each tree's level as a colour.
     pub tints_levels: bool,
@@ -66,63 +71,67 @@ pub struct Renderer {
     gpu: Gpu,
     world: Arc<World>,
     settings: Settings,
-    preset: settings::Preset,
-    daylight: sky::Daylight,
-    streamer: lod::LodStreamer,
-    canopy: canopy::Canopy,
-    ground: maps::TerrainMaps,
+    preset: Preset,
+    daylight: Daylight,
+    streamer: LodStreamer,
+    canopy: Canopy,
     canopy_map: Texture,
-    clamped: wgpu::Sampler,
-    world_layout: wgpu::BindGroupLayout,
-    targets: targets::Targets,
-    culler: cull::Culler,
-    shadows: cascades::ShadowCascades,
-    trees: trees::TreePass,
-    grass: Option<grass::Grass>,
-    terrain: Option<terrain::Terrain>,
-    hiz: hiz::HiZ,
-    splats: splats::Splats,
-    lighting: lighting::DeferredLighting,
-    taa: taa::Taa,
-    realtime: realtime::Realtime,
+    terrain_maps: TerrainMaps,
+    samplers: Samplers,
+    globals_layout: Layout,
+    targets: Targets,
+    culler: Culler,
+    shadows: ShadowCascades,
+    trees: TreePass,
+    grass: Option<Grass>,
+    terrain: Option<Terrain>,
+    hiz: HiZ,
+    splats: Splats,
+    lighting: DeferredLighting,
+    taa: Taa,
+    tone_mapper: ToneMapper,
+    realtime: Realtime,
 }
 
 impl Renderer {
     pub fn new(gpu: &Gpu, world: Arc<World>, settings: Settings) -> Result<Self> {
-        let (preset, daylight) = (settings.quality.preset(), sky::Daylight::at(world.sky.hour));
-        let streamer = lod::LodStreamer::new(gpu, &world, &settings)?;
-        let canopy = canopy::Canopy::new(&world, &streamer.first_variants);
-        let layout = gpu.layout("world", &frame::WORLD_SLOTS);
+        // wgpu's OpenGL backend cannot copy depth, nor bind an array of one layer. It would draw a wrong picture.
+        if gpu.is_opengl() {
+            let name = &gpu.info.name;
+            return Err(Error::Gpu(format!(
+                "Wildwood cannot draw with OpenGL, which {name} was opened with. {INSTALL_A_DRIVER}, and leave WGPU_BACKEND unset"
+            )));
+        }
+        let (preset, daylight) = (settings.quality.preset(), Daylight::at(world.sky.hour));
+        let streamer = LodStreamer::new(gpu, &world, &settings)?;
+        let canopy = Canopy::new(&world, settings.canopy_shade.then_some(&streamer.first_variants[..]));
+        let globals = Layout::new(gpu, shaders::WITH_GLOBALS, 0);
         let has_land = !settings.plants_only;
-        let showcase = streamer
-            .first_variants
-            .first()
-            .filter(|_| world.is_showcase)
-            .map(|first| framing::shadow_ball(first));
+        let fitted_hull =
+            streamer.first_variants.first().filter(|_| settings.fits_shadows).map(|first| &first.hull);
         let renderer = Self {
             tints_levels: false,
             timing: Timing::Off,
             gpu: gpu.clone(),
-            ground: maps::TerrainMaps::new(gpu, &world.terrain, &canopy),
             canopy_map: canopy.canopy_map(gpu, daylight.direction),
-            clamped: gpu.sampler(wgpu::AddressMode::ClampToEdge, wgpu::MipmapFilterMode::Nearest, None),
-            targets: targets::Targets::new(gpu, UVec2::ONE, false),
-            culler: cull::Culler::new(gpu, &world),
-            shadows: cascades::ShadowCascades::new(gpu, &preset, settings.shadows, showcase),
-            trees: trees::TreePass::new(gpu, &layout, &streamer.resident),
-            grass: (has_land && !world.is_showcase).then(|| grass::Grass::new(gpu, &layout, &preset)),
-            terrain: has_land.then(|| terrain::Terrain::new(gpu, &layout, &world)),
-            hiz: hiz::HiZ::new(gpu),
-            splats: splats::Splats::new(gpu, &layout),
-            lighting: lighting::DeferredLighting::new(
+            terrain_maps: TerrainMaps::new(gpu, &world.terrain, &canopy),
+            samplers: Samplers::new(
                 gpu,
-                &layout,
-                has_land,
-                has_land && world.water_m.is_some(),
+                settings.filter.unwrap_or(Filter::for_adapter(gpu.info.device_type)),
             ),
-            taa: taa::Taa::new(gpu),
-            realtime: realtime::Realtime::new(gpu),
-            world_layout: layout,
+            targets: Targets::new(gpu, UVec2::ONE, false),
+            culler: Culler::new(gpu, &world),
+            shadows: ShadowCascades::new(gpu, &preset, settings.shadows, fitted_hull),
+            trees: TreePass::new(gpu, &globals, &streamer.resident),
+            grass: (has_land && settings.grass).then(|| Grass::new(gpu, &globals, &preset)),
+            terrain: has_land.then(|| Terrain::new(gpu, &globals, &world)),
+            hiz: HiZ::new(gpu),
+            splats: Splats::new(gpu, &globals),
+            lighting: DeferredLighting::new(gpu, &globals, has_land, has_land && world.water_m.is_some()),
+            taa: Taa::new(gpu),
+            tone_mapper: ToneMapper::new(gpu),
+            realtime: Realtime::new(gpu),
+            globals_layout: globals,
             world,
             settings,
             preset,
@@ -133,20 +142,15 @@ impl Renderer {
         gpu.check().map(|()| renderer)
     }
 
-    /// The first variant of the first planting: the plant on show, if there is one.
-    pub fn first_specimen(&self) -> Option<&Specimen> {
-        self.streamer.first_variants.first().map(|first| &first.specimen)
-    }
-
-    /// Draws this in place of that plant's full mesh.
-    pub fn replace_first_mesh(&mut self, mesh: Mesh) {
-        self.streamer.replace_first_mesh(mesh);
-        self.taa.reset_history();
-    }
-
     pub fn set_hour(&mut self, hour: f32) {
-        self.daylight = sky::Daylight::at(hour);
+        self.daylight = Daylight::at(hour);
         self.canopy_map = self.canopy.canopy_map(&self.gpu, self.daylight.direction);
+    }
+
+    /// Drops what earlier frames drew: the shadow maps and the TAA history.
+    pub fn forget_earlier_frames(&mut self) {
+        self.shadows.invalidate();
+        self.taa.reset_history();
     }
 
     /// Whether this GPU can hold the targets for a frame of this size.
@@ -164,7 +168,7 @@ impl Renderer {
             )));
         }
         if self.targets.size != size {
-            self.targets = targets::Targets::new(&self.gpu, size, self.draws_specks());
+            self.targets = Targets::new(&self.gpu, size, self.draws_specks());
             self.taa.reset_history();
         }
         Ok(())

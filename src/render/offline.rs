@@ -1,61 +1,91 @@
-//! Pictures that wait for every level they want, and depend on nothing drawn before them.
+//! Offline rendering: pictures that wait for every level they need, and depend on no earlier frame.
 
 use glam::UVec2;
 use image::RgbaImage;
 
-use super::cull::Feedback;
+use super::bindings::uniforms::{EVERYWHERE, View};
+use super::cull::phases::ALL_AT_ONCE;
+use super::cull::{Culling, Feedback};
 use super::shaders::MAX_BATCHES;
 use super::{Renderer, Shot, Target};
 use crate::base::error::{Error, Result};
 use crate::gpu::{Recorder, TextureShape, Timing};
 
+/// Part of the error for a view that needs too much memory. The command line adds which flag to change.
+pub const OVER_MEMORY_BUDGET: &str = "do not fit the memory budget";
+
 /// A tiny picture is drawn at least this large, since dither needs samples to average over.
 const MIN_SAMPLES_ACROSS: u32 = 256;
-/// Past this many pixels, more frames take the place of a larger frame.
+/// A picture is supersampled only up to this many pixels. A larger one gets its samples from more frames.
 const MAX_SUPERSAMPLED_PIXELS: u32 = 1 << 23;
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
 impl Renderer {
-    /// Builds all that this shot wants. `progress` hears how many levels are left.
+    /// Builds every level that this shot needs. `progress` is told how many are left.
     pub fn build_all_blocking(
+        &mut self,
+        shot: &Shot,
+        size: UVec2,
+        progress: impl FnMut(usize),
+    ) -> Result<()> {
+        self.build_what_fits(shot, size, progress)?;
+        self.check_nothing_refused()
+    }
+
+    pub(super) fn build_what_fits(
         &mut self,
         shot: &Shot,
         size: UVec2,
         mut progress: impl FnMut(usize),
     ) -> Result<()> {
-        // Growing a variant changes its bounds, and so perhaps what it wants.
+        // Growing a variant changes its bounds, and so perhaps which levels it needs.
         loop {
             self.read_requests_blocking(shot, size, false)?;
             if self.streamer.pending() == 0 {
-                return self.check_nothing_refused();
+                return Ok(());
             }
             self.streamer.finish(&mut progress)?;
         }
     }
 
-    /// Waits to hear what this shot wants.
+    /// Culls the shot without drawing it, waits for the result, and requests the levels that it picked.
+    /// With `all_round`, the trees beside and behind the camera count too.
     pub(super) fn read_requests_blocking(&mut self, shot: &Shot, size: UVec2, all_round: bool) -> Result<()> {
         let mut recorder = Recorder::new(&self.gpu, Timing::Off);
-        self.cull_only(&mut recorder, shot, size, all_round);
+        let (frame, inputs) = (recorder.uniform(&self.frame_uniform(shot)), self.shadow_inputs(shot));
+        let cascades = (0..self.shadows.count()).map(|index| self.shadows.view_for(index, &inputs));
+        let camera = self.camera_view(shot, size, size.y);
+        for view in cascades.chain([if all_round { View { planes: EVERYWHERE, ..camera } } else { camera }]) {
+            let view = recorder.uniform(&view);
+            let globals = self.globals(&frame, &view);
+            self.culler.run(
+                &mut recorder,
+                "cull",
+                &globals,
+                &self.streamer.resident,
+                Culling::of(&ALL_AT_ONCE),
+            );
+        }
         let readback = self.culler.take_feedback(&mut recorder);
         recorder.submit();
         let feedback = Feedback(readback.wait(&self.gpu)?);
-        self.culler.make_room(&feedback)?;
+        let overflowed = self.culler.make_room(&feedback)?;
         self.streamer.apply_feedback(feedback.wanted_px());
-        Ok(())
+        // A list that was cut short under-counted its triangles too.
+        if overflowed { self.read_requests_blocking(shot, size, all_round) } else { Ok(()) }
     }
 
     fn check_nothing_refused(&self) -> Result<()> {
         match self.streamer.refused() {
             0 => Ok(()),
             refused => Err(Error::Limit(format!(
-                "{refused} of the detail levels in this view do not fit in {} MiB and {MAX_BATCHES} batches; raise --memory, or use fewer variants",
+                "{refused} of the detail levels in this view {OVER_MEMORY_BUDGET} of {} MiB and {MAX_BATCHES} batches",
                 self.settings.memory_bytes >> 20
             ))),
         }
     }
 
-    /// With no `samples` for each pixel, the quality decides.
+    /// Draws a finished picture. With no `samples` for each pixel, the quality decides.
     pub fn still(
         &mut self,
         shot: &Shot,
@@ -65,7 +95,7 @@ impl Renderer {
     ) -> Result<RgbaImage> {
         let wanted = samples.unwrap_or(self.preset.still_samples);
         let for_tiny = if samples.is_some() { 1 } else { MIN_SAMPLES_ACROSS / size.max_element() };
-        // One large frame pays for its vertices once, where several small ones would each pay.
+        // Supersampling is cheaper than as many frames, because it shades each vertex only once.
         let affordable = |&side: &u32| {
             self.can_draw(size * side) && (size * side).element_product() <= MAX_SUPERSAMPLED_PIXELS
         };
@@ -85,15 +115,10 @@ impl Renderer {
             let mut recorder = Recorder::new(&self.gpu, Timing::Off);
             self.record(&mut recorder, shot, size.y, true);
             if remaining == 0 {
-                self.taa.tone_map(
-                    &mut recorder,
-                    &self.targets,
-                    Target { view: &picture.view, format: FORMAT, size },
-                    None,
-                );
+                let target = Target { view: &picture.view, format: FORMAT, size };
+                self.tone_mapper.tone_map(&mut recorder, &self.targets, target, None);
             }
-            // Its report is not needed, but must not add to the next one's.
-            self.culler.take_feedback(&mut recorder);
+            self.culler.discard_feedback(&mut recorder);
             recorder.submit();
             self.gpu.wait()?;
         }

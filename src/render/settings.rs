@@ -2,7 +2,11 @@
 
 use std::str::FromStr;
 
-use crate::skeleton::SECTION_LEVELS;
+use crate::gpu::Filter;
+use crate::skeleton::{LodLevel, SECTION_LEVELS};
+
+/// Occlusion culling and specks each cost a pass over every pixel, which pays only with this many trees.
+pub const CROWD: usize = 1000;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Quality {
@@ -15,7 +19,7 @@ pub enum Quality {
 /// Which detail levels are used.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Lod {
-    /// The whole ladder, by size on screen.
+    /// Each tree takes the level that suits its size on screen.
     #[default]
     Auto,
     /// Vagtborg's rules, with the first interval in metres: meshes near the eye, sections beyond.
@@ -23,10 +27,23 @@ pub enum Lod {
     Linear(f32),
     /// The rest draw every tree at one level.
     Mesh,
-    /// Once or twice.
+    /// Reduced once or twice.
     ReducedMesh(u32),
     Sections(u32),
     Impostor,
+}
+
+impl Lod {
+    /// The one level that stands for this choice, as in an export. A distance rule has none.
+    pub fn level(self) -> Option<LodLevel> {
+        match self {
+            Self::Auto | Self::Mesh => Some(LodLevel::Mesh(0)),
+            Self::ReducedMesh(times) => Some(LodLevel::Mesh(times)),
+            Self::Sections(level) => Some(LodLevel::Sections(level)),
+            Self::Impostor => Some(LodLevel::Impostor),
+            Self::Linear(_) | Self::Logarithmic(_) => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,12 +53,24 @@ pub struct Settings {
     pub shadows: bool,
     pub frustum_culling: bool,
     pub occlusion_culling: bool,
-    /// For meshes and atlas together. The least recently wanted make room for new ones.
+    /// The budget for meshes and atlas together. The least recently used levels are evicted to stay in it.
     pub memory_bytes: u64,
-    /// Plants alone, with coverage in alpha.
+    /// Leaves out terrain, grass, sky, water and eye adaptation. Alpha is then coverage.
     pub plants_only: bool,
     /// The tallest that a plant is expected to be on screen, when one level is forced on it.
     pub forced_level_px: f32,
+    /// For the ground, bark and leaves. With none, the adapter decides.
+    pub filter: Option<Filter>,
+    pub grass: bool,
+    /// Gives each tree its own tint, lean and level thresholds.
+    pub variation: bool,
+    /// Lets the crowns shade the land beyond the shadow cascades, and darken the sky's light under them.
+    pub canopy_shade: bool,
+    /// Fits one shadow map round the first plant, in place of cascades that follow the eye.
+    pub fits_shadows: bool,
+    pub min_trees_for_specks: usize,
+    /// While the shot stays the same, averages all its frames into a clean still.
+    pub converges_when_still: bool,
 }
 
 impl Default for Settings {
@@ -55,12 +84,19 @@ impl Default for Settings {
             memory_bytes: 512 << 20,
             plants_only: false,
             forced_level_px: 400.0,
+            filter: None,
+            grass: true,
+            variation: true,
+            canopy_shade: true,
+            fits_shadows: false,
+            min_trees_for_specks: CROWD,
+            converges_when_still: false,
         }
     }
 }
 
 pub(super) struct Preset {
-    /// Trees take the level for this many times their size on screen.
+    /// Multiplies a tree's size on screen when its level is chosen.
     pub lod_bias: f32,
     pub shadow_side: u32,
     pub cascade_radii_m: &'static [f32],
@@ -70,12 +106,12 @@ pub(super) struct Preset {
     pub terrain_reach: f32,
     pub grass_cells: u32,
     pub grass_cell_m: f32,
-    /// For each pixel of a still picture.
+    /// Samples for each pixel of a still picture.
     pub still_samples: u32,
 }
 
 impl Preset {
-    /// From any higher, no tuft is in range.
+    /// The height above the ground from which no tuft is in range.
     pub fn grass_reach_m(&self) -> f32 {
         0.75 * self.grass_cells as f32 * self.grass_cell_m
     }

@@ -6,10 +6,10 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Quat, Vec2, Vec2Swizzles, Vec3, Vec3Swizzles};
 use half::f16;
 
-const NO_PARENT: u32 = 0xff_ffff;
-const CONTINUES_PARENT: u32 = 1 << 24;
-const DURATION_SHIFT: u32 = 25;
-const DURATION_STEPS_PER_HALVING: f32 = 8.0;
+pub const NO_PARENT: u32 = 0xff_ffff;
+pub const CONTINUES_PARENT: u32 = 1 << 24;
+pub const DURATION_SHIFT: u32 = 25;
+pub const DURATION_STEPS_PER_HALVING: f32 = 8.0;
 
 fn pack_parent(parent: Option<usize>) -> u32 {
     parent.map_or(NO_PARENT, |index| index as u32)

@@ -10,9 +10,11 @@ mod timetable;
 
 pub use age::CLOSED_SHARE;
 pub use bounds::Bounds;
-pub use element::{Leaf, Polygon, Segment};
+pub use element::{
+    CONTINUES_PARENT, DURATION_SHIFT, DURATION_STEPS_PER_HALVING, Leaf, NO_PARENT, Polygon, Segment,
+};
 pub use grouping::{Grouping, MAX_GROUPS};
-pub use section::{SECTION_LEVELS, Section};
+pub use section::{LodLevel, SECTION_LEVELS, Section};
 pub use timetable::UNFOLDING_LIFE;
 
 use glam::Vec3;
@@ -136,6 +138,14 @@ impl Skeleton {
 
     pub fn outline(&self, polygon: &Polygon) -> &[Vec3] {
         &self.polygon_points[polygon.points.start as usize..polygon.points.end as usize]
+    }
+
+    /// How far a stem that stands on the ground goes on below it, so that it meets a slope on every side.
+    pub fn root_depth(&self, segment: &Segment) -> Option<f32> {
+        let radius = segment.radii()[0];
+        let stands =
+            segment.parent().is_none() && segment.start.y.abs() <= radius && segment.direction().y > 0.3;
+        stands.then_some(radius * (1.0 + self.trunk.flare))
     }
 
     /// For each segment, the child that carries its tube on.

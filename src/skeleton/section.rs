@@ -1,4 +1,7 @@
-//! Vagtborg's tree of level-of-detail sections.
+//! Vagtborg's tree of sections, and the levels of detail.
+//!
+//! A *section* is a part of a plant, such as a bough with its twigs and leaves, that is drawn from a
+//! distance as two textured quads. Sections nest, and coarser levels merge the inner into the outer.
 
 use glam::Quat;
 
@@ -50,4 +53,14 @@ impl Skeleton {
         // Vagtborg's d = (1 − h)·i/4 + 5h/4 − 1/4, in quarters and rounded half up.
         (height * (5 - level) + level - 1 + 2) / 4
     }
+}
+
+/// One level of detail of a plant, from the finest to the coarsest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum LodLevel {
+    /// With how many times it is reduced: 0 to 2.
+    Mesh(u32),
+    /// From 1 to [`SECTION_LEVELS`].
+    Sections(u32),
+    Impostor,
 }

@@ -6,8 +6,8 @@ use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::heightmap::Heightmap;
-use super::landform::{Land, Landform};
-use super::scene::Terrain;
+use super::landform::Land;
+use super::scene::{Landform, Terrain};
 use crate::base::error::Result;
 use crate::base::random::Key;
 
@@ -40,7 +40,7 @@ impl Heightfield {
         }))
     }
 
-    pub(super) fn flat(size_m: f32) -> Self {
+    pub fn flat(size_m: f32) -> Self {
         Self::from_fn(size_m, 16, true, |_| 0.0)
     }
 

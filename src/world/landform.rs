@@ -4,24 +4,12 @@ use std::f32::consts::TAU;
 
 use fastnoise_lite::{FastNoiseLite, FractalType};
 use glam::{IVec2, Vec2};
-use serde::Deserialize;
 
-use super::scene::Terrain;
+use super::scene::{Landform, Terrain};
 use crate::base::math::smoothstep;
 use crate::base::random::Key;
 
 const GULLY_OCTAVES: u64 = 5;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Landform {
-    Hills,
-    /// Falls to zero before the edge.
-    Island,
-    /// A basin along Z between mountains.
-    Valley,
-    Flat,
-}
 
 /// Smooth noise from about −1 to 1, with features about one unit across.
 pub struct Noise(FastNoiseLite);

@@ -5,6 +5,7 @@ mod height_files;
 mod heightfield;
 mod heightmap;
 mod landform;
+mod planting;
 mod scatter;
 mod scene;
 #[cfg(test)]
@@ -17,15 +18,12 @@ use rayon::prelude::*;
 
 pub use camera::{Camera, FlightPath};
 pub use heightfield::Heightfield;
+pub use planting::{Instance, MAX_VARIANTS, Planting};
 pub use scene::{MAX_TREES, Override, Scene, Sky};
 
 use crate::base::error::{Error, Result, suggest};
-use crate::base::math::mix;
 use crate::base::random::Key;
 use crate::species::{Growth, Species};
-
-/// A tree names its variant in 16 bits.
-pub const MAX_VARIANTS: usize = 1 << 16;
 
 pub struct World {
     pub terrain: Heightfield,
@@ -37,72 +35,24 @@ pub struct World {
     pub plantings: Vec<Planting>,
     pub cameras: Vec<(String, Camera)>,
     pub path: FlightPath,
-    /// Set for one plant on show: no grass, no variation, and shadows fitted to it.
-    pub is_showcase: bool,
     pub warnings: Vec<String>,
-}
-
-/// The trees of one `[[plants]]` entry.
-pub struct Planting {
-    pub species: Arc<Species>,
-    /// For the first variant; the others count on from its seed.
-    pub growth: Growth,
-    pub variants: u32,
-    /// The last variant's age; the first is the oldest.
-    pub youngest: Option<f32>,
-    pub view_distance_m: f32,
-    pub trees: Vec<Instance>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Instance {
-    pub position: Vec3,
-    pub scale: f32,
-    /// In 256ths of a turn.
-    pub yaw: u8,
-    pub variant: u16,
-}
-
-impl Planting {
-    pub fn of_one(species: Arc<Species>, growth: Growth, trees: Vec<Instance>) -> Self {
-        Self { species, growth, variants: 1, youngest: None, view_distance_m: f32::MAX, trees }
-    }
-
-    pub fn has_textures_of(&self, other: &Self) -> bool {
-        self.growth.season == other.growth.season && self.species.source() == other.species.source()
-    }
-
-    pub fn growth_of(&self, variant: u32) -> Growth {
-        Growth {
-            seed: self.growth.seed.wrapping_add(variant.into()),
-            age: self.age_of(variant),
-            ..self.growth.clone()
-        }
-    }
-
-    pub fn age_of(&self, variant: u32) -> Option<f32> {
-        let share = variant as f32 / (self.variants - 1).max(1) as f32;
-        self.growth.age.map(|oldest| mix(oldest, self.youngest.unwrap_or(oldest), share))
-    }
 }
 
 impl World {
     pub fn new(scene: &Scene) -> Result<Self> {
-        Self::build(scene).map_err(|error| error.within(&scene.name))
+        Self::with_species(scene, |name| Species::load(name, &scene.folder))
     }
 
-    fn build(scene: &Scene) -> Result<Self> {
+    /// `load` turns each `species` of the scene into a species, which need not come from a file.
+    pub fn with_species(scene: &Scene, load: impl Fn(&str) -> Result<Species> + Sync) -> Result<Self> {
+        Self::build(scene, load).map_err(|error| error.within(&scene.name))
+    }
+
+    fn build(scene: &Scene, load: impl Fn(&str) -> Result<Species> + Sync) -> Result<Self> {
         scene.validate()?;
-        let species: Vec<Result<Species>> = scene
-            .plants
-            .par_iter()
-            .map(|plants| {
-                scene
-                    .unsaved_species
-                    .clone()
-                    .map_or_else(|| Species::load(&plants.species, &scene.folder), Ok)
-            })
-            .collect();
+        // Collected in two steps, so that the error is always the first entry's.
+        let species: Vec<Result<Species>> =
+            scene.plants.par_iter().map(|plants| load(&plants.species)).collect();
         let species = species.into_iter().collect::<Result<Vec<_>>>()?;
         let key = Key::new(scene.seed);
         let terrain = Heightfield::new(&scene.terrain, &scene.folder, key.child(0))?;
@@ -123,7 +73,6 @@ impl World {
                     age: plants.age.map(|ages| ages[1]),
                     season: scene.season,
                     overrides: plants.overrides(),
-
                     ..Growth::default()
                 },
                 variants: plants.variant_count() as u32,
@@ -135,34 +84,11 @@ impl World {
         plantings.retain(|planting| !planting.trees.is_empty());
         let path = FlightPath::new(scene, &terrain, floor);
         let (water_m, snow_m, sky) = (scene.terrain.water, scene.terrain.snow, scene.sky);
-        Ok(Self {
-            terrain,
-            water_m,
-            snow_m,
-            sky,
-            view_distance_m,
-            plantings,
-            cameras,
-            path,
-            is_showcase: false,
-            warnings,
-        })
+        Ok(Self { terrain, water_m, snow_m, sky, view_distance_m, plantings, cameras, path, warnings })
     }
 
-    /// One plant at the origin of a level meadow.
-    pub fn showcase(species: Arc<Species>, growth: Growth, camera: Camera) -> Self {
-        let view_distance_m = 4000.0f32.max(20.0 * camera.position.length());
-        let trees = vec![Instance { position: Vec3::ZERO, scale: 1.0, yaw: 0, variant: 0 }];
-        let sky = Sky { wind: 0.0, clouds: 0.1, visibility: 30.0 * view_distance_m, ..Sky::default() };
-        let bare = Self::bare(Heightfield::flat(view_distance_m / 4.0), sky, view_distance_m, camera);
-        Self {
-            plantings: vec![Planting { view_distance_m, ..Planting::of_one(species, growth, trees) }],
-            is_showcase: true,
-            ..bare
-        }
-    }
-
-    /// Trees on someone else's ground, which is guessed from their feet for the sake of shade.
+    /// Trees on ground that someone else draws. The canopy's shade needs a terrain, so one is guessed
+    /// from where the trees stand.
     pub fn of_trees(mut plantings: Vec<Planting>, hour: f32) -> Self {
         let terrain = Heightfield::under(
             plantings.iter().flat_map(|planting| &planting.trees).map(|tree| tree.position),
@@ -176,7 +102,8 @@ impl World {
         }
     }
 
-    fn bare(terrain: Heightfield, sky: Sky, view_distance_m: f32, camera: Camera) -> Self {
+    /// Land with no plants or water, and one camera.
+    pub fn bare(terrain: Heightfield, sky: Sky, view_distance_m: f32, camera: Camera) -> Self {
         let (cameras, path) = (vec![("front".into(), camera)], FlightPath::still(camera));
         let (plantings, warnings) = Default::default();
         Self {
@@ -188,7 +115,6 @@ impl World {
             plantings,
             cameras,
             path,
-            is_showcase: false,
             warnings,
         }
     }

@@ -8,8 +8,9 @@ use rayon::prelude::*;
 
 use super::heightmap::Heightmap;
 use super::landform::Noise;
+use super::planting::Instance;
 use super::scene::{Patches, Plants, Scene};
-use super::{Camera, Heightfield, Instance};
+use super::{Camera, Heightfield};
 use crate::base::error::{Error, Result};
 use crate::base::math::{mix, smoothstep};
 use crate::base::random::Key;

@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 use glam::{Vec2, Vec3};
 use serde::Deserialize;
 
-use super::MAX_VARIANTS;
-use super::landform::Landform;
+use super::planting::MAX_VARIANTS;
 use crate::base::error::{Error, Result, check_range, suggest};
 use crate::base::source::Source;
-use crate::species::{Season, Species};
+use crate::species::Season;
 
 /// What fits one 128 MiB binding at 12 bytes a tree.
 pub const MAX_TREES: usize = 11_000_000;
@@ -30,9 +29,6 @@ pub struct Scene {
     pub name: String,
     #[serde(skip)]
     pub folder: PathBuf,
-    /// Stands in for every `species`.
-    #[serde(skip)]
-    pub unsaved_species: Option<Species>,
     pub seed: u64,
     pub season: Season,
     pub view_distance: Option<f32>,
@@ -53,6 +49,17 @@ pub struct Terrain {
     pub landform: Landform,
     pub water: Option<f32>,
     pub snow: Option<f32>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Landform {
+    Hills,
+    /// Falls to zero before the edge.
+    Island,
+    /// A basin along Z between mountains.
+    Valley,
+    Flat,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
@@ -165,9 +172,13 @@ impl Default for Terrain {
     }
 }
 
+impl Sky {
+    pub const DEFAULT_WIND: f32 = 0.5;
+}
+
 impl Default for Sky {
     fn default() -> Self {
-        Self { hour: 9.5, visibility: 14_000.0, clouds: 0.4, wind: 0.5 }
+        Self { hour: 9.5, visibility: 14_000.0, clouds: 0.4, wind: Self::DEFAULT_WIND }
     }
 }
 

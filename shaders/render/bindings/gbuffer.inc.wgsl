@@ -1,4 +1,4 @@
-// What the geometry passes leave in each pixel for the one lighting pass.
+// The G-buffer: what the geometry passes leave in each pixel for the one lighting pass.
 #include "common/math.inc.wgsl"
 
 struct GBufferSample {
@@ -7,13 +7,19 @@ struct GBufferSample {
     normal: vec3f,
     // The share that is foliage, which light passes through.
     foliage: f32,
-    // How far off its depth may be. It ignores shadows cast from nearer than that.
+    // How wrong its depth may be. Shadows from casters nearer than that are ignored.
     slack_m: f32,
 }
 
 struct GBufferTexel {
     @location(0) albedo: vec4f,
     @location(1) normal: vec4f,
+}
+
+struct GBufferWithDepth {
+    @location(0) albedo: vec4f,
+    @location(1) normal: vec4f,
+    @builtin(frag_depth) depth: f32,
 }
 
 const MAX_SLACK_M = 4.0;
@@ -32,7 +38,7 @@ fn unpack_gbuffer(packed: GBufferTexel) -> GBufferSample {
     return GBufferSample(squared.rgb, (2.0 * packed.normal.xyz - 1.0) * LONGEST_NORMAL, packed.normal.w, squared.a * MAX_SLACK_M);
 }
 
-// Leaves lean toward the outside of their crown, so that it is lit as one volume. The blend is
+// Leaves' normals are bent toward the outside of their crown, so that it is lit as one volume. The blend is
 // linear, so it gives the same mean whether it is applied to single leaves or to a mip of many.
 fn crown_normal(normal: vec3f, outward: vec3f, foliage: f32) -> vec3f {
     return mix(normal, 0.6 * normal + 0.42 * outward + 0.12 * UP, foliage);

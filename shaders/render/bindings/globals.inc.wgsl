@@ -1,4 +1,5 @@
 // Group 0 of every render pass.
+#include "render/bindings/dither.inc.wgsl"
 #include "render/bindings/view.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> frame: Frame;
@@ -12,3 +13,4 @@
 @group(0) @binding(8) var ground_map: texture_2d<f32>;
 @group(0) @binding(9) var ground_noise: texture_2d<f32>;
 @group(0) @binding(10) var canopy_map: texture_2d<f32>;
+@group(0) @binding(11) var card_sampler: sampler;

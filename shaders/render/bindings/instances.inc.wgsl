@@ -3,7 +3,7 @@
 
 // Up to GROUP_SIZE neighbouring trees of one planting.
 struct Cluster {
-    // The box round their feet.
+    // The box that holds their positions.
     low: vec3f,
     first_tree: u32,
     extent: vec3f,
@@ -11,11 +11,11 @@ struct Cluster {
     members: u32,
 }
 
-// Words of two halves: x and z; y and variant; scale and yaw, and a seed.
+// Six 16-bit halves: x and z; y and the variant; a byte each of scale and yaw, and a seed.
 alias PackedInstance = array<u32, 3>;
 
 struct GpuPlanting {
-    // Round the largest of its trees, from the foot.
+    // A cylinder that holds the largest of its trees, measured from the tree's foot.
     radius_m: f32,
     bottom_m: f32,
     top_m: f32,
@@ -23,16 +23,17 @@ struct GpuPlanting {
     view_distance_m: f32,
     // Its impostor stands in for the variants that have nothing baked yet.
     first_variant: u32,
-    // Whether a tree is measured by 1 / distance instead of by its size on screen.
+    // Whether a tree's measure is 1 / distance, in place of its size on screen.
     by_distance: u32,
     // A tree takes the first level whose threshold its measure reaches.
     thresholds: array<f32, LEVELS>,
 }
 
+// One individual plant, of which the trees are copies.
 struct GpuVariant {
     centre: vec3f,
     size_m: f32,
-    // Four level discs whose hull holds the plant; heights count from the centre.
+    // Four horizontal discs whose convex hull holds the plant. Heights count from the centre.
     disc_heights: vec4f,
     disc_radii: vec4f,
     impostor_origin: vec2f,
@@ -46,10 +47,10 @@ struct GpuVariant {
 struct VisibleInstance {
     position: vec3f,
     scale: f32,
-    // Pairs of half floats: its sway at the top for each metre of height, and its lean.
+    // Each a pair of half floats, along x and z, for each metre of height: its sway and its lean.
     bend: u32,
     lean: u32,
-    // Its height and the radius of its crown, likewise.
+    // Two half floats: its height and the radius of its crown.
     size: u32,
     // The cosine and sine of its yaw.
     spin: u32,
@@ -61,7 +62,7 @@ struct VisibleInstance {
     gust: f32,
 }
 
-// Everything about a listed tree, with its count in `Counters` and its place among those counted there.
+// A listed tree before sorting. `key` is its counter in `Counters`, and `rank` its number on that counter.
 struct Entry {
     tree: VisibleInstance,
     key: u32,
@@ -80,6 +81,9 @@ struct DrawArguments {
 struct Batch {
     wood: DrawArguments,
     foliage: DrawArguments,
-    // Where its trees start in the sorted list.
-    start: u32,
+    // Where the trees of the slice being drawn start in the sorted list.
+    first_drawn: u32,
+    // Where all its trees start there, and how many they are.
+    first_listed: u32,
+    listed_count: u32,
 }

@@ -28,7 +28,7 @@ struct Frame {
     terrain_size_m: f32,
     terrain_cells: f32,
     terrain_mirrors: u32,
-    // The shade map's half floats count from here.
+    // The canopy map stores heights above this one, which suits its half floats.
     datum_m: f32,
     // How far behind a leaf its shadow is at full strength.
     leaf_shade_m: f32,
@@ -40,7 +40,7 @@ struct View {
     // Normals point inward.
     planes: array<vec4f, 6>,
     eye: vec3f,
-    // Pixels of the finished picture to a metre: at one metre's distance, unless it is parallel.
+    // How many pixels of the finished picture a metre covers. In perspective, that is at a distance of one metre.
     px_per_m: f32,
     forward: vec3f,
     is_parallel: u32,
@@ -51,12 +51,12 @@ struct View {
     ray_right: vec3f,
     wind: f32,
     ray_up: vec3f,
-    // Trees take the level for this many times their size on screen.
+    // Multiplies a tree's size on screen when its level is chosen.
     lod_bias: f32,
     size: vec2f,
     // Moves the dither pattern: with time for the camera, with the map for a cascade.
     dither_origin: vec2f,
     dither_phase: vec2f,
-    // Trees smaller than this many pixels are drawn by the compute pass.
+    // Trees smaller than this many pixels are drawn as specks.
     speck_px: f32,
 }

@@ -1,4 +1,4 @@
-// One thread for each cluster lists those that may show, so that later work follows what is visible.
+// One thread for each cluster lists the clusters that may be visible, so that later passes skip the rest.
 #include "common/dispatch.inc.wgsl"
 #include "render/cull/types.inc.wgsl"
 #include "render/cull/hiz_test.inc.wgsl"

@@ -1,5 +1,5 @@
-// One thread for each batch reserves its stretch of the sorted list and fills in its indirect draws.
-// With the next pass, this is a counting sort by batch and distance.
+// One thread for each batch reserves its stretch of the sorted list.
+// With `sort.wgsl`, this is a counting sort by batch and distance.
 #include "common/dispatch.inc.wgsl"
 #include "render/cull/types.inc.wgsl"
 
@@ -26,10 +26,9 @@ fn main(thread: Thread) {
     for (var band = 0u; band < DISTANCE_BANDS; band++) {
         count += atomicExchange(&counters.counts[batch * DISTANCE_BANDS + band], count);
     }
-    batches[batch].start = atomicAdd(&counters.reserved, count);
-    batches[batch].wood.instance_count = count;
-    batches[batch].foliage.instance_count = count;
-    if culling.keeps_count != 0u {
+    batches[batch].first_listed = atomicAdd(&counters.reserved, count);
+    batches[batch].listed_count = count;
+    if culling.counting == COUNT_DRAWN {
         atomicAdd(&feedback.trees_per_batch[batch], count);
     }
     if batch == SPECK_BATCH {
@@ -37,7 +36,5 @@ fn main(thread: Thread) {
         atomicMax(&feedback.longest_list, appended);
         groups[0] = groups_for(min(appended, culling.capacity));
         groups[1] = groups_for(count);
-        // One triangle over the screen gathers all the specks, if there are any.
-        batches[batch].foliage.instance_count = min(count, 1u);
     }
 }

@@ -1,4 +1,4 @@
-// One level of the depth pyramid: each texel is the farthest of a square of those below it.
+// One mip of the Hi-Z pyramid: each texel is the farthest of a square of those below it.
 #include "common/dispatch.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> square_side: u32;

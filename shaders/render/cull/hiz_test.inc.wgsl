@@ -1,7 +1,8 @@
-// Tests a box against the depth pyramid. The including shader binds `view` and `hiz`.
+// Occlusion culling: tests a box against the Hi-Z pyramid. The including shader binds `view` and `hiz`.
 #include "render/bindings/view.inc.wgsl"
 
-// A box is tested at the level where it spans at most this many. Gaps in a canopy spoil coarse texels.
+// A box is tested in the finest mip where it spans at most this many texels. The usual two would
+// cull little, because a single gap between leaves makes a whole coarse texel far away.
 const TEXELS_ACROSS = 12u;
 
 fn is_occluded(centre: vec3f, half_extent: vec3f) -> bool {

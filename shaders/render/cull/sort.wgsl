@@ -13,6 +13,6 @@ fn main(thread: Thread) {
     let index = linear_index(thread);
     if index < groups.w {
         let entry = entries[index];
-        sorted[batches[entry.key / DISTANCE_BANDS].start + atomicLoad(&counters.counts[entry.key]) + entry.rank] = entry.tree;
+        sorted[batches[entry.key / DISTANCE_BANDS].first_listed + atomicLoad(&counters.counts[entry.key]) + entry.rank] = entry.tree;
     }
 }

@@ -17,11 +17,6 @@
 @group(0) @binding(11) var<storage, read_write> counters: Counters;
 @group(0) @binding(12) var<storage, read_write> feedback: Feedback;
 
-// A shadow smaller than this many texels is not worth a quad.
-const MIN_CASTER_PX = 4.0;
-// Plants dissolve over this last share of their view distance.
-const DISSOLVE_SHARE = 0.12;
-
 struct Candidate {
     tree: VisibleInstance,
     planting: u32,
@@ -29,6 +24,7 @@ struct Candidate {
     size_px: f32,
 }
 
+// Lists the tree at one level, for the pixels whose dither lies in `fade`, and requests that level.
 fn append(candidate: Candidate, level: u32, is_speck: bool, fade: vec2f) {
     var tree = candidate.tree;
     var batch = variants[tree.variant].batches[level];
@@ -51,11 +47,11 @@ fn append(candidate: Candidate, level: u32, is_speck: bool, fade: vec2f) {
     }
 
     let shown_level = select(level, LEVELS, is_speck);
-    if culling.keeps_count != 0u && fade.x == 0.0 {
+    if culling.counting == COUNT_DRAWN && fade.x == 0.0 {
         atomicAdd(&feedback.trees_per_level[shown_level], 1u);
     }
     if culling.tints_levels != 0u {
-        // Round the colour wheel from red, undoing the green of a typical leaf.
+        // Each level gets a hue, starting from red. The offset cancels the green of a typical leaf.
         let hue = 0.088 * f32(shown_level) - vec3(0.0, 1.0, 2.0) / 3.0;
         tree.tint = pack_tint(2.0 * cos(TAU * hue) + vec3(0.6, -0.4, 2.0), seed_of(tree));
     }
@@ -98,6 +94,7 @@ fn unpack_tree(cluster: Cluster, packed: PackedInstance) -> VisibleInstance {
     );
 }
 
+// From 0 at the threshold to 1 where the cross-fade ends.
 fn fading_in(measure: f32, threshold: f32) -> f32 {
     return select(saturate((measure / threshold - 1.0) / FADE_WIDTH), 1.0, threshold == 0.0);
 }
@@ -129,6 +126,10 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
     if presence == 0.0 || !in_frustum(centre, extent.x, extent.y) {
         return;
     }
+    if culling.counting == COUNT_IN_VIEW {
+        atomicAdd(&feedback.trees_in_view, 1u);
+        return;
+    }
     if culling.tests_occlusion != 0u && is_occluded(centre, extent.xyx) {
         return;
     }
@@ -145,13 +146,14 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
     while coarser < IMPOSTOR && plantings[planting].thresholds[coarser] >= threshold {
         coarser++;
     }
-    // Just above a threshold, the two levels share the tree's pixels. So do a quad and a speck.
+    // Just above a threshold, two levels cross-fade. The dither range from 0 to 1 is cut in three parts,
+    // any of which may be empty: for this level, for the coarser one, and for a speck.
     let finer_end = select(fading_in(measure, threshold), 0.0, level == IMPOSTOR);
     let quad_end = select(1.0, max(finer_end, fading_in(size_px * spread, view.speck_px)), coarser == IMPOSTOR);
     var ends = vec4(0.0, finer_end, quad_end, 1.0);
     var part = 0u;
     while ends.x < 1.0 {
-        // Skipping empty parts first lets neighbouring threads append together.
+        // Empty parts are skipped first, so that neighbouring threads stay in step when they append.
         for (var skip = 0u; skip < 2u; skip++) {
             part += u32(ends.x == ends.y);
             ends = select(ends, ends.yzww, ends.x == ends.y);

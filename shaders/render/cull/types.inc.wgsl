@@ -15,17 +15,21 @@ struct Culling {
     batch_count: u32,
     capacity: u32,
     tests_occlusion: u32,
-    keeps_count: u32,
+    // COUNT_DRAWN, COUNT_IN_VIEW or 0.
+    counting: u32,
     tints_levels: u32,
-    // It takes the trees from the first to the second of these sizes: meshes and sections, then the rest.
+    // The range of sizes on screen to take: of meshes and sections, and of impostors and specks.
     near_px: vec2f,
     far_px: vec2f,
 }
 
 // Read back, some frames late, to learn what to bake and how much was drawn.
 struct Feedback {
-    // The longest that the list wanted to be. More than its capacity means that trees were lost.
+    // The most trees that one run tried to list. More than the capacity means that some were left out.
     longest_list: atomic<u32>,
+    // The most triangles that one run listed, as the bits of a float. Positive floats order as their bits do.
+    most_triangles: atomic<u32>,
+    trees_in_view: atomic<u32>,
     trees_per_level: array<atomic<u32>, LEVELS + 1u>,
     trees_per_batch: array<atomic<u32>, MAX_BATCHES>,
     // For each variant and level, the size in pixels of the largest tree that wants it.
@@ -34,13 +38,8 @@ struct Feedback {
 
 struct Counters {
     appended: atomic<u32>,
-    // How much of the sorted list has been shared out.
+    // How much of the sorted list the batches have reserved.
     reserved: atomic<u32>,
     // For each batch and band of distance.
     counts: array<atomic<u32>>,
 }
-
-// Each tree's thresholds are moved by up to this share.
-const LEVEL_SPREAD = 0.12;
-// Two levels cross-fade over this share of a threshold, above it.
-const FADE_WIDTH = 0.1;

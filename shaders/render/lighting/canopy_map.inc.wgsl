@@ -1,4 +1,4 @@
-// Reads the shade map: shadows and canopy for the whole terrain, out to the horizon.
+// Reads the canopy map: shadows and canopy for the whole terrain, out to the horizon.
 #include "render/bindings/globals.inc.wgsl"
 
 struct CanopySample {
@@ -21,7 +21,7 @@ fn land_sunlight(canopy: CanopySample, height_m: f32) -> f32 {
     return smoothstep(-7.0, -1.0, height_m - canopy.land_shadow_m);
 }
 
-// Light gets some way into a crown before it is spent.
+// Light gets some way into a crown before it is all absorbed.
 fn canopy_sunlight(canopy: CanopySample, height_m: f32) -> f32 {
     return mix(0.1, 1.0, smoothstep(-5.0, 0.0, height_m - canopy.canopy_shadow_m));
 }

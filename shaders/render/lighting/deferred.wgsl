@@ -1,4 +1,4 @@
-// Lights each pixel once, whatever level or pass drew it.
+// Deferred lighting: lights each pixel once, whatever level or pass drew it.
 #include "render/lighting/sky.inc.wgsl"
 #include "render/bindings/fullscreen.inc.wgsl"
 #include "render/lighting/brdf.inc.wgsl"
@@ -6,8 +6,11 @@
 @group(1) @binding(3) var shadow_maps: texture_depth_2d_array;
 @group(1) @binding(4) var shadow_sampler: sampler_comparison;
 
-// This much of the sun that reaches a crown finds its way round the leaves that shade a leaf.
+// This share of the sunlight on a crown is scattered onto the leaves that other leaves shade.
 const SCATTERED_SHARE = 0.4;
+
+// The cascade is picked with selects, not by indexing, which is written out for three.
+const_assert CASCADES == 3u;
 
 fn sunlight_at(point: vec3f, surface: GBufferSample, canopy: CanopySample, noise: vec2f) -> f32 {
     // Dithering the distance blends each cascade into the next.

@@ -22,8 +22,8 @@ struct Seen {
     trust: f32,
 }
 
-// From a guess at how far a reflected ray goes, finds what it meets in the picture: the ray is cut
-// to the depth of what shows at its end, a few times over.
+// A screen-space reflection. It starts from a guess at the reflected ray's length, looks up the depth
+// at the ray's end, sets the length to match, and repeats.
 fn seen_along(start: vec3f, direction: vec3f, guess_m: f32) -> Seen {
     let first = view.clip_from_world * vec4(start, 1.0);
     let per_m = view.clip_from_world * vec4(direction, 0.0);
@@ -37,12 +37,12 @@ fn seen_along(start: vec3f, direction: vec3f, guess_m: f32) -> Seen {
     let canopy = canopy_at(point.xz);
     let light = reflected_light(gbuffer_at(pixel), direction, land_sunlight(canopy, point.y) * canopy_sunlight(canopy, point.y), canopy_ao(canopy, point.y));
 
-    // What stands before the water, or off the picture, is not what the ray meets.
+    // A hit is not trusted if it is nearer than the water, or near the top edge of the picture.
     let trust = saturate(pixel.y / (0.08 * view.size.y)) * f32(distance_m > 0.0 && per_m.w > 0.01);
     return Seen(light, distance_m, trust);
 }
 
-// Marches the shade map in growing steps, so that shores and hills show in the water.
+// Marches the canopy map in growing steps, so that shores and hills show in the water.
 fn reflection(point: vec3f, direction: vec3f, noise: f32) -> vec3f {
     var hit = vec3(0.0);
     for (var step = 0u; step < REFLECTION_STEPS && hit.x == 0.0; step++) {
@@ -76,10 +76,10 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let bed_m = length(ray) * depth_m_at(pixel.xy);
     let through_m = max(bed_m - distance_m, 0.0);
 
-    let drift = frame.time_s * 0.008;
+    let drift = drift_s() * 0.008;
     let ripples = textureSample(ground_noise, repeat_sampler, point.xz * mat2x2(0.0071, 0.0023, -0.0031, 0.0093) + 0.3 * drift).xy
         + 0.7 * textureSample(ground_noise, repeat_sampler, point.xz * mat2x2(0.029, -0.019, 0.027, 0.041) - drift).yx - 0.85;
-    let tilt = ripples * (0.03 + 0.16 * view.wind);
+    let tilt = ripples * (0.03 * saturate(view.wind / DEFAULT_WIND) + 0.16 * view.wind);
     let normal = normalize(vec3(tilt.x, 1.0, tilt.y));
     let mirrored = reflect(direction, normal);
     let reflected = vec3(mirrored.x, abs(mirrored.y), mirrored.z);

@@ -1,4 +1,4 @@
-// Temporal anti-aliasing. Every frame samples a different point of each pixel and a different
+// Temporal anti-aliasing (TAA). Every frame samples a different point of each pixel and a different
 // dither, and this averages them: it smooths edges, cut-outs, fades and shadows alike.
 #include "render/bindings/fullscreen.inc.wgsl"
 #include "render/bindings/view.inc.wgsl"
@@ -18,12 +18,13 @@ struct Accumulation {
 @group(0) @binding(4) var history: texture_2d<f32>;
 @group(0) @binding(5) var clamp_sampler: sampler;
 
-// Resampling blurs a moving history, so it is let go sooner.
+// Resampling blurs a moving history, so in motion the new frame counts for more.
 const SHARE_IN_MOTION = 0.16;
-// Dithered leaves can be missing from all five pixels of one frame, so their range is widened.
+// The history is clamped to the colours of five neighbouring pixels. A dithered leaf can be missing
+// from all five in one frame, so that range is widened by this share.
 const RANGE_SLACK = 0.3;
 
-// A still's frames all show the same thing, so its history is never in doubt.
+// A still's frames all show the same thing, so its history needs no reprojection or clamping.
 @fragment
 fn still(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let now = textureLoad(current, vec2u(pixel.xy), 0);

@@ -1,11 +1,11 @@
-// Scales the picture to its target, and maps light to the display.
+// Tone mapping: scales the picture to its target, and maps HDR light to the display.
 #include "render/bindings/fullscreen.inc.wgsl"
 
 struct ToneMapping {
     size: vec2f,
     // Above 1, each pixel is the mean of a square of this side.
     samples_per_side: u32,
-    // Unless the target does it.
+    // Whether to apply the sRGB curve here.
     encodes_srgb: u32,
     // The caller's depth is linear in ours: the offset, and the slope.
     callers_depth: vec2f,
@@ -16,7 +16,7 @@ struct ToneMapping {
 @group(0) @binding(2) var clamp_sampler: sampler;
 @group(0) @binding(3) var depths: texture_2d<f32>;
 
-// Film's shoulder, with a little more contrast in the shadows.
+// A film-like curve that rolls off the highlights, with a little more contrast in the shadows.
 fn tone_mapped(light: vec3f) -> vec3f {
     let shoulder = 1.0 - exp(-max(light, vec3(0.0)));
     return shoulder * (0.6 + 0.4 * sqrt(shoulder));
@@ -57,7 +57,8 @@ struct Layered {
     @builtin(frag_depth) depth: f32,
 }
 
-// For a caller's own scene. A soft edge may be empty in this frame, and then borrows a neighbour's depth.
+// Draws over a caller's own scene. A pixel on a soft edge may have no depth in this frame, and then
+// takes its nearest neighbour's.
 @fragment
 fn layered(@builtin(position) pixel: vec4f) -> Layered {
     let own = textureLoad(depths, vec2u(pixel.xy), 0).r;

@@ -21,7 +21,7 @@ fn vertex(
     let normal = normal_and_sway.xyz;
     let level = vec3(cos(albedo_and_yaw.w), 0.0, sin(albedo_and_yaw.w));
     let across = level - normal * dot(level, normal);
-    // Leaning cards still show from above.
+    // The cards lean, so that they can be seen from above too.
     let rise = UP + 0.35 * cross(level, UP) + vec3(WIND_DIRECTION.x, 0.0, WIND_DIRECTION.y) * normal_and_sway.w;
     let point = foot_and_size.xyz + foot_and_size.w * ((place.x - 0.5) * GRASS_WIDTH * across + place.y * rise);
     let uv = vec2(place.x, 1.0 - place.y);
@@ -30,7 +30,7 @@ fn vertex(
 
 @fragment
 fn fragment(in: Varyings) -> GBufferTexel {
-    let colour = textureSample(materials, clamp_sampler, in.uv, GRASS_LAYER);
+    let colour = textureSample(materials, card_sampler, in.uv, GRASS_LAYER);
     if colour.a <= dither(in.position.xy, in.albedo_and_seed.ww).x {
         discard;
     }

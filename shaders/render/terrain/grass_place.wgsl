@@ -43,7 +43,7 @@ fn main(thread: Thread) {
 
     // Tufts thin out with distance, each shrinking into the ground at its own range.
     let range_m = 0.48 * f32(side) * grid.cell_m * mix(0.3, 1.0, pow(hash_unit(seed + 1u), 2.0));
-    let presence = smoothstep(1.0, 0.6, distance(foot, view.eye) / range_m);
+    let presence = 1.0 - smoothstep(0.6, 1.0, distance(foot, view.eye) / range_m);
     if step.y >= side || presence == 0.0 || !in_frustum(foot, 0.7, 0.7) {
         return;
     }

@@ -2,7 +2,7 @@
 // `ground_map` and the sampler `clamp_sampler`.
 #include "render/bindings/uniforms.inc.wgsl"
 
-// Takes any corner of the endless grid to one on the map.
+// The grid goes on past the map, mirrored or clamped. This finds the corner on the map that any corner repeats.
 fn wrap_to_map(corner: vec2f) -> vec2f {
     let cells = frame.terrain_cells;
     let mirrored = cells - abs(corner - 2.0 * cells * floor(corner / (2.0 * cells)) - cells);
@@ -17,7 +17,7 @@ fn corner_of(point: vec2f) -> vec2f {
     return (point / frame.terrain_size_m + 0.5) * frame.terrain_cells;
 }
 
-// On the very triangles that are drawn near the eye.
+// Interpolates over the same triangles that are drawn near the eye.
 fn height_at(point: vec2f) -> f32 {
     let low = floor(corner_of(point));
     let within = corner_of(point) - low;
@@ -42,7 +42,7 @@ const SAND = vec3(0.4, 0.34, 0.23);
 const SNOW = vec3(0.78, 0.8, 0.84);
 const FAR_CANOPY = vec3(0.026, 0.048, 0.018);
 
-// `fine`, `middle` and `broad` are the ground noise at three scales; see `ground.rs` for its channels.
+// `fine`, `middle` and `broad` are the ground noise at three scales; see `maps.rs` for its channels.
 fn ground_at(point: vec3f, eye_distance_m: f32, fine: vec4f, middle: vec4f, broad: vec4f) -> Ground {
     let corner = corner_of(point.xz);
     let map = textureSampleLevel(ground_map, clamp_sampler, (wrap_to_map(corner) + 0.5) / (frame.terrain_cells + 1.0), 0.0);
@@ -57,8 +57,8 @@ fn ground_at(point: vec3f, eye_distance_m: f32, fine: vec4f, middle: vec4f, broa
     let meadow = mix(LUSH_GRASS, DRY_GRASS, saturate(0.38 + 1.3 * patches - hollow + 0.5 * alpine)) * (0.45 + 1.1 * fine.x);
     let forest_floor = mix(LITTER * (0.2 + 1.6 * fine.y), MOSS * (0.5 + fine.x), smoothstep(0.42, 0.62, middle.w + 0.3 * (fine.w - 0.5)));
     let wooded = smoothstep(0.35, 0.75, canopy + 0.5 * patches);
-    let rocky = smoothstep(0.77, 0.69, level + 0.2 * patches + 0.2 * hollow + 0.1 * (middle.z - 0.5) - 0.14 * alpine);
-    let sandy = smoothstep(0.9, 0.45, point.y - frame.water_m + 1.2 * patches + 0.3 * (fine.w - 0.5));
+    let rocky = 1.0 - smoothstep(0.69, 0.77, level + 0.2 * patches + 0.2 * hollow + 0.1 * (middle.z - 0.5) - 0.14 * alpine);
+    let sandy = 1.0 - smoothstep(0.45, 0.9, point.y - frame.water_m + 1.2 * patches + 0.3 * (fine.w - 0.5));
     let snowy = smoothstep(0.0, 25.0, point.y - frame.snow_m + 220.0 * patches + 300.0 * hollow + 500.0 * (level - 0.76));
     let wet = mix(0.55, 1.0, smoothstep(0.0, 0.25, point.y - frame.water_m));
 
@@ -66,7 +66,7 @@ fn ground_at(point: vec3f, eye_distance_m: f32, fine: vec4f, middle: vec4f, broa
     albedo = mix(albedo, ROCK * (0.35 + 1.3 * middle.z) * (0.5 + broad.z) * (0.7 + 0.6 * fine.z), rocky);
     albedo = mix(albedo, SAND * wet * (0.8 + 0.4 * fine.x), sandy);
     albedo = mix(albedo, SNOW, snowy);
-    // Where no trees are drawn, past the map's edge or the view distance, the ground wears their colour.
+    // Where no trees are drawn, past the map's edge or the view distance, the ground takes their colour.
     let is_off_map = any(abs(corner / frame.terrain_cells - 0.5) > vec2(0.5));
     let unplanted = max(f32(is_off_map), smoothstep(0.85, 1.0, eye_distance_m / frame.view_distance_m));
     albedo = mix(albedo, FAR_CANOPY * (0.4 + 1.2 * middle.y), unplanted * smoothstep(0.05, 0.5, canopy));
@@ -76,8 +76,8 @@ fn ground_at(point: vec3f, eye_distance_m: f32, fine: vec4f, middle: vec4f, broa
     return Ground(normal, albedo, (1.0 - 0.88 * wooded) * (1.0 - rocky) * (1.0 - sandy) * (1.0 - snowy));
 }
 
-// The scales share no simple ratio, and are turned, so that no repeat lines up. Each
-// leans its own way with height, so that no cliff stretches them all.
+// Where to read the noise at three scales. They have no simple ratio and one is rotated, so that their
+// repeats never line up. Two also shift with height, so that a cliff does not stretch them all.
 fn noise_places(point: vec3f) -> mat3x2f {
     let turned = vec2(point.x + 0.5 * point.z, point.z - 0.5 * point.x);
     return mat3x2(point.xz / 2.3, (turned + 0.5 * point.y) / 41.0, (point.xz + vec2(0.5, -0.5) * point.y) / 397.0);

@@ -1,9 +1,10 @@
 // Turns a texel of the atlas back into a surface.
 #include "impostor/normal_depth.inc.wgsl"
+#include "render/bindings/dither.inc.wgsl"
 #include "render/bindings/gbuffer.inc.wgsl"
 #include "render/bindings/view.inc.wgsl"
 
-// What a quad knows about the view that it shows, in the world.
+// The baked view that a quad shows, with its axes in world space.
 struct Card {
     right: vec3f,
     up: vec3f,
@@ -18,18 +19,18 @@ struct Card {
     depth_m: f32,
 }
 
-// As shares of the box, for wood and for foliage.
+// How wrong a baked depth may be, as a share of the box: for wood, and for foliage.
 const DEPTH_SLACK = vec2(0.06, 0.0);
 
-// Two mips share the pixels over this much of a doubling, so that the change does not show.
+// Neighbouring mips cross-fade over this share of the step between them.
 const MIP_FADE = 0.25;
 
-// The mip that has one or two texels to a pixel: frames are averaged, so a sharp one does not alias.
+// The mip with one or two texels to a pixel. That is sharper than usual, and TAA removes the aliasing.
 fn mip_for(texels_per_px: f32, mips: u32) -> f32 {
     return clamp(log2(texels_per_px) - 0.5 - MIP_FADE / 2.0, 0.0, f32(mips - 1u));
 }
 
-// Blocks of four pixels choose together, as they do when a sampler chooses.
+// Rounds a fractional mip by dithering. Each 2 by 2 block of pixels rounds alike, as in hardware.
 fn whole_mip(mip: f32, pixel: vec2f) -> f32 {
     return floor(mip + MIP_FADE * dither(pixel / 2.0, vec2(0.0)).x);
 }

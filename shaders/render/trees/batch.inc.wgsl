@@ -2,6 +2,7 @@
 #include "render/bindings/gbuffer.inc.wgsl"
 #include "render/trees/wind_pose.inc.wgsl"
 #include "render/bindings/globals.inc.wgsl"
+#include "render/trees/overdraw.inc.wgsl"
 
 @group(1) @binding(0) var<storage> sorted: array<VisibleInstance>;
 @group(1) @binding(1) var<storage> batches: array<Batch>;
@@ -9,6 +10,9 @@
 // A uniform rather than the draw's first instance, which WebGPU makes optional.
 @group(2) @binding(0) var<uniform> batch: u32;
 
+// Only the `count` entry points use this.
+@group(3) @binding(0) var<storage, read_write> fragments: Fragments;
+
 fn tree_of(instance: u32) -> VisibleInstance {
-    return sorted[batches[batch].start + instance];
+    return sorted[batches[batch].first_drawn + instance];
 }

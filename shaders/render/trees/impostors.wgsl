@@ -3,10 +3,10 @@
 #include "render/trees/billboard.inc.wgsl"
 #include "render/trees/octahedral.inc.wgsl"
 
-// Past this, a coarse depth would lose thin things instead of moving them.
+// Limits the parallax shift. The depth that it comes from is blurred, and a larger shift would erase thin stems.
 const MAX_SHIFT = 0.25;
 
-// A texel's depth is the mean of its leaves', and its shadow starts at the first of them.
+// A texel holds the mean depth of its leaves, but its shadow starts at the nearest. This moves it there.
 const CASTER_LIFT = 0.02;
 
 struct Varyings {
@@ -47,12 +47,12 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let tree = tree_of(instance);
     let quad = impostor_quad_of(tree);
     let distance_m = distance(view.eye, tree.position + quad.centre);
-    // What stands before the rectangle looks larger than it, and needs room.
+    // Perspective magnifies the parts of the tree that are nearer than the quad, so the quad is enlarged.
     let magnifying_per_m = select(1.0 / max(distance_m, 3.0 * quad.depth_m), 0.0, view.is_parallel != 0u);
     let place = octagon_corner(quad, corner) * (1.0 + 0.4 * quad.depth_m * magnifying_per_m);
     let offset = quad.centre + place.x * quad.right + place.y * quad.up;
 
-    // The triangle of views round the sight, and its barycentric weights.
+    // The three baked views round the view direction, and its barycentric weights.
     let low = min(floor(quad.cell), vec2(variants[tree.variant].impostor_views - 2.0));
     let within = quad.cell - low;
     let between = select(vec2(0.0, 1.0), vec2(1.0, 0.0), within.x > within.y);
@@ -128,4 +128,9 @@ fn fragment(in: Varyings) -> GBufferWithDepth {
 @fragment
 fn shadow(in: Varyings) -> @builtin(frag_depth) f32 {
     return lifted_depth(in.position, kept_texel(in).lift_m + CASTER_LIFT * in.tint_and_depth.w);
+}
+
+@fragment
+fn count(in: Varyings) {
+    atomicAdd(&fragments.impostors[counter_for(in.position.xy)], 1u);
 }

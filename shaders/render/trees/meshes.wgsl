@@ -1,4 +1,4 @@
-// Near trees, and the limbs of those drawn as sections.
+// Trees drawn as meshes, and the thick limbs of trees drawn as sections.
 #include "mesh/vertex.inc.wgsl"
 #include "render/trees/batch.inc.wgsl"
 
@@ -37,7 +37,8 @@ fn vertex(
 
 // The tangent frame comes from the screen's derivatives (Schüler, 2013), so vertices store none.
 fn bumped(normal: vec3f, pixel: vec4f, uv: vec2f, bump: vec3f) -> vec3f {
-    let point = ray_through(pixel.xy) / pixel.w;
+    // The distance comes from the depth, because DirectX 12 gives `pixel.w` inverted (wgpu#4963).
+    let point = ray_through(pixel.xy) * view.depth_scale / pixel.z;
     let across_y = cross(dpdy(point), normal);
     let across_x = cross(normal, dpdx(point));
     let handedness = sign(dot(across_y, dpdx(point)));
@@ -59,7 +60,7 @@ fn wood(in: Varyings) -> GBufferTexel {
 
 @fragment
 fn foliage(in: Varyings, @builtin(front_facing) is_front: bool) -> GBufferTexel {
-    let colour = textureSample(materials, clamp_sampler, in.uv, in.layer);
+    let colour = textureSample(materials, card_sampler, in.uv, in.layer);
     if !passes_alpha_test(colour.a, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
@@ -76,8 +77,13 @@ fn wood_shadow(in: Varyings) {
 
 @fragment
 fn foliage_shadow(in: Varyings) {
-    let alpha = textureSample(materials, clamp_sampler, in.uv, in.layer).a;
+    let alpha = textureSample(materials, card_sampler, in.uv, in.layer).a;
     if !passes_alpha_test(alpha, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
+}
+
+@fragment
+fn count(in: Varyings) {
+    atomicAdd(&fragments.meshes[counter_for(in.position.xy)], 1u);
 }

@@ -26,7 +26,7 @@ fn outline_reach(heights: vec4f, radii: vec4f, sin_elevation: f32, direction: ve
     return max(max(reach.x, reach.y), max(reach.z, reach.w));
 }
 
-// A tall tree is longer in the lower of the views that are blended, and none of it may be cut off.
+// Several baked views are blended, and a tall tree looks longer in the lower ones. This allows for them too.
 fn blended_reach(heights: vec4f, radii: vec4f, sin_elevation: f32, direction: vec2f) -> f32 {
     return max(outline_reach(heights, radii, sin_elevation, direction), outline_reach(heights, radii, 0.95 * sin_elevation, direction));
 }
@@ -41,7 +41,7 @@ fn impostor_quad_of(tree: VisibleInstance) -> ImpostorQuad {
     let top = blended_reach(heights, radii, to_eye.y, vec2(0.0, 1.0));
     let bottom = -blended_reach(heights, radii, to_eye.y, vec2(0.0, -1.0));
 
-    // From below the horizon, the level views serve.
+    // No view is baked from below, so the horizontal ones stand in.
     let local = plant_from_world_dir(tree, to_eye);
     let flat = local.xz / max(abs(local.x) + max(local.y, 0.0) + abs(local.z), 1e-6);
     let cell = saturate(0.5 + 0.5 * vec2(flat.x + flat.y, flat.x - flat.y)) * (variants[tree.variant].impostor_views - 1.0);
@@ -60,14 +60,15 @@ fn cut_reach(quad: ImpostorQuad, normal: vec2f) -> f32 {
     return blended_reach(quad.disc_heights, quad.disc_radii, quad.to_eye.y, normal / half_size) - normal.y * (top / half_size.y - 1.0);
 }
 
-// Seen from above, what shows at the rectangle's top is higher than the rectangle, and sways as such.
+// A place on the rectangle, in the wind. Seen from above, the rectangle lies nearly flat while the tree
+// top that it shows is high up, so the sway is worked out at the height of what is shown.
 fn posed_on_rectangle(tree: VisibleInstance, quad: ImpostorQuad, place: vec2f) -> vec3f {
     let rise = quad.to_eye.y;
     let before = quad.to_eye * place.y * quad.disc_heights.w * rise * saturate(6.0 * (1.0 - abs(rise)));
     return world_position(tree, quad.centre + place.x * quad.right + place.y * quad.up + before) - before;
 }
 
-// How one baked view lies behind the sight's rectangle.
+// How one baked view lies behind the quad.
 struct BakedView {
     origin: vec2f,
     // Takes (x, y, 1) on the rectangle to where the eye's ray meets the view's middle plane: the
@@ -89,7 +90,7 @@ fn baked_view(tree: VisibleInstance, quad: ImpostorQuad, cell: vec2f) -> BakedVi
     let bottom = -outline_reach(quad.disc_heights, quad.disc_radii, local.y, vec2(0.0, -1.0));
     let axes = mat2x3(right / quad.disc_radii.y, cross(facing, right) * 2.0 / (top - bottom));
 
-    // Seen from far below, the level views are stood up to face the eye instead.
+    // Seen from far below, the horizontal views are tilted to face the eye instead.
     let cosine = dot(quad.to_eye, facing);
     let ray = select(facing, quad.to_eye / cosine, cosine > 0.5);
     let rectangle = mat3x3(quad.right, quad.up, quad.off_middle);

@@ -1,4 +1,5 @@
-// Section billboards: two quads to a section, for the two baked views that face the eye most.
+// Section billboards. A section is a part of a plant, such as a bough, baked from three sides. It is
+// drawn as two quads, for the two baked views that face the eye most.
 //
 // Fixed crossed quads thin to nothing edge-on. These turn to face the eye in the space where the
 // section's box is a cube. A flat frond's quad then hardly moves, a round tuft's turns fully, and
@@ -38,7 +39,7 @@ fn unit_axis(axis: u32) -> vec3f {
     return vec3f(vec3(axis % 3u) == vec3(0u, 1u, 2u));
 }
 
-// Along a direction whose parts are each -1, 0 or 1.
+// How much the section covers, seen along a direction whose components are each -1, 0 or 1.
 fn coverage_along(table: vec4u, direction: vec3f) -> f32 {
     let index = u32(abs(dot(direction, vec3(9.0, 3.0, 1.0)))) - 1u;
     return exp2(f32((table[index / 4u] >> (8u * (index % 4u))) & 0xffu) / COVERAGE_STEPS_PER_DOUBLING);
@@ -86,7 +87,7 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let lengths = vec3(length(box[0]), length(box[1]), length(box[2]));
     let in_frame = to_eye * box / lengths;
     let in_box = normalize(in_frame / lengths);
-    // Each view stands for what it covers, foreshortened.
+    // Each view is weighted by the area that it covers, foreshortened.
     let coverage = vec3(coverage_along(card.coverage, unit_axis(0u)), coverage_along(card.coverage, unit_axis(1u)), coverage_along(card.coverage, unit_axis(2u)));
     let facing = abs(in_box) * coverage;
     let best = largest_axis(facing);
@@ -95,8 +96,8 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let shares = rivals / dot(facing, unit_axis(best));
     let rival = max(shares.x, shares.y);
     let fair_share = rival / (1.0 + rival) * smoothstep(0.0, 0.08, abs(shares.x - shares.y));
-    // Blending blurs, so where sections are many, each changes view quickly, at an angle of its own. Over the
-    // crown, the views still get their fair shares.
+    // Blending two views blurs them. So in a plant with many sections, each section switches view over a
+    // narrow range of angles, placed at random. Summed over the crown, each view still gets its fair share.
     let width = mix(1.0, 0.2, smoothstep(20.0, 90.0, f32(arrayLength(&cards))));
     let section_hash = hash_unit(corner / 8u);
     let second_share = saturate((fair_share - (1.0 - width) * select(section_hash, 1.0 - section_hash, second % 3u < best)) / width);
@@ -112,8 +113,8 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let gains = exp2(gain * widths.yx * widths.yx / dot(widths, widths));
     let right = turned_right * gains.x;
     let up = turned_up * gains.y;
-    // The normals that show from any direction, summed, are linear in that direction. So each view
-    // keeps its own, and they turn only by what the third view would have added.
+    // The sum of the visible normals is linear in the view direction. So each view's normals keep their
+    // baked axes, and are turned only to make up for the third view, which is not drawn.
     let drawn = unit_axis(best) + unit_axis(second);
     let axes = mat3x3(box[0] / lengths.x, box[1] / lengths.y, box[2] / lengths.z);
     let in_pair = normalize(in_frame * drawn);
@@ -176,4 +177,9 @@ fn fragment(in: Varyings) -> GBufferWithDepth {
 @fragment
 fn shadow(in: Varyings) -> @builtin(frag_depth) f32 {
     return lifted_depth(in.position, kept_texel(in).lift_m);
+}
+
+@fragment
+fn count(in: Varyings) {
+    atomicAdd(&fragments.sections[counter_for(in.position.xy)], 1u);
 }

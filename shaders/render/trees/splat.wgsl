@@ -1,7 +1,7 @@
 // One thread for each speck copies its impostor's nearest view onto the screen.
 #include "common/dispatch.inc.wgsl"
 #include "render/trees/atlas_decode.inc.wgsl"
-#include "render/trees/octahedral.inc.wgsl"
+#include "render/trees/splat_footprint.inc.wgsl"
 #include "render/trees/splat_packing.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> frame: Frame;
@@ -11,38 +11,22 @@
 @group(0) @binding(4) var<storage> variants: array<GpuVariant>;
 @group(0) @binding(5) var atlas_colour: texture_2d<f32>;
 @group(0) @binding(6) var atlas_normal_depth: texture_2d<f32>;
-@group(0) @binding(7) var<storage, read_write> specks: array<atomic<u32>>;
-
-const CUTS = mat4x2(1.0, UPPER_CUT, -1.0, UPPER_CUT, 1.0, -LOWER_CUT, -1.0, -LOWER_CUT);
-
-// The steps along a row that lie within the four diagonals, from how far inside each its start is.
-fn span_within(slack: vec4f, per_step: vec4f) -> vec2f {
-    let first = select(vec4(0.0), slack / per_step, per_step < vec4(0.0));
-    let last = select(vec4(1e6), slack / per_step, per_step > vec4(0.0));
-    return ceil(vec2(max(max(first.x, first.y), max(first.z, first.w)), min(min(last.x, last.y), min(last.z, last.w))));
-}
+@group(0) @binding(7) var<storage, read_write> splats: array<atomic<u32>>;
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(thread: Thread) {
     let index = linear_index(thread);
-    if index >= batches[SPECK_BATCH].wood.instance_count {
+    if index >= batches[SPECK_BATCH].listed_count {
         return;
     }
-    let tree = sorted[batches[SPECK_BATCH].start + index];
+    let tree = sorted[batches[SPECK_BATCH].first_listed + index];
     let quad = impostor_quad_of(tree);
     let centre = world_position(tree, quad.centre);
     let clip = view.clip_from_world * vec4(centre, 1.0);
-    // Beside or behind the eye, where only a pass without culling puts it, it has no place on screen.
-    if clip.w < 0.1 * distance(view.eye, centre) {
+    if !is_before_eye(centre, clip) {
         return;
     }
-    let middle = pixel_of(clip);
-    let right = pixel_of(view.clip_from_world * vec4(centre + quad.right, 1.0)) - middle;
-    let up = pixel_of(view.clip_from_world * vec4(posed_on_rectangle(tree, quad, vec2(0.0, 1.0)), 1.0)) - middle;
-    let place_from_pixel = mat2x2(up.y, -right.y, -up.x, right.x) * (1.0 / cross2(right, up));
-    let reach = abs(right) + abs(up);
-    let low = clamp(ceil(middle - reach - 0.5), vec2(0.0), view.size);
-    let high = clamp(ceil(middle + reach - 0.5), vec2(0.0), view.size);
+    let footprint = footprint_of(tree, quad, centre, clip);
 
     let baked = baked_view(tree, quad, round(quad.cell));
     let fading_mip = mip_for(texels_per_px(quad, distance(view.eye, centre)), IMPOSTOR_MIPS);
@@ -57,13 +41,11 @@ fn main(thread: Thread) {
     );
     let along_view = vec3(dot(quad.right, view.forward), dot(quad.up, view.forward), dot(quad.to_eye, view.forward));
 
-    let cut_reaches = vec2(cut_reach(quad, CUTS[0]), cut_reach(quad, CUTS[2])).xxyy;
-    for (var row = low.y; row < high.y; row += 1.0) {
-        let row_start = place_from_pixel * (vec2(low.x, row) + 0.5 - middle);
-        let span = low.x + span_within(cut_reaches - row_start * CUTS, place_from_pixel[0] * CUTS);
-        for (var column = max(span.x, low.x); column < min(span.y, high.x); column += 1.0) {
+    for (var row = footprint.low.y; row < footprint.high.y; row += 1.0) {
+        let columns = columns_of(footprint, row);
+        for (var column = columns.x; column < columns.y; column += 1.0) {
             let pixel = vec2(column, row);
-            let place = place_from_pixel * (pixel + 0.5 - middle);
+            let place = footprint.place_from_pixel * (pixel + 0.5 - footprint.middle);
             let on_plane = baked.from_place * vec3(place, 1.0);
             let in_view = on_plane.xy;
             let mip = u32(whole_mip(fading_mip, pixel));
@@ -77,8 +59,8 @@ fn main(thread: Thread) {
                 let surface = baked_surface(card, colour, normal_depth, lift_m);
                 let words = pack_speck(surface, clip.w + dot(along_view, vec3(place, lift_m)), frame.view_distance_m, fract(7.0 * thresholds.y));
                 let at = 2u * (u32(pixel.y) * u32(view.size.x) + u32(pixel.x));
-                atomicMax(&specks[at], words.x);
-                atomicMax(&specks[at + 1u], words.y);
+                atomicMax(&splats[at], words.x);
+                atomicMax(&splats[at + 1u], words.y);
             }
         }
     }

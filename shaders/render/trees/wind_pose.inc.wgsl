@@ -39,7 +39,7 @@ fn world_position(tree: VisibleInstance, offset: vec3f) -> vec3f {
     return tree.position + offset + vec3(trunk.x, 0.0, trunk.y) + swing * reach * 0.028 * tree.gust;
 }
 
-// From the middle of the crown; about one unit long at its surface.
+// The direction from the middle of the crown to a point. It is about one unit long at the crown's surface.
 fn outward_of(tree: VisibleInstance, offset: vec3f) -> vec3f {
     let size = unpack2x16float(tree.size);
     return (offset - UP * 0.55 * size.x) / vec3(0.7 * size.y, 0.8 * size.x, 0.7 * size.y);

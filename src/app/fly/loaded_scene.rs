@@ -1,4 +1,4 @@
-//! A flight in progress.
+//! A scene that is ready to fly through, with its camera and clock.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -7,17 +7,17 @@ use std::time::{Duration, Instant};
 
 use glam::UVec2;
 
-use super::FlyOptions;
 use super::camera_controller::CameraController;
 use super::controls::{Action, Input};
 use super::dynamic_resolution::{DynamicResolution, quality_for};
+use super::options::FlyOptions;
 use crate::base::error::Result;
 use crate::base::output::write_png;
 use crate::gpu::{Gpu, Timing};
 use crate::render::{Quality, Renderer, Settings, Shot, Target, baking_budget};
 use crate::world::{Scene, World};
 
-/// A stall does not throw the camera across the map.
+/// A frame counts as no longer than this, so that a stall does not throw the camera across the map.
 const LONGEST_STEP: Duration = Duration::from_millis(400);
 const NOTICE_TIME: Duration = Duration::from_secs(4);
 
@@ -31,18 +31,18 @@ pub struct LoadedScene {
     camera_index: usize,
     time_s: f32,
     last_frame: Instant,
-    /// With when it began, unless it stays.
+    /// A message over the picture, and when it appeared. One with no time stays up.
     notice: Option<(String, Option<Instant>)>,
 }
 
 impl LoadedScene {
-    pub fn new(gpu: &Gpu, fly_options: &FlyOptions, scene: &Scene) -> Result<Self> {
-        let world = Arc::new(World::new(scene)?);
+    pub fn new(gpu: &Gpu, options: &FlyOptions, scene: &Scene) -> Result<Self> {
+        let world = Arc::new(options.plant(scene)?);
         world.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         let (camera, quality) =
-            (world.camera(fly_options.camera.as_deref())?, fly_options.quality.unwrap_or(quality_for(gpu)));
-        let mut renderer = Renderer::new(gpu, world.clone(), Settings { quality, ..fly_options.settings })?;
-        renderer.tints_levels = fly_options.tints_levels;
+            (world.camera(options.camera.as_deref())?, options.quality.unwrap_or(quality_for(gpu)));
+        let mut renderer = Renderer::new(gpu, world.clone(), Settings { quality, ..options.settings })?;
+        renderer.tints_levels = options.tints_levels;
         renderer.timing = Timing::without_waiting(gpu);
         Ok(Self {
             renderer,
@@ -52,7 +52,7 @@ impl LoadedScene {
             hour: world.sky.hour,
             camera_index: world.cameras.iter().position(|(_, known)| *known == camera).unwrap_or(0),
             world,
-            time_s: fly_options.time_s,
+            time_s: options.time_s,
             last_frame: Instant::now(),
             notice: None,
         })
@@ -62,12 +62,12 @@ impl LoadedScene {
         Shot { camera: self.controller.camera, time_s: self.time_s }
     }
 
-    pub fn draw(&mut self, input: Input, target: Target<'_>) -> Result<()> {
+    pub fn draw(&mut self, input: Input, target: Target<'_>, refresh_rate_hz: Option<f32>) -> Result<()> {
         let interval = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
         let step = interval.min(LONGEST_STEP);
         let passes = &self.renderer.statistics().passes;
         let gpu_ms = (!passes.is_empty()).then(|| passes.iter().map(|pass| pass.duration_ms as f32).sum());
-        self.resolution.record(interval.as_secs_f32() * 1e3, gpu_ms);
+        self.resolution.record(interval.as_secs_f32() * 1e3, gpu_ms, refresh_rate_hz);
         self.time_s += step.as_secs_f32();
         self.controller.steer(input, step.as_secs_f32(), |point| self.world.floor_at(point));
         self.renderer.update(baking_budget(step))?;

@@ -4,83 +4,93 @@ mod camera_controller;
 mod controls;
 mod dynamic_resolution;
 mod loaded_scene;
+mod options;
 mod overlay;
 
-use std::sync::Arc;
-
+use glam::Vec2;
 use winit::event::WindowEvent;
 
+pub use options::FlyOptions;
+
 use super::gui::Gui;
-use super::task::{Task, Watch};
+use super::task::Task;
+use super::watch::Watch;
 use super::window::{AppWindow, IDLE_FRAME};
 use crate::base::error::Result;
 use crate::gpu::Gpu;
-use crate::render::{Quality, Settings, Target};
-use crate::world::Scene;
+use crate::render::Target;
 use controls::{Action, Controls};
 use loaded_scene::LoadedScene;
 use overlay::Overlay;
 
-/// What to fly through, and how.
-#[derive(Clone)]
-pub struct FlyOptions {
-    pub read_scene: Arc<dyn Fn() -> Result<Scene> + Send + Sync>,
-    pub camera: Option<String>,
-    pub settings: Settings,
-    /// Replaces the quality in `settings`; with none, the adapter decides.
-    pub quality: Option<Quality>,
-    pub tints_levels: bool,
-    pub time_s: f32,
-}
+/// In logical pixels.
+pub const MIN_WINDOW_SIZE: Vec2 = Vec2::new(320.0, 180.0);
 
 pub struct FlyMode {
     pub controls: Controls,
-    fly_options: FlyOptions,
+    options: FlyOptions,
     overlay: Overlay,
     watch: Watch,
     planting: Option<Task<LoadedScene>>,
     loaded: Option<LoadedScene>,
+    needs_replanting: bool,
+    refresh_rate_hz: Option<f32>,
 }
 
 impl FlyMode {
-    pub fn new(gpu: &Gpu, fly_options: FlyOptions) -> Result<Self> {
+    pub fn new(window: &AppWindow, options: FlyOptions) -> Result<Self> {
         let overlay = Overlay { shows_help: true, shows_profile: false };
         let mut fly_mode = Self {
             controls: Controls::default(),
-            fly_options,
+            options,
             overlay,
             watch: Watch::default(),
             planting: None,
             loaded: None,
+            needs_replanting: false,
+            refresh_rate_hz: window.refresh_rate_hz(),
         };
-        fly_mode.plant(gpu)?;
+        fly_mode.plant(&window.gpu)?;
         Ok(fly_mode)
     }
 
     fn plant(&mut self, gpu: &Gpu) -> Result<()> {
-        let (gpu, fly_options, scene) =
-            (gpu.clone(), self.fly_options.clone(), (self.fly_options.read_scene)()?);
+        let (gpu, options, scene) = (gpu.clone(), self.options.clone(), (self.options.read_scene)()?);
         self.watch = Watch::new(scene.files());
-        self.planting = Some(Task::start("planting", move |_| LoadedScene::new(&gpu, &fly_options, &scene)));
+        self.planting = Some(Task::start("planting", move |_| LoadedScene::new(&gpu, &options, &scene)));
         Ok(())
     }
 
     /// Returns whether to go on.
-    pub fn handle_event(&mut self, screen: &AppWindow, event: &WindowEvent) -> bool {
-        match (self.controls.handle_event(event, &screen.window), &mut self.loaded) {
+    pub fn handle_event(&mut self, window: &AppWindow, event: &WindowEvent) -> bool {
+        // The window may now be on another display.
+        if matches!(
+            event,
+            WindowEvent::Moved(_) | WindowEvent::Resized(_) | WindowEvent::ScaleFactorChanged { .. }
+        ) {
+            self.refresh_rate_hz = window.refresh_rate_hz();
+        }
+        match (self.controls.handle_event(event, &window.raw), &mut self.loaded) {
             (Some(Action::Quit), _) => return false,
-            (Some(Action::FullScreen), _) => screen.toggle_full_screen(),
+            (Some(Action::FullScreen), _) => window.toggle_full_screen(),
             (Some(Action::Help), _) => self.overlay.shows_help ^= true,
             (Some(Action::Profile), _) => self.overlay.shows_profile ^= true,
-            (Some(action), Some(loaded)) => loaded.act(action, screen.size()),
+            (Some(action), Some(loaded)) => loaded.act(action, window.size()),
             _ => {}
         }
         true
     }
 
-    /// Once a forest stands, a fault in a changed file is shown over it and ends nothing.
+    pub fn shaders_changed(&mut self, paths: &[&str]) {
+        // The other shaders build meshes and atlases, so those have to be built again.
+        self.needs_replanting |= paths.iter().any(|path| !path.starts_with("render/"));
+        self.loaded.iter_mut().for_each(|loaded| loaded.renderer.forget_earlier_frames());
+    }
+
+    /// Replants when a file has changed. If that fails, the old forest stays, with the error shown over it.
     fn follow_files(&mut self, gpu: &Gpu) -> Result<()> {
-        let has_changed = self.planting.is_none() && self.watch.has_changed();
+        let has_changed = self.planting.is_none()
+            && (self.watch.has_changed() | std::mem::take(&mut self.needs_replanting));
         let outcome =
             if has_changed { self.plant(gpu).err().map(Err) } else { Task::finished(&mut self.planting) };
         match (outcome, self.loaded.take()) {
@@ -95,14 +105,14 @@ impl FlyMode {
         Ok(())
     }
 
-    pub fn draw(&mut self, screen: &AppWindow, gui: &mut Gui, target: Target<'_>) -> Result<()> {
-        self.follow_files(&screen.gpu)?;
+    pub fn draw(&mut self, window: &AppWindow, gui: &mut Gui, target: Target<'_>) -> Result<()> {
+        self.follow_files(&window.gpu)?;
         match &mut self.loaded {
-            Some(loaded) => loaded.draw(self.controls.take_input(), target)?,
+            Some(loaded) => loaded.draw(self.controls.take_input(), target, self.refresh_rate_hz)?,
             None => std::thread::sleep(IDLE_FRAME),
         }
-        let output = gui.run(screen, |ui| self.overlay.show(ui, &screen.gpu, self.loaded.as_ref()));
-        gui.paint(screen, output, target, self.loaded.is_none());
+        let output = gui.run(window, |ui| self.overlay.show(ui, &window.gpu, self.loaded.as_ref()));
+        gui.paint(window, output, target, self.loaded.is_none());
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::app::task::Watch;
+use crate::app::watch::Watch;
 use crate::base::error::Result;
 use crate::base::output::write_atomically;
 use crate::base::source::Source;
@@ -51,7 +51,7 @@ pub struct Document {
     saved: String,
     undo: Vec<String>,
     redo: Vec<String>,
-    /// What made the last edit. More of the same, such as one drag, is undone as one.
+    /// The widget that made the last edit. A run of edits from one widget, such as a drag, is undone as one.
     gesture: Option<egui::Id>,
     watch: Watch,
 }
@@ -68,6 +68,18 @@ impl Document {
             gesture: None,
             watch,
         }
+    }
+
+    /// Unsaved text from an earlier run, as changes to the file that it came from, if that is still there.
+    pub fn recovered(source: Source, path: Option<PathBuf>) -> Self {
+        let saved = path.as_deref().and_then(|path| Source::read(path).ok()).map(|saved| saved.text);
+        let mut document =
+            Self::new(Source { text: saved.clone().unwrap_or_default(), ..source.clone() }, path);
+        document.edit(source.text, None);
+        if saved.is_none() {
+            document.undo.clear();
+        }
+        document
     }
 
     pub fn new_grammar() -> Self {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::preview::Preview;
-use crate::app::FlyOptions;
+use crate::app::fly::FlyOptions;
 use crate::base::source::Source;
 use crate::render::Settings;
 use crate::world::{Override, Scene};
@@ -25,10 +25,10 @@ pub fn fly_options(preview: &Preview, age: Option<f32>, hour: f32) -> FlyOptions
         2.0 * height.max(width),
         eye = (0.5 * height).min(1.7) + 0.5,
     );
-    let (species, request) = (preview.species.clone(), preview.request.clone());
+    let request = preview.request.clone();
     let read_scene = move || {
         let mut scene = Scene::parse(&Source::new("", &text))?;
-        (scene.unsaved_species, scene.season) = (Some((*species).clone()), request.season);
+        scene.season = request.season;
         for plants in &mut scene.plants {
             (plants.seed, plants.steps, plants.age) =
                 (Some(request.seed), request.steps, age.map(|age| [age; 2]));
@@ -42,6 +42,7 @@ pub fn fly_options(preview: &Preview, age: Option<f32>, hour: f32) -> FlyOptions
     };
     FlyOptions {
         read_scene: Arc::new(read_scene),
+        species: Some(preview.species.clone()),
         camera: None,
         settings: Settings::default(),
         quality: None,

@@ -1,5 +1,5 @@
 //! `wildwood view`: the plant studio. Editors change the [`Document`]; whenever that or a choice in
-//! the inspector differs from what was last ordered, the workshop grows a new exhibit.
+//! the inspector changes, a new [`Preview`] is grown on another thread.
 
 mod document;
 mod editors;
@@ -11,19 +11,30 @@ mod tests;
 mod views;
 mod widgets;
 
+use std::path::PathBuf;
+
 use egui::{CentralPanel, Panel, RichText, ScrollArea, Ui};
+use glam::Vec2;
 
 pub use document::Document;
+pub use files::recovery::recovery_folders;
 
-use super::FlyOptions;
+use super::fly::FlyOptions;
 use super::task::Task;
 use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, Texture};
 use crate::render::{LEVEL_NAMES, Lod};
 use crate::species::Growth;
 use editors::{block_editor, grammar_sliders, materials, text_editor, tree_sliders};
+use files::recovery::{Draft, Recovery};
 use preview::{Display, Preview, PreviewRequest};
 use views::{atlas_view, generations, viewport};
+
+/// In logical pixels: room for the editor, the inspector and the plant between them.
+pub const MIN_WINDOW_SIZE: Vec2 = Vec2::new(900.0, 540.0);
+const INSPECTOR_WIDTH: f32 = 215.0;
+const MIN_EDITOR_WIDTH: f32 = 300.0;
+const MIN_STAGE_WIDTH: f32 = 300.0;
 
 /// What the studio starts with.
 pub struct StudioOptions {
@@ -31,6 +42,8 @@ pub struct StudioOptions {
     pub growth: Growth,
     pub lod: Option<Lod>,
     pub dialect: Option<crate::lsystem::Dialect>,
+    /// Where to keep a copy of unsaved work. The first that can be written to is used.
+    pub recovery_folders: Vec<PathBuf>,
 }
 
 pub enum StudioExit {
@@ -58,7 +71,8 @@ pub struct Studio {
     pub notice: String,
     gpu: Gpu,
     document: Document,
-    /// What the panels ask for, and what was last handed to the workshop.
+    recovery: Recovery,
+    /// What the panels ask for, and what was last sent to be grown.
     request: PreviewRequest,
     requested: Option<PreviewRequest>,
     growing: Option<Task<Preview>>,
@@ -81,7 +95,10 @@ pub struct Studio {
 }
 
 impl Studio {
-    pub fn new(gpu: &Gpu, StudioOptions { document, growth, lod, dialect }: StudioOptions) -> Self {
+    pub fn new(
+        gpu: &Gpu,
+        StudioOptions { document, growth, lod, dialect, recovery_folders }: StudioOptions,
+    ) -> Self {
         let Growth { seed, season, steps, overrides, age, .. } = growth;
         let display = Display::Level(lod.unwrap_or(Lod::Mesh));
         let (text, name) = Default::default();
@@ -116,7 +133,8 @@ impl Studio {
             wants_framing: true,
             editor: Editor::Sliders,
             stage: Stage::Plant,
-            dialog: None,
+            dialog: Draft::abandoned(&recovery_folders).map(files::Dialog::Restore),
+            recovery: Recovery::new(recovery_folders),
             viewport: viewport::Viewport::new(),
             block_editor: Default::default(),
             atlas_view: Default::default(),
@@ -139,7 +157,7 @@ impl Studio {
         )
     }
 
-    /// What `TextureId::User` counts through.
+    /// The textures that `TextureId::User` indexes.
     pub fn pictures(&self) -> &[Texture] {
         &self.viewport.pictures
     }
@@ -148,7 +166,7 @@ impl Studio {
         self.preview.as_ref().map_or(1.0, |preview| preview.specimen().plant.figures.final_age)
     }
 
-    /// How much of its life the exhibit's skeleton is shown at. One that was grown young is shown whole.
+    /// The share of its life at which to mesh the preview. It is 1 if the preview was itself grown to a young age.
     fn life(&self) -> f32 {
         let is_grown = self.preview.as_ref().is_some_and(|preview| preview.request.age.is_none());
         self.age.filter(|_| is_grown).map_or(1.0, |age| (age / self.final_age()).min(1.0))
@@ -158,9 +176,13 @@ impl Studio {
         Panel::top("menus").show(ui, |ui| egui::MenuBar::new().ui(ui, |ui| self.show_top_bar(ui)));
         Panel::bottom("status").show(ui, |ui| ui.horizontal(|ui| self.show_status(ui)));
         let (id, width) = if self.editor == Editor::Text { ("text", 560.0) } else { ("editor", 370.0) };
-        Panel::left(id).default_size(width).min_size(300.0).show(ui, |ui| self.show_editor(ui));
+        let widest = (ui.available_width() - INSPECTOR_WIDTH - MIN_STAGE_WIDTH).max(MIN_EDITOR_WIDTH);
+        Panel::left(id)
+            .default_size(width)
+            .size_range(MIN_EDITOR_WIDTH..=widest)
+            .show(ui, |ui| self.show_editor(ui));
         Panel::right("inspector")
-            .exact_size(215.0)
+            .exact_size(INSPECTOR_WIDTH)
             .resizable(false)
             .show(ui, |ui| ScrollArea::vertical().show(ui, |ui| self.show_inspector(ui)));
         Panel::bottom("timeline").show(ui, |ui| ui.horizontal(|ui| self.show_timeline(ui)));
@@ -180,7 +202,17 @@ impl Studio {
         if ui.input(|input| input.pointer.any_released()) {
             self.document.end_gesture();
         }
+        if matches!(self.exit, Some(StudioExit::Quit)) {
+            self.recovery.clear();
+        } else if let Err(error) = self.recovery.keep(&self.document) {
+            self.notice = format!("unsaved work would not survive a crash: {error}");
+        }
         self.follow_requests();
+    }
+
+    /// Builds the preview again, with the new shaders.
+    pub fn shaders_changed(&mut self) {
+        (self.requested, self.atlas_view.requested) = (None, None);
     }
 
     fn show_top_bar(&mut self, ui: &mut Ui) {
@@ -280,7 +312,7 @@ impl Studio {
                 counts.map(|(count, what)| format!("{count} {what}")).join(", ")
             ));
             if let Some(level) =
-                preview.renderers[0].statistics().trees_per_level.iter().position(|&count| count > 0)
+                preview.renderers[0].renderer.statistics().trees_per_level.iter().position(|&count| count > 0)
             {
                 ui.label(format!("drawn as {}", LEVEL_NAMES[level]));
             }
@@ -344,7 +376,7 @@ impl Studio {
             return Ok(self.is_playing);
         };
         match self.viewport.render(&self.gpu, preview, self.hour, life) {
-            // A plant too large to bake is the plant's fault, and leaves the studio standing.
+            // A plant that is too large to bake is shown as an error, and the studio stays open.
             Err(error @ (Error::Limit(_) | Error::Invalid(_))) => {
                 (self.error, self.preview) = (Some(error), None)
             }

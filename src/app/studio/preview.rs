@@ -10,10 +10,10 @@ use crate::base::source::Source;
 use crate::gpu::{Gpu, Recorder, Timing};
 use crate::impostor::{Sections, Tile};
 use crate::mesh::{CpuMesh, Mesher, Plan, Simplification, Specimen};
-use crate::render::{LineEnd, Lines, Lod, Renderer, Settings};
+use crate::render::{LineEnd, Lines, Lod, PlantPreview, Settings, lone_plant};
 use crate::smooth::{Smoothing, smooth};
 use crate::species::{Growth, Season, Species};
-use crate::world::{Camera, World};
+use crate::world::Camera;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Display {
@@ -32,7 +32,7 @@ pub struct PreviewRequest {
     pub season: Season,
     pub steps: Option<u32>,
     pub overrides: Vec<(String, f64)>,
-    /// Left out while the mesher ages the grown plant by itself.
+    /// `None` while `ages_live`, since the mesher then makes the younger plant from the grown one.
     pub age: Option<f32>,
     pub display: Display,
     pub beside_mesh: bool,
@@ -59,7 +59,7 @@ pub struct Preview {
     pub request: PreviewRequest,
     pub species: Arc<Species>,
     /// The chosen display, and then the mesh if it stands beside it.
-    pub renderers: Vec<Renderer>,
+    pub renderers: Vec<PlantPreview>,
     pub lines: Lines,
     pub triangles: u64,
     plan: Plan,
@@ -71,15 +71,14 @@ impl Preview {
         let species = Arc::new(Species::parse_as(source, request.dialect)?);
         let growth = Growth { cancel: reporter.cancel.clone(), ..request.growth() };
         let world =
-            Arc::new(World::showcase(species.clone(), growth, Camera::looking_at(Vec3::Z, Vec3::ZERO, 30.0)));
+            Arc::new(lone_plant(species.clone(), growth, Camera::looking_at(Vec3::Z, Vec3::ZERO, 30.0)));
         let lod = if let Display::Level(lod) = request.display { lod } else { Lod::Mesh };
         let lods = std::iter::once(lod).chain(request.beside_mesh.then_some(Lod::Mesh));
         let mut renderers = lods
-            .map(|lod| Renderer::new(gpu, world.clone(), Settings { lod, ..Settings::default() }))
+            .map(|lod| PlantPreview::new(gpu, world.clone(), Settings { lod, ..Settings::default() }))
             .collect::<Result<Vec<_>>>()?;
 
-        let specimen = renderers[0]
-            .first_specimen()
+        let specimen = Some(renderers[0].specimen())
             .filter(|specimen| request.age.is_some() || !specimen.plant.skeleton.is_empty());
         let specimen = specimen.ok_or_else(|| {
             Error::Invalid(
@@ -112,13 +111,13 @@ impl Preview {
             smoothed.as_ref().map_or(plan.index_count, |mesh| (mesh.wood.len() + mesh.foliage.len()) as u64)
                 / 3;
         if let Some(mesh) = smoothed {
-            renderers.iter_mut().for_each(|renderer| renderer.replace_first_mesh(mesh.upload(gpu)));
+            renderers.iter_mut().for_each(|plant| plant.replace_mesh(mesh.upload(gpu)));
         }
         Ok(Self { request, species, renderers, lines: Lines::new(gpu, &lines), triangles, plan, life: 1.0 })
     }
 
     pub fn specimen(&self) -> &Specimen {
-        self.renderers[0].first_specimen().expect("a showcase has one plant")
+        self.renderers[0].specimen()
     }
 
     /// Meshes the grown skeleton again at this share of its life. Returns whether that is a change.
@@ -129,7 +128,7 @@ impl Preview {
         let mut recorder = Recorder::new(gpu, Timing::Off);
         let mesh = Mesher::new(gpu).build_at(&mut recorder, self.specimen(), &self.plan, life)?;
         recorder.submit();
-        self.renderers[0].replace_first_mesh(mesh);
+        self.renderers[0].replace_mesh(mesh);
         Ok(true)
     }
 }

@@ -26,7 +26,20 @@ struct Driver {
     nodes: HashMap<NodeId, Node>,
     time_s: f64,
     path: std::path::PathBuf,
-    _folder: tempfile::TempDir,
+    window_size: Vec2,
+    folder: tempfile::TempDir,
+}
+
+/// The first recovery folder is `state`, and the second `spare`.
+fn start(plant: &str, folder: &std::path::Path) -> Studio {
+    let options = StudioOptions {
+        document: Document::open(plant).unwrap(),
+        growth: Growth::default(),
+        lod: None,
+        dialect: None,
+        recovery_folders: vec![folder.join("state"), folder.join("spare")],
+    };
+    Studio::new(for_tests(), options)
 }
 
 impl Driver {
@@ -34,21 +47,16 @@ impl Driver {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join(name);
         std::fs::write(&path, text).unwrap();
-        let options = StudioOptions {
-            document: Document::open(path.to_str().unwrap()).unwrap(),
-            growth: Growth::default(),
-            lod: None,
-            dialect: None,
-        };
         let context = egui::Context::default();
         context.enable_accesskit();
         let mut driver = Self {
-            studio: Studio::new(for_tests(), options),
+            studio: start(path.to_str().unwrap(), folder.path()),
             context,
             nodes: HashMap::new(),
             time_s: 0.0,
             path,
-            _folder: folder,
+            window_size: Vec2::new(1280.0, 720.0),
+            folder,
         };
         driver.settle();
         driver
@@ -56,7 +64,7 @@ impl Driver {
 
     fn frame(&mut self, events: Vec<Event>) {
         self.time_s += 0.1;
-        let screen_rect = Some(Rect::from_min_max(Pos2::ZERO, pos2(1280.0, 720.0)));
+        let screen_rect = Some(Rect::from_min_max(Pos2::ZERO, pos2(self.window_size.x, self.window_size.y)));
         let input = egui::RawInput { events, screen_rect, time: Some(self.time_s), ..Default::default() };
         let mut output = self.context.run_ui(input, |ui| self.studio.show(ui));
         output.textures_delta.clear();
@@ -132,6 +140,17 @@ impl Driver {
     fn write(&mut self, text: &str) {
         self.frame(vec![Event::Text(text.into())]);
         self.settle();
+    }
+
+    /// Ends the studio with no question asked, as an error does, and starts another.
+    fn restart(&mut self) {
+        self.studio.recovery = Recovery::new(Vec::new());
+        self.studio = start("fern", self.folder.path());
+        self.settle();
+    }
+
+    fn offers_to_restore(&self) -> bool {
+        self.shows("closed without saving")
     }
 
     fn skeleton(&self) -> Skeleton {
@@ -254,6 +273,72 @@ fn unsaved_work_is_asked_about() {
 }
 
 #[test]
+fn edits_outlive_a_crash_and_are_offered_until_they_are_saved() {
+    let edited = GRAMMAR.replace("= 30", "= 90");
+    let mut driver = Driver::open("a.lsys", GRAMMAR);
+    driver.slide("spread", 1.2);
+    assert!(start("fern", driver.folder.path()).dialog.is_none(), "a running studio's draft is its own");
+    driver.restart();
+    driver.click("Later");
+    driver.restart();
+    driver.click("Restore");
+    assert!(driver.studio.document.text() == edited && driver.studio.document.is_modified());
+
+    driver.restart();
+    driver.click("Restore");
+    driver.press(Modifiers::COMMAND, Key::S);
+    assert_eq!(std::fs::read_to_string(&driver.path).unwrap(), edited);
+    driver.restart();
+    assert!(!driver.offers_to_restore());
+}
+
+#[test]
+fn discarded_edits_are_not_offered() {
+    let mut driver = Driver::open("a.lsys", GRAMMAR);
+    driver.slide("spread", 1.2);
+    driver.press(Modifiers::COMMAND, Key::Q);
+    driver.click("Discard");
+    driver.restart();
+    assert!(!driver.offers_to_restore());
+
+    driver.slide("fronds", 1.2);
+    driver.restart();
+    driver.click("Delete them");
+    driver.restart();
+    assert!(!driver.offers_to_restore());
+}
+
+#[test]
+fn edits_go_to_the_next_folder_if_one_cannot_be_written_and_the_user_is_told_if_none_can() {
+    let mut driver = Driver::open("a.lsys", GRAMMAR);
+    let [state, spare] = ["state", "spare"].map(|name| driver.folder.path().join(name));
+    for path in [&state, &spare] {
+        std::fs::write(path, "not a folder").unwrap();
+    }
+    driver.slide("spread", 0.8);
+    assert!(driver.shows("would not survive a crash"));
+
+    std::fs::remove_file(spare).unwrap();
+    driver.slide("spread", 1.2);
+    driver.restart();
+    assert!(driver.offers_to_restore());
+}
+
+#[test]
+fn the_smallest_window_shows_every_tab_and_a_plant_of_some_size() {
+    let mut driver = Driver::open("a.lsys", GRAMMAR);
+    driver.window_size = MIN_WINDOW_SIZE;
+    driver.settle();
+    for editor in ["Text", "Blocks", "Sliders"] {
+        driver.click(editor);
+        driver.studio.render().unwrap();
+        let size = driver.studio.pictures()[0].shape.size;
+        assert!(size.min_element() >= 280, "{size} beside {editor}");
+        assert!(driver.middle_of("Graph").x < MIN_WINDOW_SIZE.x - INSPECTOR_WIDTH - 30.0, "beside {editor}");
+    }
+}
+
+#[test]
 fn a_file_that_changes_on_disk_is_regrown() {
     let mut driver = Driver::open("a.lsys", GRAMMAR);
     std::fs::write(&driver.path, "axiom: FF").unwrap();
@@ -291,8 +376,7 @@ fn export_writes_the_plant_and_see_in_forest_plants_it() {
     driver.slide("spread", 1.2);
     driver.click("See in forest");
     let Some(StudioExit::Fly(fly_options)) = driver.studio.exit.take() else { panic!("no flight") };
-    let planting =
-        crate::world::World::new(&(fly_options.read_scene)().unwrap()).unwrap().plantings.remove(0);
+    let planting = fly_options.plant(&(fly_options.read_scene)().unwrap()).unwrap().plantings.remove(0);
     assert!(planting.species.grow(&planting.growth).unwrap().skeleton == driver.skeleton());
 }
 

@@ -1,4 +1,6 @@
-//! What every pass of a frame shares: uniforms and render targets.
+//! What every pass of a frame shares: uniforms, resources and render targets.
 
+pub mod globals;
 pub mod targets;
 pub mod uniforms;
+mod views;

@@ -13,13 +13,19 @@ const HIZ_MIPS: u32 = 5;
 
 pub struct Targets {
     pub size: UVec2,
+    /// These three are the G-buffer.
     pub albedo: Texture,
     pub normal: Texture,
     pub depth: Texture,
+    /// Lighting tests against `depth` and reads this copy. Doing both with one texture is a
+    /// synchronisation hazard on wgpu's Vulkan backend.
+    pub depth_copy: Texture,
     pub hiz: Texture,
+    /// Two words for each pixel, which the specks are splatted into.
     pub splats: Buffer,
+    /// The lit frame, in HDR.
     pub light: Texture,
-    /// The average so far, and the one that it was made from.
+    /// TAA's running average: this frame's, and the last frame's.
     pub histories: [Texture; 2],
 }
 
@@ -28,7 +34,7 @@ impl Targets {
         let target = |label, format| {
             gpu.texture(label, TextureShape::flat(size, format), TextureUsages::RENDER_ATTACHMENT)
         };
-        // Whole texels in every mip, so that no pixel is left out of the coarser ones.
+        // Padded so that every mip halves exactly. Otherwise the coarser ones would miss the last pixels.
         let hiz_size = size.map(|side| side.div_ceil(HIZ_BLOCK).next_multiple_of(1 << (HIZ_MIPS - 1)));
         let hiz = TextureShape { mips: HIZ_MIPS, ..TextureShape::flat(hiz_size, TextureFormat::R32Float) };
         let speck_pixels = if has_specks { size.element_product() as usize } else { 1 };
@@ -37,6 +43,7 @@ impl Targets {
             albedo: target("albedo", GBUFFER_FORMATS[0]),
             normal: target("normal", GBUFFER_FORMATS[1]),
             depth: target("depth", TextureFormat::Depth32Float),
+            depth_copy: target("depth copy", TextureFormat::Depth32Float),
             hiz: gpu.texture("depth pyramid", hiz, TextureUsages::STORAGE_BINDING),
             splats: gpu.buffer::<UVec2>("specks", speck_pixels, BufferUsages::empty()),
             light: target("light", HDR_FORMAT),

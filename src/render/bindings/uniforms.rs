@@ -8,6 +8,8 @@ use crate::render::shaders::CASCADES;
 use crate::world::Camera;
 
 pub const NEAR_M: f32 = 0.05;
+/// Frustum planes that cull nothing.
+pub const EVERYWHERE: [Vec4; 6] = [Vec4::W; 6];
 
 #[derive(Debug, Clone, Default, ShaderType)]
 pub struct Frame {
@@ -58,7 +60,8 @@ pub struct View {
 }
 
 impl View {
-    /// `size` is what is drawn, and `picture_height` what it becomes. `jitter_px` moves the picture.
+    /// `size` is that of the render targets. Levels are chosen for the finished picture, which is
+    /// `picture_height` tall. `jitter_px` shifts the picture by part of a pixel, for TAA.
     pub fn perspective(camera: &Camera, size: UVec2, picture_height: u32, jitter_px: Vec2) -> Self {
         let (size, half_height) = (size.as_vec2(), (camera.fov_deg.to_radians() / 2.0).tan());
         let (right, up) = (camera.right(), camera.right().cross(camera.forward));
@@ -84,8 +87,8 @@ impl View {
         }
     }
 
-    /// The sun's view of a ball, and of whatever stands up to `reach_m` before it. The ball moves
-    /// to a whole texel, so that a cascade drawn again keeps its edges and its dither.
+    /// The sun's orthographic view of a sphere, and of casters up to `reach_m` nearer the sun. The
+    /// sphere is snapped to whole texels, so that shadow edges do not shimmer when a cascade is redrawn.
     pub fn parallel(centre: Vec3, radius_m: f32, toward_sun: Vec3, reach_m: f32, side: u32) -> Self {
         let up = if toward_sun.y.abs() < 0.99 { Vec3::Y } else { Vec3::Z };
         let light_from_world = view::look_to_mat4(Vec3::ZERO, -toward_sun, up);
@@ -116,7 +119,7 @@ impl View {
     }
 }
 
-/// Gribb and Hartmann's extraction. The far plane at infinity comes out as one that passes all.
+/// Gribb and Hartmann's extraction. The far plane is at infinity, and culls nothing.
 fn planes_of(clip_from_world: Mat4) -> [Vec4; 6] {
     let [x, y, z, w] = [0, 1, 2, 3].map(|row| clip_from_world.row(row));
     [w + x, w - x, w + y, w - y, w - z, z].map(|plane| plane / plane.truncate().length().max(1e-12))

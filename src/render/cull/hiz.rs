@@ -1,12 +1,12 @@
-//! Builds the depth pyramid that far trees are tested against.
+//! Builds the Hi-Z pyramid: a chain of ever coarser depth buffers, which culling tests trees against.
 
-use crate::gpu::{Buffer, Gpu, Kernel, Recorder, groups_for, view};
+use crate::gpu::{Buffer, Gpu, Kernel, Recorder, groups_for};
 use crate::render::bindings::targets::Targets;
 use crate::render::shaders::{self, HIZ_BLOCK};
 
 pub struct HiZ {
     kernel: Kernel,
-    /// The side of the square that a texel covers: in the first level, and in the rest.
+    /// The side of the square that a texel covers: in the first mip, and in the rest.
     sides: [Buffer; 2],
 }
 
@@ -22,13 +22,12 @@ impl HiZ {
         let mut pass = recorder.compute("depth pyramid");
         let mut finer = targets.depth.view.clone();
         for mip in 0..targets.hiz.shape.mips {
-            let (coarser, texels) =
-                (targets.hiz.plane(mip, 0), targets.hiz.shape.mip_size(mip).element_product());
-            let side = &self.sides[usize::from(mip > 0)];
+            let (coarser, side) = (targets.hiz.plane(mip, 0), &self.sides[usize::from(mip > 0)]);
+            let groups = groups_for(targets.hiz.shape.mip_size(mip).element_product() as usize);
             self.kernel.run(
                 &mut pass,
-                &[side.binding(), view(&finer), view(&coarser)],
-                groups_for(texels as usize),
+                &[("square_side", side), ("finer", &finer), ("coarser", &coarser)],
+                groups,
             );
             finer = coarser;
         }

@@ -53,7 +53,8 @@ impl InstanceBuffers {
     }
 }
 
-/// Halves along the longer side, between whole clusters, until each part is one cluster.
+/// Orders the trees as a k-d tree would: splits them across the longer side, at a multiple of the
+/// cluster size, until each part is one cluster.
 fn group_neighbours(trees: &mut [Instance]) {
     let clusters = trees.len().div_ceil(GROUP_SIZE as usize);
     if clusters > 1 {

@@ -1,21 +1,29 @@
 //! Culls trees, picks their levels and fills the indirect draws, all on the GPU.
+//!
+//! The result is one list of trees, sorted by *batch*: the trees that share a level of a variant, and
+//! so can be drawn with one instanced call.
 
+mod feedback;
 pub mod hiz;
 pub mod instances;
 pub mod phases;
 
 use encase::ShaderType;
 use glam::Vec2;
-use wgpu::{BindingResource, BufferUsages};
+use wgpu::BufferUsages;
 
+pub use super::shaders::{COUNT_DRAWN, COUNT_IN_VIEW};
+pub use feedback::Feedback;
+
+use super::bindings::globals::Globals;
+use super::lod::ResidentLods;
+use super::lod::levels::LEVELS;
+use super::shaders::{self, DISTANCE_BANDS, GROUPS_PER_INDIRECT_ROW, MAX_BATCHES};
 use crate::base::error::{Error, Result};
-use crate::gpu::{Buffer, Gpu, Kernel, Readback, Recorder, groups_for};
-use crate::render::cull::instances::InstanceBuffers;
-use crate::render::cull::phases::CullPhase;
-use crate::render::lod::ResidentLods;
-use crate::render::lod::levels::LEVELS;
-use crate::render::shaders::{self, DISTANCE_BANDS, GROUPS_PER_INDIRECT_ROW, MAX_BATCHES};
+use crate::gpu::{Buffer, Gpu, Kernel, Readback, Recorder, Transient, groups_for};
 use crate::world::World;
+use instances::InstanceBuffers;
+use phases::CullPhase;
 
 /// Only shaders touch these, so only their sizes matter here.
 pub type VisibleInstance = [u32; 12];
@@ -24,14 +32,21 @@ pub type Entry = [u32; 16];
 const FIRST_CAPACITY: usize = 1 << 17;
 pub const SPECK_GROUPS_OFFSET: u64 = 16;
 
-/// Which trees one run takes.
+/// A list with more triangles than this is drawn in slices, each in a submission of its own. Drivers
+/// reset a GPU that spends about two seconds on one submission.
+const TRIANGLES_PER_SLICE: f32 = (1 << 26) as f32;
+const MAX_SLICES: u32 = 1024;
+/// The number of slices comes from an earlier frame, so it allows for a frame this much heavier.
+const SLICE_HEADROOM: f32 = 1.5;
+
+/// Which trees one run takes; see `shaders/render/cull/types.inc.wgsl` for the fields.
 #[derive(Debug, Clone, Copy, Default, ShaderType)]
 pub struct Culling {
     pub cluster_count: u32,
     pub batch_count: u32,
     pub capacity: u32,
     pub tests_occlusion: u32,
-    pub keeps_count: u32,
+    pub counting: u32,
     pub tints_levels: u32,
     pub near_px: Vec2,
     pub far_px: Vec2,
@@ -44,36 +59,11 @@ impl Culling {
     }
 }
 
-/// What the GPU reports about a frame; see `Feedback` in `shaders/render/cull/types.inc.wgsl`.
-pub struct Feedback(pub Vec<u32>);
-
-impl Feedback {
-    pub const TREES_PER_LEVEL: usize = 1;
-    pub const TREES_PER_BATCH: usize = Self::TREES_PER_LEVEL + LEVELS + 1;
-    pub const WANTED_PX: usize = Self::TREES_PER_BATCH + MAX_BATCHES;
-
-    pub fn longest_list(&self) -> usize {
-        self.0[0] as usize
-    }
-
-    pub fn trees_per_level(&self) -> &[u32] {
-        &self.0[Self::TREES_PER_LEVEL..Self::TREES_PER_BATCH]
-    }
-
-    pub fn trees_per_batch(&self) -> &[u32] {
-        &self.0[Self::TREES_PER_BATCH..Self::WANTED_PX]
-    }
-
-    pub fn wanted_px(&self) -> &[u32] {
-        &self.0[Self::WANTED_PX..]
-    }
-}
-
-/// The bindings that differ from one run to the next.
-pub struct Viewer<'a> {
-    pub frame: &'a Buffer,
-    pub view: &'a Buffer,
-    pub hiz: BindingResource<'a>,
+/// See `shaders/render/cull/fill_draws.wgsl`.
+#[derive(Debug, Default, ShaderType)]
+pub struct DrawSlice {
+    pub triangles: Vec2,
+    pub batch_count: u32,
 }
 
 pub struct Culler {
@@ -82,8 +72,11 @@ pub struct Culler {
     cull_trees: Kernel,
     fill_batches: Kernel,
     sort_trees: Kernel,
+    fill_draws: Kernel,
     instances: InstanceBuffers,
     listed: Buffer,
+    /// The indirect dispatch over the listed clusters.
+    cluster_groups: Buffer,
     counters: Buffer,
     feedback: Buffer,
     entries: Buffer,
@@ -93,98 +86,135 @@ pub struct Culler {
     pub groups: Buffer,
     capacity: usize,
     pub(super) largest_capacity: usize,
+    pub(super) triangles_per_slice: f32,
+    slice_count: u32,
 }
 
 impl Culler {
     pub fn new(gpu: &Gpu, world: &World) -> Self {
-        let all = [shaders::CULL_CLUSTERS, shaders::CULL_TREES, shaders::FILL_BATCHES, shaders::SORT_TREES];
-        let [cull_clusters, cull_trees, fill_batches, sort_trees] =
-            all.map(|shader| Kernel::new(gpu, &shader));
         let instances = InstanceBuffers::new(gpu, world);
-        // A tree that is fading is listed twice.
+        // A tree that is fading between two levels is listed twice.
         let capacity = (2 * world.tree_count()).clamp(1, FIRST_CAPACITY);
         let (entries, sorted) = lists(gpu, capacity);
+        let feedback_words = Feedback::WANTED_PX + world.variant_count().max(1) * LEVELS;
+        let dispatches = BufferUsages::INDIRECT | BufferUsages::UNIFORM;
         Self {
             gpu: gpu.clone(),
-            cull_clusters,
-            cull_trees,
-            fill_batches,
-            sort_trees,
+            cull_clusters: Kernel::new(gpu, &shaders::CULL_CLUSTERS),
+            cull_trees: Kernel::new(gpu, &shaders::CULL_TREES),
+            fill_batches: Kernel::new(gpu, &shaders::FILL_BATCHES),
+            sort_trees: Kernel::new(gpu, &shaders::SORT_TREES),
+            fill_draws: Kernel::new(gpu, &shaders::FILL_DRAWS),
             listed: gpu.buffer::<u32>("listed clusters", instances.cluster_count, BufferUsages::empty()),
             instances,
-            counters: gpu.buffer::<u32>("tally", 2 + MAX_BATCHES * DISTANCE_BANDS, BufferUsages::empty()),
-            feedback: gpu.buffer::<u32>(
-                "feedback",
-                Feedback::WANTED_PX + world.variant_count().max(1) * LEVELS,
-                BufferUsages::empty(),
-            ),
+            cluster_groups: gpu.upload_as("cluster groups", &[GROUPS_PER_INDIRECT_ROW, 0, 1, 0], dispatches),
+            counters: gpu.buffer::<u32>("counters", 2 + MAX_BATCHES * DISTANCE_BANDS, BufferUsages::empty()),
+            feedback: gpu.buffer::<u32>("feedback", feedback_words, BufferUsages::empty()),
             entries,
             sorted,
-            groups: gpu.buffer::<[u32; 4]>("groups", 2, BufferUsages::INDIRECT | BufferUsages::UNIFORM),
+            groups: gpu.buffer::<[u32; 4]>("groups", 2, dispatches),
             capacity,
             largest_capacity: ((gpu.largest_binding() / size_of::<Entry>() as u64) as usize)
                 .min(2 * crate::world::MAX_TREES),
+            triangles_per_slice: TRIANGLES_PER_SLICE,
+            slice_count: 1,
         }
     }
 
+    /// Lists the trees that the globals' view shows, and fills the draws for the first slice of them.
     pub fn run(
         &self,
         recorder: &mut Recorder,
         name: &'static str,
-        viewer: Viewer<'_>,
+        globals: &Globals<'_>,
         resident: &ResidentLods,
         culling: Culling,
     ) {
         let (cluster_count, batch_count) = (self.instances.cluster_count, resident.batch_count());
-        let culling = Culling {
+        let culling = recorder.uniform(&Culling {
             cluster_count: cluster_count as u32,
             batch_count: batch_count as u32,
             capacity: self.capacity as u32,
             ..culling
-        };
-        let culling = self.gpu.uniform("culling", &culling);
-        let cluster_groups = self.gpu.upload_as(
-            "cluster groups",
-            &[GROUPS_PER_INDIRECT_ROW, 0, 1, 0],
-            BufferUsages::INDIRECT | BufferUsages::UNIFORM,
-        );
+        });
+        let slice = self.slice(recorder, 0, resident);
         recorder.encoder.clear_buffer(&self.counters, 0, Some(4 * (2 + batch_count * DISTANCE_BANDS) as u64));
-
-        let clusters = [&self.instances.clusters, &resident.plantings, &self.listed, &cluster_groups]
-            .map(Buffer::binding);
-        let clusters = [&[viewer.view.binding(), culling.binding(), viewer.hiz][..], &clusters].concat();
-        let trees = [
-            viewer.frame,
-            &self.instances.trees,
-            &resident.variants,
-            &self.entries,
-            &self.counters,
-            &self.feedback,
-        ]
-        .map(Buffer::binding);
-        let batches =
-            [&culling, &self.counters, &resident.batches, &self.feedback, &self.groups].map(Buffer::binding);
-        let sorting = [&self.groups, &self.counters, &resident.batches, &self.entries, &self.sorted]
-            .map(Buffer::binding);
+        // The dispatch's height and its count of clusters.
+        for offset in [4, 12] {
+            recorder.encoder.clear_buffer(&self.cluster_groups, offset, Some(4));
+        }
+        let resources = globals.with(&[
+            ("culling", &culling),
+            ("slice", &slice),
+            ("clusters", &self.instances.clusters),
+            ("trees", &self.instances.trees),
+            ("listed", &self.listed),
+            ("cluster_groups", &self.cluster_groups),
+            ("entries", &self.entries),
+            ("counters", &self.counters),
+            ("feedback", &self.feedback),
+            ("groups", &self.groups),
+        ]);
 
         let mut pass = recorder.compute(name);
-        self.cull_clusters.run(&mut pass, &clusters, groups_for(cluster_count));
-        self.cull_trees.run_indirect(&mut pass, &[&clusters[..], &trees].concat(), &cluster_groups, 0);
-        self.fill_batches.run(&mut pass, &batches, groups_for(batch_count));
-        self.sort_trees.run_indirect(&mut pass, &sorting, &self.groups, 0);
+        self.cull_clusters.run(&mut pass, &resources, groups_for(cluster_count));
+        self.cull_trees.run_indirect(&mut pass, &resources, &self.cluster_groups, 0);
+        self.fill_batches.run(&mut pass, &resources, groups_for(batch_count));
+        self.sort_trees.run_indirect(&mut pass, &resources, &self.groups, 0);
+        self.fill_draws.run(&mut pass, &resources, [1, 1]);
     }
 
-    /// Asks for what the runs since the last call have gathered, and starts afresh.
+    /// Calls `draw` for each slice of the last run's list, and tells it whether the slice is the first.
+    /// There is one slice, unless earlier frames listed very many triangles.
+    pub fn for_each_slice(
+        &self,
+        recorder: &mut Recorder,
+        name: &'static str,
+        resident: &ResidentLods,
+        mut draw: impl FnMut(&mut Recorder, bool),
+    ) {
+        for index in 0..self.slice_count {
+            if index > 0 {
+                let slice = self.slice(recorder, index, resident);
+                self.fill_draws.run(
+                    &mut recorder.compute(name),
+                    &[("slice", &slice), ("batches", &resident.batches), ("feedback", &self.feedback)],
+                    [1, 1],
+                );
+            }
+            draw(recorder, index == 0);
+            if self.slice_count > 1 {
+                recorder.flush();
+            }
+        }
+    }
+
+    fn slice(&self, recorder: &mut Recorder, index: u32, resident: &ResidentLods) -> Transient {
+        let triangles = Vec2::new(index as f32, (index + 1) as f32) * self.triangles_per_slice;
+        recorder.uniform(&DrawSlice { triangles, batch_count: resident.batch_count() as u32 })
+    }
+
+    /// Starts reading back what the runs since the last call have reported, and clears it.
     pub fn take_feedback(&self, recorder: &mut Recorder) -> Readback {
         let readback =
             Readback::request(&self.gpu, &mut recorder.encoder, &self.feedback, self.feedback.size());
-        recorder.encoder.clear_buffer(&self.feedback, 0, None);
+        self.discard_feedback(recorder);
         readback
     }
 
-    /// Grows the list before it is full. Returns whether that frame had lost trees already.
+    /// Clears the feedback unread, so that it does not add to the next frame's.
+    pub fn discard_feedback(&self, recorder: &mut Recorder) {
+        recorder.encoder.clear_buffer(&self.feedback, 0, None);
+    }
+
+    /// Makes the list long enough, and the slices many enough, for frames like the one reported.
+    /// Returns whether either was too small, so that the frame left trees out.
     pub fn make_room(&mut self, feedback: &Feedback) -> Result<bool> {
-        let (wanted, limit) = (feedback.longest_list(), self.largest_capacity);
+        Ok(self.grow_list(feedback.longest_list())? | self.count_slices(feedback.most_triangles())?)
+    }
+
+    fn grow_list(&mut self, wanted: usize) -> Result<bool> {
+        let limit = self.largest_capacity;
         if wanted > limit {
             return Err(Error::Limit(format!(
                 "{wanted} trees are in view, and this GPU's buffers can list {limit}; lower the scene's `view_distance`"
@@ -196,6 +226,20 @@ impl Culler {
             self.capacity = roomy;
             (self.entries, self.sorted) = lists(&self.gpu, roomy);
         }
+        Ok(overflowed)
+    }
+
+    fn count_slices(&mut self, triangles: f32) -> Result<bool> {
+        let needed = triangles / self.triangles_per_slice;
+        if needed > MAX_SLICES as f32 {
+            let limit = MAX_SLICES as f32 * self.triangles_per_slice;
+            return Err(Error::Limit(format!(
+                "the trees in view have {triangles:.0} triangles, and a frame's limit is {limit:.0}; \
+                use a coarser detail level, or lower the scene's `view_distance`"
+            )));
+        }
+        let overflowed = needed > self.slice_count as f32;
+        self.slice_count = ((SLICE_HEADROOM * needed).ceil() as u32).clamp(1, MAX_SLICES);
         Ok(overflowed)
     }
 }

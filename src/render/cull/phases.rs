@@ -1,10 +1,15 @@
-//! The order in which trees are drawn. Each wave is culled against the depth that earlier ones left.
+//! Trees are culled and drawn in phases, from large on screen to small. Each phase is tested for
+//! occlusion against the depth that the earlier ones left.
 
 use std::ops::Range;
 
-/// Sizes on screen. Near trees are meshes and sections; far ones impostors and specks.
+use crate::render::lod::levels::MIN_PX;
+
+/// The trees that a phase takes, by their size on screen.
 pub struct CullPhase {
+    /// Of those drawn as meshes or sections.
     pub near_px: Range<f32>,
+    /// Of those drawn as impostors or specks.
     pub far_px: Range<f32>,
 }
 
@@ -16,20 +21,26 @@ pub const ALL_AT_ONCE: CullPhase = CullPhase { near_px: ANY, far_px: ANY };
 const NEAR_THEN_FAR: [CullPhase; 2] =
     [CullPhase { near_px: ANY, far_px: NONE }, CullPhase { near_px: NONE, far_px: ANY }];
 
-/// The larger impostors close the gaps in the nearer crowns. Specks are drawn from the last wave's list.
+/// The sizes at which the two reduced meshes give way to the next level.
+const HALF_MESH_PX: f32 = MIN_PX[1];
+const QUARTER_MESH_PX: f32 = MIN_PX[2];
+/// Impostors this large are drawn a phase early, because they close the gaps between nearer crowns.
+const LARGE_IMPOSTOR_PX: f32 = 75.0;
+
+/// The specks are drawn from the last phase's list.
 const AMONG_TREES: [CullPhase; 4] = [
-    CullPhase { near_px: 600.0..f32::MAX, far_px: NONE },
-    CullPhase { near_px: 300.0..600.0, far_px: NONE },
-    CullPhase { near_px: 0.0..300.0, far_px: 75.0..f32::MAX },
-    CullPhase { near_px: NONE, far_px: 0.0..75.0 },
+    CullPhase { near_px: HALF_MESH_PX..f32::MAX, far_px: NONE },
+    CullPhase { near_px: QUARTER_MESH_PX..HALF_MESH_PX, far_px: NONE },
+    CullPhase { near_px: 0.0..QUARTER_MESH_PX, far_px: LARGE_IMPOSTOR_PX..f32::MAX },
+    CullPhase { near_px: NONE, far_px: 0.0..LARGE_IMPOSTOR_PX },
 ];
 
-/// From any higher, trees hide too little of each other to pay for more depth pyramids.
+/// Seen from higher than this, trees hide too little of each other to pay for more Hi-Z pyramids.
 const AMONG_TREES_M: f32 = 50.0;
-/// Each wave of near trees repeats the draw calls of every batch.
+/// Each phase of near trees repeats the draw calls of every batch.
 const MAX_BATCHES_TO_REPEAT: usize = 512;
 
-/// The first wave has no impostors, because the terrain is drawn after it and hides many.
+/// The first phase has no impostors, because the terrain is drawn after it and hides many.
 pub fn choose(tests_occlusion: bool, altitude_m: f32, batch_count: usize) -> &'static [CullPhase] {
     if tests_occlusion && altitude_m < AMONG_TREES_M && batch_count <= MAX_BATCHES_TO_REPEAT {
         &AMONG_TREES

@@ -1,5 +1,5 @@
-//! The forest as a height field over the terrain, and the shade map that follows from it: the
-//! shadows of land and trees out to the horizon, for one texture read.
+//! The canopy: the tops of the trees as a height field over the terrain. From it comes the canopy map,
+//! which gives the shadows of land and trees out to the horizon in one texture read.
 
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ pub struct Canopy {
     side: usize,
     texel_m: f32,
     pub datum_m: f32,
-    /// The ground, the crowns on it, and those smoothed.
+    /// Heights: of the ground, of the crowns' tops, and of those tops blurred.
     ground: Vec<f32>,
     tops: Vec<f32>,
     smooth_tops: Vec<f32>,
@@ -33,10 +33,11 @@ pub struct Canopy {
 }
 
 impl Canopy {
-    pub fn new(world: &World, first_variants: &[Arc<VariantGeometry>]) -> Self {
+    /// Crowns take their shape from the first variant of each planting. With none given, the canopy is empty.
+    pub fn new(world: &World, first_variants: Option<&[Arc<VariantGeometry>]>) -> Self {
         let size_m = world.terrain.size_m;
-        let side =
-            if world.is_showcase { 16 } else { ((size_m / TEXEL_M) as u32).clamp(16, MAX_SIDE) } as usize;
+        let side = if first_variants.is_none() { 16 } else { ((size_m / TEXEL_M) as u32).clamp(16, MAX_SIDE) }
+            as usize;
         let texel_m = size_m / side as f32;
         let centre = |x: usize, z: usize| (Vec2::new(x as f32, z as f32) + 0.5) * texel_m - size_m / 2.0;
         let ground: Vec<f32> = (0..side * side)
@@ -45,7 +46,7 @@ impl Canopy {
             .collect();
 
         let mut crowns = vec![0.0f32; side * side];
-        for (planting, first) in world.plantings.iter().zip(first_variants).filter(|_| !world.is_showcase) {
+        for (planting, first) in world.plantings.iter().zip(first_variants.unwrap_or_default()) {
             let (hull, height_m) = (&first.hull, first.hull.centre.y + first.hull.half_height());
             // The crown as a dome that falls from the top to where the hull is widest.
             let fall = (hull.heights[3] - hull.heights[2]) / height_m;
@@ -118,7 +119,7 @@ impl Canopy {
         texels.map(share).sum::<f32>() / (std::f32::consts::FRAC_PI_3 * reach * reach)
     }
 
-    /// See `Shade` in `shaders/render/lighting/canopy_map.inc.wgsl` for the channels.
+    /// See `CanopySample` in `shaders/render/lighting/canopy_map.inc.wgsl` for the channels.
     pub fn canopy_map(&self, gpu: &Gpu, toward_sun: Vec3) -> Texture {
         let (land, trees) = rayon::join(
             || self.shadow_heights(&self.ground, toward_sun),
@@ -137,15 +138,15 @@ impl Canopy {
         };
         let texels: Vec<[f16; 4]> = (0..self.side * self.side).into_par_iter().map(texel).collect();
         gpu.upload_texture(
-            "shade map",
+            "canopy map",
             UVec2::splat(self.side as u32),
             wgpu::TextureFormat::Rgba16Float,
             &texels,
         )
     }
 
-    /// The height below which each texel is shaded by what stands nearer the sun. One sweep away
-    /// from the sun finds it: a shadow sinks as it travels, until something taller casts anew.
+    /// For each texel, the height below which it is in shadow. One sweep away from the sun finds it: at
+    /// each step the shadow's top drops by the sun's slope, unless something taller starts a new shadow.
     fn shadow_heights(&self, heights: &[f32], toward_sun: Vec3) -> Vec<f32> {
         let side = self.side as i32;
         let step = toward_sun.xz() / toward_sun.xz().abs().max_element().max(1e-4);

@@ -1,9 +1,10 @@
-//! Cascaded shadow maps. Each is centred on the cell of a grid that the eye is in, not on what the
-//! eye looks at, so it is drawn again only when the eye leaves the cell.
+//! Cascaded shadow maps. Each cascade is centred on the grid cell that holds the eye, whichever way the
+//! eye looks. So it is redrawn only when the eye moves to another cell.
 
 use glam::{UVec2, Vec3};
 
 use crate::gpu::{Gpu, Texture, TextureShape};
+use crate::impostor::Hull;
 use crate::render::bindings::uniforms::{Frame, View};
 use crate::render::settings::Preset;
 use crate::render::shaders::CASCADES;
@@ -11,16 +12,16 @@ use crate::render::shaders::CASCADES;
 const CELL_IN_RADII: f32 = 0.25;
 /// The eye may be half a cell's diagonal from the centre; the rest of the radius is always covered.
 const REACH_IN_RADII: f32 = 0.78;
-/// How far toward a low sun casters are looked for.
+/// How far toward the sun a tree may stand and still cast into a cascade.
 const CASTER_REACH_M: f32 = 300.0;
-/// Casters take the level for this share of their size in the map: shadows forgive a lot.
-const CASTER_DETAIL: f32 = 0.5;
+/// Coarse levels hardly show in a shadow, so casters count as this share of their size in the map.
+const CASTER_LOD_BIAS: f32 = 0.5;
 /// While levels are still arriving, a cascade picks them up this often.
 const FRAMES_BETWEEN_REFRESHES: u64 = 12;
-/// See `leaf_shade_m` in the shaders. For a plant on show it follows the plant's size.
+/// See `leaf_shade_m` in the shaders. In a fitted map it follows the plant's size.
 const LEAF_SHADE_M: f32 = 1.2;
 const LEAF_SHADE_IN_RADII: f32 = 0.125;
-const SHOWCASE_SIDE: u32 = 2048;
+const FITTED_SIDE: u32 = 2048;
 
 /// All that a cascade's picture depends on.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -42,13 +43,13 @@ struct Cascade {
 pub struct ShadowCascades {
     pub maps: Texture,
     cascades: Vec<Cascade>,
-    /// Set when one plant is on show, and a single cascade is fitted round it.
+    /// Set when a single cascade is fitted round one plant.
     fixed_centre: Option<Vec3>,
     sways: bool,
     clock: u64,
 }
 
-/// What the shadows of one frame are cast by and for.
+/// What one frame's shadows depend on.
 #[derive(Debug, Clone, Copy)]
 pub struct ShadowInputs {
     pub eye: Vec3,
@@ -59,11 +60,11 @@ pub struct ShadowInputs {
 }
 
 impl ShadowCascades {
-    /// `showcase` is the centre and radius of a ball round the one plant.
-    pub fn new(gpu: &Gpu, preset: &Preset, enabled: bool, showcase: Option<(Vec3, f32)>) -> Self {
-        let (radii, side) = match showcase {
+    /// With `fitted_to`, there is one cascade, which holds that hull.
+    pub fn new(gpu: &Gpu, preset: &Preset, enabled: bool, fitted_to: Option<&Hull>) -> Self {
+        let (radii, side) = match fitted_to {
             _ if !enabled => (Vec::new(), 1),
-            Some((_, radius_m)) => (vec![radius_m], SHOWCASE_SIDE),
+            Some(hull) => (vec![1.15 * hull.radius().hypot(hull.half_height())], FITTED_SIDE),
             None => (preset.cascade_radii_m.to_vec(), preset.shadow_side),
         };
         let shape = TextureShape {
@@ -76,8 +77,8 @@ impl ShadowCascades {
                 .into_iter()
                 .map(|radius_m| Cascade { radius_m, view: View::default(), drawn: None, drawn_at: 0 })
                 .collect(),
-            fixed_centre: showcase.map(|(centre, _)| centre),
-            sways: preset.sways_shadows || showcase.is_some(),
+            fixed_centre: fitted_to.map(|hull| hull.centre),
+            sways: preset.sways_shadows || fitted_to.is_some(),
             clock: 0,
         }
     }
@@ -102,15 +103,20 @@ impl ShadowCascades {
             reach_m,
             self.maps.shape.size.x,
         );
-        View { lod_bias: CASTER_DETAIL, wind: sway_s.map_or(0.0, |_| inputs.wind), ..view }
+        View { lod_bias: CASTER_LOD_BIAS, wind: sway_s.map_or(0.0, |_| inputs.wind), ..view }
     }
 
     pub fn count(&self) -> usize {
         self.cascades.len()
     }
 
-    /// Returns the cascades to draw now, and counts them as drawn. Unless `all_at_once`, one that is
-    /// still of use waits its turn, so that no frame pays for several.
+    /// Makes the next frame redraw every cascade.
+    pub fn invalidate(&mut self) {
+        self.cascades.iter_mut().for_each(|cascade| cascade.drawn = None);
+    }
+
+    /// Returns the cascades to draw now, and marks them as drawn. Cascades that are out of date but
+    /// still usable are redrawn one a frame, to avoid a hitch, unless `all_at_once` is set.
     pub fn take_stale(&mut self, inputs: &ShadowInputs, all_at_once: bool) -> Vec<(usize, View)> {
         self.clock += 1;
         let (mut now, mut soon) = (Vec::new(), Vec::new());
@@ -141,6 +147,7 @@ impl ShadowCascades {
         now.into_iter().map(&mut take).collect()
     }
 
+    /// Fills in the shadow fields of the frame's uniform.
     pub fn describe(&self, frame: &mut Frame, eye: Vec3) {
         frame.cascade_centre = self.fixed_centre.unwrap_or(eye);
         frame.leaf_shade_m = match self.cascades.first().filter(|_| self.fixed_centre.is_some()) {

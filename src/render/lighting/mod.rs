@@ -1,47 +1,37 @@
-//! Turns the surface buffer into light: surfaces, then sky, then water over both.
+//! Deferred lighting: lights the G-buffer, fills in the sky, and blends water over both.
 
 pub mod canopy;
 pub mod cascades;
 pub mod sky;
 
-use wgpu::{BindingResource, CompareFunction, RenderPipeline};
+use wgpu::CompareFunction;
 
-use crate::gpu::{Attachments, Buffer, Gpu, Raster, Recorder, Slot, Texture};
-use crate::render::bindings::targets::{HDR_FORMAT, Targets};
-use crate::render::shaders;
+use super::bindings::globals::Globals;
+use super::bindings::targets::{HDR_FORMAT, Targets};
+use super::shaders;
+use crate::gpu::{Attachments, Buffer, Gpu, Layout, Raster, RasterPipeline, Recorder, Texture};
 
 pub struct DeferredLighting {
-    gpu: Gpu,
-    layout: wgpu::BindGroupLayout,
+    layout: Layout,
     shadow_sampler: wgpu::Sampler,
-    gbuffer: RenderPipeline,
-    sky: Option<RenderPipeline>,
-    water: Option<RenderPipeline>,
+    surfaces: RasterPipeline,
+    sky: Option<RasterPipeline>,
+    water: Option<RasterPipeline>,
 }
 
 impl DeferredLighting {
-    pub fn new(gpu: &Gpu, world_layout: &wgpu::BindGroupLayout, has_sky: bool, has_water: bool) -> Self {
-        let layout = gpu.layout(
-            "surfaces",
-            &[Slot::Unfiltered, Slot::Unfiltered, Slot::Unfiltered, Slot::DepthArray, Slot::Comparison],
-        );
-        let layouts = [world_layout, &layout];
-
-        // The full-screen triangle lies on the far plane, so the depth test alone parts sky from surface.
+    pub fn new(gpu: &Gpu, globals_layout: &Layout, has_sky: bool, has_water: bool) -> Self {
+        let layout = Layout::new(gpu, &[shaders::DEFERRED, shaders::WATER], 1);
+        // The full-screen triangle lies on the far plane, so the depth test alone tells sky from surface.
         let raster = |shader, fragment, test| Raster {
             fragment,
             depth: Some((test, false)),
-            ..Raster::new(shader, &layouts, &[HDR_FORMAT])
+            ..Raster::new(shader, &[globals_layout, &layout], &[HDR_FORMAT])
         };
         let blend = Some(wgpu::BlendState::ALPHA_BLENDING);
         Self {
-            gpu: gpu.clone(),
-            shadow_sampler: gpu.sampler(
-                wgpu::AddressMode::ClampToEdge,
-                wgpu::MipmapFilterMode::Nearest,
-                Some(CompareFunction::GreaterEqual),
-            ),
-            gbuffer: raster(shaders::DEFERRED, "surfaces", CompareFunction::Less).build(gpu),
+            shadow_sampler: gpu.comparison_sampler(CompareFunction::GreaterEqual),
+            surfaces: raster(shaders::DEFERRED, "surfaces", CompareFunction::Less).build(gpu),
             sky: has_sky.then(|| raster(shaders::DEFERRED, "sky", CompareFunction::Equal).build(gpu)),
             water: has_water.then(|| {
                 Raster { blend, ..raster(shaders::WATER, "fragment", CompareFunction::Greater) }.build(gpu)
@@ -51,24 +41,24 @@ impl DeferredLighting {
     }
 
     /// Returns the number of draw calls.
-    pub fn light(
+    pub fn draw(
         &self,
         recorder: &mut Recorder,
-        world: &wgpu::BindGroup,
+        globals: &Globals<'_>,
         targets: &Targets,
         shadow_maps: &Texture,
         quad_indices: &Buffer,
     ) -> u32 {
-        let inputs = [
-            targets.albedo.binding(),
-            targets.normal.binding(),
-            targets.depth.binding(),
-            shadow_maps.binding(),
-            BindingResource::Sampler(&self.shadow_sampler),
-        ];
-        let inputs = self.gpu.bind(&self.layout, &inputs);
+        targets.depth.copy_into(&targets.depth_copy, &mut recorder.encoder);
+        let inputs = self.layout.bind(&[
+            ("albedos", &targets.albedo),
+            ("normals", &targets.normal),
+            ("depths", &targets.depth_copy),
+            ("shadow_maps", shadow_maps),
+            ("shadow_sampler", &self.shadow_sampler),
+        ]);
         let steps = [
-            ("light", Some(&self.gbuffer), 3),
+            ("light", Some(&self.surfaces), 3),
             ("sky", self.sky.as_ref(), 3),
             ("water", self.water.as_ref(), 6),
         ];
@@ -78,12 +68,11 @@ impl DeferredLighting {
             let attachments = Attachments {
                 colours: &[&targets.light.view],
                 depth: Some(&targets.depth.view),
-                clear: calls == 0,
-                depth_read_only: true,
+                clear_colours: calls == 0,
+                clear_depth: false,
             };
-            let mut pass = recorder.render(name, attachments);
-            pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, world, &[]);
+            let mut pass = globals.begin(recorder, name, attachments);
+            pass.set_pipeline(&pipeline.current());
             pass.set_bind_group(1, &inputs, &[]);
             pass.set_index_buffer(quad_indices.slice(..), wgpu::IndexFormat::Uint32);
             pass.draw_indexed(0..indices, 0, 0..1);

@@ -1,5 +1,5 @@
-//! The sun and the colours of the sky through the day. Exposure is part of the colours, as an eye
-//! adapts, so dusk and night stay readable.
+//! The sun and the colours of the sky through the day. The colours include exposure, as if the eye
+//! had adapted, so that dusk and night stay readable.
 
 use std::f32::consts::PI;
 
@@ -60,7 +60,7 @@ impl Daylight {
         Self { direction, sun_light, sky_light, ground_light, zenith, horizon, glow }
     }
 
-    /// As an eye sees it that has this share of the sky hidden by trees.
+    /// Raises the exposure under trees, as an eye adapts. `shelter` is the share of the sky that they hide.
     pub fn adapted_to(mut self, shelter: f32) -> Self {
         let Self { sun_light, sky_light, ground_light, zenith, horizon, glow, .. } = &mut self;
         for light in [sun_light, sky_light, ground_light, zenith, horizon, glow] {

@@ -1,14 +1,15 @@
 //! The CPU's share of building one level of one variant, which runs on a worker thread.
 
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 use crate::base::error::Result;
+use crate::base::sync::locked;
 use crate::impostor::{Hull, Octahedral, Sections, Sheet};
 use crate::mesh::{Plan, Simplification, Specimen};
 use crate::render::lod::levels::{FIRST_SECTIONS, IMPOSTOR, LodTable};
 use crate::species::{Growth, Species};
 
-/// Ordered by level first, which is the order to draw in: near to far.
+/// Names one level of one variant. Keys sort by level first, which is the order to draw in: near to far.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct LodKey {
     pub level: usize,
@@ -20,7 +21,7 @@ pub struct VariantGeometry {
     pub hull: Hull,
 }
 
-/// One variant. It is grown when first wanted, and forgotten once none of its levels is left.
+/// A variant that is grown when it is first needed, and freed once none of its levels is resident.
 pub struct LazyVariant {
     pub planting: usize,
     species: Arc<Species>,
@@ -35,7 +36,7 @@ impl LazyVariant {
     }
 
     pub fn grow(&self) -> Result<Arc<VariantGeometry>> {
-        let mut kept = self.geometry.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut kept = locked(&self.geometry);
         if let Some(geometry) = kept.upgrade() {
             return Ok(geometry);
         }
@@ -60,9 +61,10 @@ impl LodBuildPlan {
         let geometry = variant.grow()?;
         let VariantGeometry { specimen, hull } = &*geometry;
         let (drawn, baked) = match key.level {
-            ..FIRST_SECTIONS => {
-                (Some(Plan::whole(specimen, Simplification::reduced(key.level as u32, specimen))), None)
-            }
+            ..FIRST_SECTIONS => (
+                Some(Plan::whole(specimen, Simplification::reduced(key.level as u32, specimen.size_m()))),
+                None,
+            ),
             IMPOSTOR => {
                 let impostor =
                     Octahedral::new(specimen, hull, lod_table.impostor_views, lod_table.impostor_tile(hull));

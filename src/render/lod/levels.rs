@@ -1,4 +1,4 @@
-//! The detail ladder: which level a tree takes, and how finely each level is built.
+//! The levels of detail: which one a tree takes, and how finely each is built.
 
 use glam::UVec2;
 
@@ -9,7 +9,7 @@ use crate::render::settings::{Lod, Settings};
 pub const LEVELS: usize = 9;
 pub const FIRST_SECTIONS: usize = 3;
 pub const IMPOSTOR: usize = 8;
-/// The levels, and then the compute path that draws the smallest impostors.
+/// The levels, and then `speck`: an impostor so small that a compute pass draws it.
 pub const LEVEL_NAMES: [&str; LEVELS + 1] = [
     "mesh",
     "mesh:half",
@@ -25,11 +25,12 @@ pub const LEVEL_NAMES: [&str; LEVELS + 1] = [
 
 /// The size on screen, in pixels, down to which each level is used unless the impostor is sharp
 /// enough to take over first.
-const MIN_PX: [f32; LEVELS] = [1100.0, 600.0, 300.0, 215.0, 150.0, 90.0, 48.0, 24.0, 0.0];
+pub const MIN_PX: [f32; LEVELS] = [1100.0, 600.0, 300.0, 215.0, 150.0, 90.0, 48.0, 24.0, 0.0];
 
 /// A level whose range would be narrower than this is not worth baking.
 const NARROWEST_RANGE: f32 = 1.2;
-/// Slightly soft, the impostor is still truer than coarse sections.
+/// The impostor is used up to this many times its baked size. It is then a little soft, but still
+/// closer to the mesh than coarse sections are.
 const IMPOSTOR_MAGNIFICATION: f32 = 1.4;
 /// 81 views pay for themselves only when several trees share them.
 const MIN_TREES_TO_SHARE: usize = 8;
@@ -39,14 +40,14 @@ const UNSHARED_SHARPNESS: f32 = 0.72;
 const FEW_VIEWS: u32 = 5;
 /// About how many bytes each section level takes for a plant one texel across.
 const SECTION_BYTES_PER_SQUARED_PX: [f32; 5] = [130.0, 110.0, 80.0, 55.0, 30.0];
-/// Of a picture 720 pixels tall, for choosing resolutions under the distance rules.
+/// The focal length of a picture 720 pixels tall. The distance rules choose resolutions by it.
 const DEFAULT_PX_PER_M: f32 = 800.0;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct LodTable {
     /// A tree takes the first level whose threshold its size reaches.
     pub thresholds: [f32; LEVELS],
-    /// Size is then 1 / distance.
+    /// Whether a tree's size is taken to be 1 / distance, in place of its size on screen.
     pub by_distance: bool,
     /// How large on screen each level is made for.
     pub made_for_px: [f32; LEVELS],
@@ -56,7 +57,7 @@ pub struct LodTable {
     impostor_bytes: u64,
 }
 
-/// How a planting's variants compare with the whole forest's.
+/// Whether many trees share a planting's variants, and how many variants share the memory budget.
 #[derive(Debug, Clone, Copy)]
 pub struct VariantSharing {
     pub is_shared: bool,

@@ -6,22 +6,22 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use wgpu::BufferUsages;
-use wgpu::util::DrawIndexedIndirectArgs;
 
+use super::batches::{Batch, Draws};
 use super::build_job::{LodKey, VariantGeometry};
-use crate::gpu::{Buffer, Gpu, Slot};
-use crate::impostor::{Atlas, Region, SectionCard, Sections, Sheet};
+use crate::gpu::{Buffer, Gpu, Layout};
+use crate::impostor::{Atlas, Region, Sections, Sheet};
 use crate::mesh::Mesh;
 use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable};
-use crate::render::shaders::{BOUNDS_MARGIN, IMPOSTOR_BATCH, MAX_BATCHES, NO_BATCH, SPECK_BATCH};
+use crate::render::shaders::{self, BOUNDS_MARGIN, IMPOSTOR_BATCH, MAX_BATCHES, NO_BATCH, SPECK_BATCH};
 use crate::world;
 
 pub const OCTAGON_INDICES: u32 = 18;
 const INDICES_PER_CARD: u32 = 12;
-/// A variant that is not grown yet is culled as if this much larger than the first of its kind.
+/// A variant that is not grown yet is culled as if this much larger than its planting's first.
 const UNGROWN_ALLOWANCE: f32 = 1.6;
 
-/// See `shaders/render/bindings/instances.inc.wgsl` for these three tables.
+/// See `shaders/render/bindings/instances.inc.wgsl` for the fields of these two.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct GpuPlanting {
@@ -49,14 +49,6 @@ pub struct GpuVariant {
     padding: [u32; 2],
 }
 
-#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C)]
-pub struct Batch {
-    pub wood: DrawIndexedIndirectArgs,
-    pub foliage: DrawIndexedIndirectArgs,
-    pub start: u32,
-}
-
 /// One level of one variant, ready to draw.
 pub struct Resident {
     pub geometry: Arc<VariantGeometry>,
@@ -66,22 +58,14 @@ pub struct Resident {
     pub last_wanted: u64,
 }
 
-/// The two indirect draws of a resident: wood, and then foliage or section cards.
-pub struct Draws {
-    pub batch: u32,
-    pub arguments: Batch,
-    pub bindings: wgpu::BindGroup,
-    _buffers: [Buffer; 2],
-}
-
 pub struct ResidentLods {
     gpu: Gpu,
     pub plantings: Buffer,
     pub variants: Buffer,
     pub batches: Buffer,
-    pub batch_layout: wgpu::BindGroupLayout,
+    pub batch_layout: Layout,
     pub impostor_draws: Draws,
-    /// Impostors have no draws of their own.
+    /// An impostor has no `Draws` here, because all impostors share `impostor_draws`.
     pub residents: BTreeMap<LodKey, (Resident, Option<Draws>)>,
     pub bytes: u64,
     planting_rows: Vec<(GpuPlanting, f32)>,
@@ -97,9 +81,9 @@ impl ResidentLods {
         lod_tables: &[Arc<LodTable>],
         first_variants: &[Arc<VariantGeometry>],
     ) -> Self {
-        let batch_layout = gpu.layout("batch", &[Slot::Uniform, Slot::Storage]);
+        let batch_layout = Layout::new(gpu, shaders::TREES, 2);
         let batches = gpu.buffer::<Batch>("batches", MAX_BATCHES, BufferUsages::INDIRECT);
-        gpu.write(&batches, SPECK_BATCH as usize, &[batch(0, 0..3)]);
+        gpu.write(&batches, SPECK_BATCH as usize, &[Batch::new(0, 0..3)]);
         let mut resident = Self {
             gpu: gpu.clone(),
             plantings: gpu.buffer::<GpuPlanting>("plantings", world.plantings.len(), BufferUsages::empty()),
@@ -109,7 +93,7 @@ impl ResidentLods {
                 &batch_layout,
                 &batches,
                 IMPOSTOR_BATCH,
-                batch(0, 0..OCTAGON_INDICES),
+                Batch::new(0, 0..OCTAGON_INDICES),
                 &[],
             ),
             batches,
@@ -152,6 +136,15 @@ impl ResidentLods {
         self.batch_count as usize
     }
 
+    /// The triangles of a frame that drew this many trees of each batch.
+    pub fn triangles(&self, trees_per_batch: &[u32]) -> u64 {
+        let draws =
+            self.residents.values().filter_map(|(_, draws)| draws.as_ref()).chain([&self.impostor_draws]);
+        draws
+            .map(|draws| draws.arguments.triangles() * u64::from(trees_per_batch[draws.batch as usize]))
+            .sum()
+    }
+
     pub fn has_free_batch(&self) -> bool {
         !self.free_batches.is_empty() || self.batch_count() < MAX_BATCHES
     }
@@ -176,7 +169,7 @@ impl ResidentLods {
                 &self.batch_layout,
                 &self.batches,
                 index,
-                batch(mesh.parts[0].wood.end, foliage),
+                Batch::new(mesh.parts[0].wood.end, foliage),
                 &cards,
             ))
         } else {
@@ -239,49 +232,5 @@ impl GpuVariant {
         (self.centre, self.size_m) = (hull.centre, specimen.size_m());
         (self.disc_heights, self.disc_radii) =
             (Vec4::from(hull.heights) * allowance, Vec4::from(hull.radii) * allowance);
-    }
-}
-
-fn batch(wood_indices: u32, foliage: std::ops::Range<u32>) -> Batch {
-    Batch {
-        wood: DrawIndexedIndirectArgs { index_count: wood_indices, ..Default::default() },
-        foliage: DrawIndexedIndirectArgs {
-            index_count: foliage.len() as u32,
-            first_index: foliage.start,
-            ..Default::default()
-        },
-        start: 0,
-    }
-}
-
-impl Batch {
-    /// Where a batch's wood and foliage arguments lie in the table.
-    pub fn offsets(index: u32) -> [u64; 2] {
-        [0, std::mem::offset_of!(Self, foliage)]
-            .map(|offset| (index as usize * size_of::<Self>() + offset) as u64)
-    }
-
-    pub fn triangles(&self) -> u64 {
-        u64::from(self.wood.index_count + self.foliage.index_count) / 3
-    }
-}
-
-impl Draws {
-    fn new(
-        gpu: &Gpu,
-        layout: &wgpu::BindGroupLayout,
-        table: &Buffer,
-        batch: u32,
-        arguments: Batch,
-        cards: &[SectionCard],
-    ) -> Self {
-        gpu.write(table, batch as usize, &[arguments]);
-        let buffers = [gpu.uniform("batch", &batch), gpu.upload("section cards", cards)];
-        Self {
-            batch,
-            arguments,
-            bindings: gpu.bind(layout, &buffers.each_ref().map(Buffer::binding)),
-            _buffers: buffers,
-        }
     }
 }

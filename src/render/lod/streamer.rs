@@ -1,6 +1,8 @@
-//! Builds detail levels on demand. The culling passes report which levels they wanted; workers
-//! grow and plan them, largest on screen first; the GPU meshes and bakes them in slices. Until a
-//! level is ready, the nearest one that is stands in for it.
+//! LOD streaming: builds detail levels on demand.
+//!
+//! The culling passes report which levels they picked. Worker threads grow and plan those, largest on
+//! screen first, and the GPU meshes and bakes them a little each frame. Until a level is ready, the
+//! nearest level that is ready stands in for it.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -18,14 +20,12 @@ use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable, VariantSharing};
 use crate::render::settings::{Lod, Settings};
 use crate::world::World;
 
-/// Few, so that the order still follows the eye when it moves.
+/// Few jobs run at once, so that the priorities can change when the eye moves.
 const JOBS_IN_FLIGHT: usize = 12;
 /// Meshing a vertex costs about as much as baking this many triangles.
 const WORK_PER_VERTEX: f64 = 2.0;
 /// Uploads and dispatches cost this much for each mesh, however small.
 const WORK_PER_JOB: f64 = 20_000.0;
-/// When nothing waits for a frame, this bounds the scratch memory of one submission.
-const WORK_PER_SUBMISSION: f64 = 8e6;
 
 pub struct LodStreamer {
     gpu: Gpu,
@@ -39,14 +39,14 @@ pub struct LodStreamer {
     lod_tables: Vec<Arc<LodTable>>,
     variants: Vec<Arc<LazyVariant>>,
     budget_bytes: u64,
-    /// Counts reports, to tell which residents were wanted least recently.
+    /// Counts feedback reports. It is the clock for least-recently-used eviction.
     clock: u64,
-    /// Always wanted, and first: the impostors that stand in for whole plantings.
+    /// Built first and never evicted: one impostor for each planting, which stands in for its other variants.
     pinned: Vec<LodKey>,
     /// Wanted and not yet started, most visible last.
     requests: Vec<LodKey>,
     started: BTreeSet<LodKey>,
-    /// Found no room. They are tried again once something is no longer wanted.
+    /// Levels that did not fit the budget. They are tried again once another can be evicted.
     refused: BTreeSet<LodKey>,
     build_plans: (Sender<Result<LodBuildPlan>>, Receiver<Result<LodBuildPlan>>),
     baking: Option<(LodKey, Resident, Bake)>,
@@ -114,7 +114,7 @@ impl LodStreamer {
         })
     }
 
-    /// For frames that do not wait: one impostor for each planting lets all of its trees show early.
+    /// Requests one impostor for each planting, so that real-time frames can show all its trees early.
     pub fn pin_stand_ins(&mut self) {
         let is_first = |&variant: &usize| {
             variant == 0 || self.variants[variant].planting != self.variants[variant - 1].planting
@@ -125,20 +125,16 @@ impl LodStreamer {
             .collect();
     }
 
-    pub fn replace_first_mesh(&mut self, mesh: Mesh) {
-        let key = LodKey { level: 0, variant: 0 };
+    /// Puts a ready-made mesh in the place of a level.
+    pub fn install_mesh(&mut self, key: LodKey, geometry: Arc<VariantGeometry>, mesh: Mesh) {
         self.resident.remove(key, &mut self.atlas);
-        let resident = Resident {
-            geometry: self.first_variants[0].clone(),
-            mesh: Some(mesh),
-            region: None,
-            bytes: 0,
-            last_wanted: self.clock,
-        };
+        let resident =
+            Resident { geometry, mesh: Some(mesh), region: None, bytes: 0, last_wanted: self.clock };
         self.install(key, resident, None);
     }
 
-    /// Takes the culling passes' report: for each variant and level, the largest size that wants it.
+    /// Turns the culling passes' report into requests. For each variant and level, `wanted_px` holds
+    /// the size on screen of the largest tree that picked it, or 0.
     pub fn apply_feedback(&mut self, wanted_px: &[u32]) {
         self.clock += 1;
         let reported = wanted_px
@@ -181,12 +177,12 @@ impl LodStreamer {
         self.work(recorder, work, false)
     }
 
-    /// Builds everything that is pending. `progress` hears how many levels are left.
+    /// Builds everything that is pending. `progress` is told how many levels are left.
     pub fn finish(&mut self, mut progress: impl FnMut(usize)) -> Result<()> {
         while self.pending() > 0 {
             progress(self.pending());
             let mut recorder = Recorder::new(&self.gpu, Timing::Off);
-            self.work(&mut recorder, WORK_PER_SUBMISSION, true)?;
+            self.work(&mut recorder, Baker::WORK_PER_SUBMISSION, true)?;
             recorder.submit();
             self.gpu.wait()?;
         }
@@ -280,7 +276,7 @@ impl LodStreamer {
         }
     }
 
-    /// A tree that has moved on to another level seldom comes back, and no other wants its old ones.
+    /// For a variant that few trees share. They seldom go back to a level that they have left.
     fn evict_unused_levels(&mut self, variant: usize) {
         for key in (0..IMPOSTOR).map(|level| LodKey { level, variant }) {
             if self
@@ -294,7 +290,7 @@ impl LodStreamer {
         }
     }
 
-    /// The resident that has gone unwanted longest, if the last report left any out.
+    /// The least recently used level, unless the last frame used them all.
     fn lru_candidate(&self) -> Option<LodKey> {
         let ages = self.resident.residents.iter().map(|(key, (resident, _))| (resident.last_wanted, *key));
         ages.min().filter(|(last_wanted, _)| *last_wanted < self.clock).map(|(_, key)| key)

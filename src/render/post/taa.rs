@@ -1,18 +1,18 @@
-//! Averages frames over time, and develops the average onto the caller's target.
+//! Temporal anti-aliasing (TAA): blends each frame into a running average of the earlier ones.
 
 use encase::ShaderType;
-use glam::{Mat4, UVec2, Vec2};
-use wgpu::BindingResource;
+use glam::{Mat4, Vec2};
 
-use crate::gpu::{Attachments, Buffer, Gpu, Raster, Recorder, Slot};
+use super::draw_fullscreen;
+use crate::gpu::{Attachments, Filter, Gpu, Layout, Raster, RasterPipeline, Recorder, Transient};
 use crate::render::bindings::targets::{HDR_FORMAT, Targets};
-use crate::render::bindings::uniforms::{NEAR_M, View};
+use crate::render::bindings::uniforms::View;
 use crate::render::shaders;
 
-/// In flight, a new frame counts for at least this much, so that the wind does not smear.
+/// In real time, a new frame makes up at least this share of the average, so that the wind does not smear.
 const MIN_SHARE: f32 = 0.09;
 
-/// See `shaders/render/post/taa.wgsl` and `present.wgsl` for the fields of these two.
+/// See `shaders/render/post/taa.wgsl` for the fields.
 #[derive(Debug, Default, ShaderType)]
 pub struct Accumulation {
     pub previous_from_ray: Mat4,
@@ -20,67 +20,30 @@ pub struct Accumulation {
     pub share: f32,
 }
 
-#[derive(Debug, Default, ShaderType)]
-pub struct ToneMapping {
-    pub size: Vec2,
-    pub samples_per_side: u32,
-    pub encodes_srgb: u32,
-    pub callers_depth: Vec2,
-}
-
-/// A colour attachment to draw into.
-#[derive(Clone, Copy)]
-pub struct Target<'a> {
-    pub view: &'a wgpu::TextureView,
-    pub format: wgpu::TextureFormat,
-    pub size: UVec2,
-}
-
-/// A depth attachment that already holds someone else's scene, with their projection.
-#[derive(Clone, Copy)]
-pub struct CallersDepth<'a> {
-    pub view: &'a wgpu::TextureView,
-    pub format: wgpu::TextureFormat,
-    pub clip_from_view: Mat4,
-}
-
 pub struct Taa {
-    gpu: Gpu,
-    accumulate_layout: wgpu::BindGroupLayout,
-    /// In motion, and for a still.
-    accumulate: [wgpu::RenderPipeline; 2],
-    present_layout: wgpu::BindGroupLayout,
+    layout: Layout,
+    moving: RasterPipeline,
+    still: RasterPipeline,
     sampler: wgpu::Sampler,
-    /// How many frames the history holds, and the last one's view without its jitter.
+    /// Frames since the history was reset.
     frame_count: u32,
+    /// How many frames the history counts as.
     weight: f32,
+    /// The last frame's projection, without its jitter.
     previous_from_world: Mat4,
 }
 
 impl Taa {
     pub fn new(gpu: &Gpu) -> Self {
-        let accumulate_layout = gpu.layout(
-            "accumulate",
-            &[
-                Slot::Uniform,
-                Slot::Uniform,
-                Slot::Unfiltered,
-                Slot::Unfiltered,
-                Slot::Filtered,
-                Slot::Sampler,
-            ],
-        );
+        let layout = Layout::new(gpu, &[shaders::TAA], 0);
+        let [moving, still] = ["moving", "still"].map(|fragment| {
+            Raster { fragment, ..Raster::new(shaders::TAA, &[&layout], &[HDR_FORMAT]) }.build(gpu)
+        });
         Self {
-            gpu: gpu.clone(),
-            accumulate: ["moving", "still"].map(|fragment| {
-                Raster { fragment, ..Raster::new(shaders::TAA, &[&accumulate_layout], &[HDR_FORMAT]) }
-                    .build(gpu)
-            }),
-            accumulate_layout,
-            present_layout: gpu
-                .layout("present", &[Slot::Uniform, Slot::Filtered, Slot::Sampler, Slot::Unfiltered]),
-
-            sampler: gpu.sampler(wgpu::AddressMode::ClampToEdge, wgpu::MipmapFilterMode::Nearest, None),
+            layout,
+            moving,
+            still,
+            sampler: gpu.sampler(wgpu::AddressMode::ClampToEdge, Filter::Bilinear),
             frame_count: 0,
             weight: 0.0,
             previous_from_world: Mat4::IDENTITY,
@@ -91,12 +54,13 @@ impl Taa {
         (self.frame_count, self.weight) = (0, 0.0);
     }
 
-    /// Where in its pixels the next frame samples: the R2 sequence, from the centre.
+    /// The next frame's offset from the pixel centres. It follows the R2 sequence (Roberts, 2018).
     pub fn jitter_px(&self) -> Vec2 {
         (Vec2::new(0.754_877_7, 0.569_840_3) * (self.frame_count % 64) as f32 + 0.5).fract() - 0.5
     }
 
-    /// Steps that are irrational and unrelated take every pixel's thresholds evenly through 0 to 1.
+    /// The next frame's offset for the two dither thresholds. Each steps by its own irrational number,
+    /// so over time it covers 0 to 1 evenly and independently of the other.
     pub fn dither_phase(&self) -> Vec2 {
         (Vec2::new(0.618_034, 0.414_213_57) * (self.frame_count % 1024) as f32).fract()
     }
@@ -105,99 +69,35 @@ impl Taa {
         &mut self,
         recorder: &mut Recorder,
         targets: &mut Targets,
-        (view, view_buffer): (&View, &Buffer),
+        view: &View,
+        view_uniform: &Transient,
         is_still: bool,
     ) {
-        // A history from motion is worth few frames of a still.
+        // All the frames of a still count equally. In motion, older ones fade out.
         self.weight = if is_still { self.weight + 1.0 } else { (self.weight + 1.0).min(MIN_SHARE.recip()) };
-        let accumulation = Accumulation {
+        let accumulation = recorder.uniform(&Accumulation {
             previous_from_ray: self.previous_from_world * Mat4::from_translation(view.eye),
             jitter_px: self.jitter_px(),
             share: self.weight.recip(),
-        };
+        });
         let shift = Vec2::new(2.0, -2.0) * self.jitter_px() / view.size;
         self.previous_from_world = Mat4::from_translation(-shift.extend(0.0)) * view.clip_from_world;
         self.frame_count = self.frame_count.saturating_add(1);
 
         targets.histories.swap(0, 1);
-        let uniform = self.gpu.uniform("accumulation", &accumulation);
-        let inputs = [
-            view_buffer.binding(),
-            uniform.binding(),
-            targets.light.binding(),
-            targets.depth.binding(),
-            targets.histories[1].binding(),
-            BindingResource::Sampler(&self.sampler),
-        ];
-        let inputs = self.gpu.bind(&self.accumulate_layout, &inputs);
-        cover(
-            recorder.render(
-                "anti-alias",
-                Attachments { colours: &[&targets.histories[0].view], ..Attachments::default() },
-            ),
-            &self.accumulate[usize::from(is_still)],
+        let inputs = self.layout.bind(&[
+            ("view", view_uniform),
+            ("accumulation", &accumulation),
+            ("current", &targets.light),
+            ("depths", &targets.depth),
+            ("history", &targets.histories[1]),
+            ("clamp_sampler", &self.sampler),
+        ]);
+        let attachments = Attachments { colours: &[&targets.histories[0].view], ..Attachments::default() };
+        draw_fullscreen(
+            recorder.render("anti-alias", attachments),
+            if is_still { &self.still } else { &self.moving },
             &inputs,
         );
     }
-
-    pub fn tone_map(
-        &self,
-        recorder: &mut Recorder,
-        targets: &Targets,
-        target: Target<'_>,
-        depth: Option<CallersDepth<'_>>,
-    ) {
-        let Self { gpu, present_layout, .. } = self;
-        let callers_depth = depth.map_or(Vec2::ZERO, |depth| {
-            Vec2::new(-depth.clip_from_view.z_axis.z, depth.clip_from_view.w_axis.z / NEAR_M)
-        });
-        let uniform = gpu.uniform(
-            "presentation",
-            &ToneMapping {
-                size: target.size.as_vec2(),
-                samples_per_side: targets.size.y.div_ceil(target.size.y),
-                encodes_srgb: (!target.format.is_srgb() && target.format.block_copy_size(None) == Some(4))
-                    .into(),
-                callers_depth,
-            },
-        );
-        let inputs = gpu.bind(
-            present_layout,
-            &[
-                uniform.binding(),
-                targets.histories[0].binding(),
-                BindingResource::Sampler(&self.sampler),
-                targets.depth.binding(),
-            ],
-        );
-        let (layouts, formats) = ([present_layout], [target.format]);
-        let fragment = if targets.size == target.size { "unscaled" } else { "fragment" };
-        let mut raster = Raster { fragment, ..Raster::new(shaders::TONEMAP, &layouts, &formats) };
-        if let Some(depth) = depth {
-            let test = if callers_depth.y > 0.0 {
-                wgpu::CompareFunction::Greater
-            } else {
-                wgpu::CompareFunction::Less
-            };
-            raster = Raster {
-                fragment: "layered",
-                blend: Some(wgpu::BlendState::ALPHA_BLENDING),
-                depth_format: depth.format,
-                depth: Some((test, true)),
-                ..raster
-            };
-        }
-        let attachments = Attachments {
-            colours: &[target.view],
-            depth: depth.map(|depth| depth.view),
-            ..Attachments::default()
-        };
-        cover(recorder.render("tone map", attachments), &raster.build(gpu), &inputs);
-    }
-}
-
-fn cover(mut pass: wgpu::RenderPass<'_>, pipeline: &wgpu::RenderPipeline, inputs: &wgpu::BindGroup) {
-    pass.set_pipeline(pipeline);
-    pass.set_bind_group(0, inputs, &[]);
-    pass.draw(0..3, 0..1);
 }

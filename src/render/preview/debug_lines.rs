@@ -1,9 +1,9 @@
-//! Lines over a finished picture, for looking into a plant.
+//! Lines over a finished picture, that show a plant's structure.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
-use crate::gpu::{Attachments, Buffer, Gpu, Raster, Recorder, Slot, Timing};
+use crate::gpu::{Attachments, Buffer, Gpu, Layout, Raster, Recorder, Timing};
 use crate::render::bindings::uniforms::View;
 use crate::render::{Target, shaders};
 use crate::world::Camera;
@@ -17,7 +17,7 @@ pub struct LineEnd {
 }
 
 pub struct Lines {
-    /// In pieces that any device's buffers hold, each with its number of ends.
+    /// Split to fit any device's buffer limit. Each buffer comes with its number of line ends.
     pieces: Vec<(Buffer, u32)>,
 }
 
@@ -30,28 +30,28 @@ impl Lines {
     }
 
     pub fn draw(&self, gpu: &Gpu, camera: &Camera, target: Target<'_>, clear: bool) {
-        let (layout, formats) = (gpu.layout("lines", &[Slot::Uniform]), [target.format]);
+        let (layout, formats) = (Layout::new(gpu, &[shaders::DEBUG_LINES], 0), [target.format]);
         let ends = wgpu::VertexBufferLayout {
             array_stride: size_of::<LineEnd>() as u64,
             step_mode: wgpu::VertexStepMode::Vertex,
-            attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Unorm8x4],
+            attributes: &const { wgpu::vertex_attr_array![0 => Float32x3, 1 => Unorm8x4] },
         };
         let pipeline = Raster {
-            vertex_layout: Some(&ends),
+            vertex_layout: Some(ends),
             topology: wgpu::PrimitiveTopology::LineList,
             blend: Some(wgpu::BlendState::ALPHA_BLENDING),
             ..Raster::new(shaders::DEBUG_LINES, &[&layout], &formats)
         }
         .build(gpu);
-        let matrix = gpu.uniform(
-            "lines",
-            &View::perspective(camera, target.size, target.size.y, Vec2::ZERO).clip_from_world,
-        );
         let mut recorder = Recorder::new(gpu, Timing::Off);
-        let mut pass = recorder
-            .render("lines", Attachments { colours: &[target.view], clear, ..Attachments::default() });
-        pass.set_pipeline(&pipeline);
-        pass.set_bind_group(0, &gpu.bind(&layout, &[matrix.binding()]), &[]);
+        let matrix = recorder
+            .uniform(&View::perspective(camera, target.size, target.size.y, Vec2::ZERO).clip_from_world);
+        let mut pass = recorder.render(
+            "lines",
+            Attachments { colours: &[target.view], clear_colours: clear, ..Attachments::default() },
+        );
+        pass.set_pipeline(&pipeline.current());
+        pass.set_bind_group(0, &layout.bind(&[("clip_from_world", &matrix)]), &[]);
         for (buffer, count) in &self.pieces {
             pass.set_vertex_buffer(0, buffer.slice(..));
             pass.draw(0..*count, 0..1);

@@ -7,13 +7,12 @@ use glam::{UVec2, Vec3};
 use crate::base::error::Result;
 use crate::impostor::Hull;
 use crate::mesh::Specimen;
-use crate::render::lod::VariantGeometry;
 use crate::species::{Growth, Species};
-use crate::world::{Camera, World};
+use crate::world::{Camera, Heightfield, Instance, Planting, Sky, World};
 
 /// A long lens, so that the plant's shape is seen and not the perspective.
 const FOV_DEG: f32 = 16.0;
-/// A cut-out is for use at any distance, so it is seen all but in parallel.
+/// A cut-out is for use at any distance, so its projection is nearly parallel.
 const CUT_OUT_FOV_DEG: f32 = 1.5;
 const FILLED_SHARE: f32 = 0.94;
 
@@ -31,7 +30,7 @@ pub struct Framing {
 }
 
 /// The camera depends on the plant, the framing and the picture's shape, never on the detail level.
-pub fn showcase(species: Species, growth: Growth, framing: Framing, size: UVec2) -> Result<World> {
+pub fn framed_plant(species: Species, growth: Growth, framing: Framing, size: UVec2) -> Result<World> {
     let hull = Hull::new(&Specimen::new(species.grow_to_draw(&growth)?, 0));
     let fov_deg = if framing.is_cut_out { CUT_OUT_FOV_DEG } else { FOV_DEG };
     let fit = |rise: f32| {
@@ -57,9 +56,16 @@ pub fn showcase(species: Species, growth: Growth, framing: Framing, size: UVec2)
             fov_deg / zoom,
         ),
     };
-    Ok(World::showcase(Arc::new(species), growth, camera))
+    Ok(lone_plant(Arc::new(species), growth, camera))
 }
 
-pub fn shadow_ball(VariantGeometry { hull, .. }: &VariantGeometry) -> (Vec3, f32) {
-    (hull.centre, 1.15 * hull.radius().hypot(hull.half_height()))
+/// A world of one plant, at the origin of a level meadow.
+pub fn lone_plant(species: Arc<Species>, growth: Growth, camera: Camera) -> World {
+    let view_distance_m = 4000.0f32.max(20.0 * camera.position.length());
+    let trees = vec![Instance { position: Vec3::ZERO, scale: 1.0, yaw: 0, variant: 0 }];
+    let sky = Sky { wind: 0.0, clouds: 0.1, visibility: 30.0 * view_distance_m, ..Sky::default() };
+    World {
+        plantings: vec![Planting { view_distance_m, ..Planting::of_one(species, growth, trees) }],
+        ..World::bare(Heightfield::flat(view_distance_m / 4.0), sky, view_distance_m, camera)
+    }
 }

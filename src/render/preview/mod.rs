@@ -1,4 +1,48 @@
 //! One plant alone, for its portrait or for the studio.
 
-pub mod debug_lines;
-pub mod framing;
+mod debug_lines;
+mod framing;
+
+use std::sync::Arc;
+
+pub use debug_lines::{LineEnd, Lines};
+pub use framing::{Framing, framed_plant, lone_plant};
+
+use super::lod::LodKey;
+use super::{Renderer, Settings};
+use crate::base::error::Result;
+use crate::gpu::Gpu;
+use crate::mesh::{Mesh, Specimen};
+use crate::world::World;
+
+/// A renderer for a world from [`lone_plant`] or [`framed_plant`].
+pub struct PlantPreview {
+    pub renderer: Renderer,
+}
+
+impl PlantPreview {
+    pub fn new(gpu: &Gpu, world: Arc<World>, settings: Settings) -> Result<Self> {
+        let settings = Settings {
+            grass: false,
+            variation: false,
+            canopy_shade: false,
+            fits_shadows: true,
+            // The plant goes through every level that it would in a forest.
+            min_trees_for_specks: 0,
+            converges_when_still: true,
+            ..settings
+        };
+        Renderer::new(gpu, world, settings).map(|renderer| Self { renderer })
+    }
+
+    pub fn specimen(&self) -> &Specimen {
+        &self.renderer.streamer.first_variants[0].specimen
+    }
+
+    /// Draws this in place of the plant's full mesh.
+    pub fn replace_mesh(&mut self, mesh: Mesh) {
+        let Renderer { streamer, taa, .. } = &mut self.renderer;
+        streamer.install_mesh(LodKey { level: 0, variant: 0 }, streamer.first_variants[0].clone(), mesh);
+        taa.reset_history();
+    }
+}

@@ -1,9 +1,10 @@
-//! Tufts of grass round the eye, sown afresh each frame by a compute pass.
+//! Tufts of grass round the eye, placed afresh each frame by a compute pass.
 
 use encase::ShaderType;
-use wgpu::{BindingResource, BufferUsages, CompareFunction};
+use wgpu::{BufferUsages, CompareFunction};
 
-use crate::gpu::{Buffer, Gpu, Kernel, Raster, Recorder, groups_for};
+use crate::gpu::{Buffer, Gpu, Kernel, Layout, Raster, RasterPipeline, Recorder, groups_for};
+use crate::render::bindings::globals::Globals;
 use crate::render::bindings::targets::GBUFFER_FORMATS;
 use crate::render::settings::Preset;
 use crate::render::shaders;
@@ -19,7 +20,7 @@ pub struct GrassGrid {
 
 pub struct Grass {
     place: Kernel,
-    pipeline: wgpu::RenderPipeline,
+    pipeline: RasterPipeline,
     cell_count: usize,
     grid: Buffer,
     tufts: Buffer,
@@ -27,24 +28,24 @@ pub struct Grass {
 }
 
 impl Grass {
-    pub fn new(gpu: &Gpu, world_layout: &wgpu::BindGroupLayout, preset: &Preset) -> Self {
+    pub fn new(gpu: &Gpu, globals_layout: &Layout, preset: &Preset) -> Self {
         let layout = wgpu::VertexBufferLayout {
             array_stride: size_of::<Tuft>() as u64,
             step_mode: wgpu::VertexStepMode::Instance,
-            attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4],
+            attributes: &const { wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4] },
         };
         let cell_count = preset.grass_cells.pow(2) as usize;
         Self {
             place: Kernel::new(gpu, &shaders::GRASS_PLACE),
             pipeline: Raster {
-                vertex_layout: Some(&layout),
+                vertex_layout: Some(layout),
                 depth: Some((CompareFunction::Greater, true)),
-                ..Raster::new(shaders::GRASS, &[world_layout], &GBUFFER_FORMATS)
+                ..Raster::new(shaders::GRASS, &[globals_layout], &GBUFFER_FORMATS)
             }
             .build(gpu),
             cell_count,
             grid: gpu.uniform(
-                "meadow",
+                "grass grid",
                 &GrassGrid { cells_per_side: preset.grass_cells, cell_m: preset.grass_cell_m },
             ),
             tufts: gpu.buffer::<Tuft>("tufts", cell_count, BufferUsages::VERTEX),
@@ -52,25 +53,15 @@ impl Grass {
         }
     }
 
-    /// `ground` is the two samplers and the three ground textures.
-    pub fn place(
-        &self,
-        recorder: &mut Recorder,
-        [frame, view]: [&Buffer; 2],
-        ground: [BindingResource<'_>; 5],
-    ) {
+    pub fn place(&self, recorder: &mut Recorder, globals: &Globals<'_>) {
         recorder.encoder.clear_buffer(&self.arguments, 4, Some(4));
-        let resources = [
-            &[frame, view, &self.grid].map(Buffer::binding)[..],
-            &ground,
-            &[self.tufts.binding(), self.arguments.binding()],
-        ]
-        .concat();
+        let resources =
+            globals.with(&[("grid", &self.grid), ("tufts", &self.tufts), ("draw", &self.arguments)]);
         self.place.run(&mut recorder.compute("grass"), &resources, groups_for(self.cell_count));
     }
 
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, quad_indices: &Buffer) {
-        pass.set_pipeline(&self.pipeline);
+        pass.set_pipeline(&self.pipeline.current());
         pass.set_vertex_buffer(0, self.tufts.slice(..));
         pass.set_index_buffer(quad_indices.slice(..), wgpu::IndexFormat::Uint32);
         pass.draw_indexed_indirect(&self.arguments, 0);

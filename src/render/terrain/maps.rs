@@ -9,6 +9,7 @@ use wgpu::TextureFormat;
 use crate::base::colour::byte_from_unit;
 use crate::base::math::smoothstep;
 use crate::base::noise::{cells, fractal};
+use crate::base::picture::halved;
 use crate::gpu::{Gpu, Texture, TextureShape};
 use crate::render::lighting::canopy::Canopy;
 use crate::world::Heightfield;
@@ -19,7 +20,7 @@ pub struct TerrainMaps {
     pub heights: Texture,
     /// The normal's X and Z, how hollow the land is, and the canopy's cover.
     pub map: Texture,
-    /// Repeating patterns round one half: grass, leaf litter, rock and cloud.
+    /// Four tiling patterns, each averaging 0.5: grass, leaf litter, rock and cloud.
     pub noise: Texture,
 }
 
@@ -86,7 +87,7 @@ fn noise_texture(gpu: &Gpu) -> Texture {
             0,
             &texels.iter().map(|texel| texel.to_array().map(byte_from_unit)).collect::<Vec<_>>(),
         );
-        texels = crate::species::texture::halved(&texels, |block| block.iter().sum::<Vec4>() / 4.0);
+        texels = halved(&texels, |block| block.iter().sum::<Vec4>() / 4.0);
     }
     texture
 }

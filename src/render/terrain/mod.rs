@@ -7,13 +7,14 @@ use bytemuck::{Pod, Zeroable};
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
 use wgpu::{BufferUsages, CompareFunction};
 
-use crate::gpu::{Buffer, Gpu, Raster};
+use crate::gpu::{Attachments, Buffer, Gpu, Layout, Raster, RasterPipeline, Recorder};
+use crate::render::bindings::globals::Globals;
 use crate::render::bindings::targets::GBUFFER_FORMATS;
 use crate::render::bindings::uniforms::View;
 use crate::render::shaders::{self, PATCH_QUADS};
 use crate::world::World;
 
-/// No bed shows through this much water.
+/// The sea bed cannot be seen through water this deep, so it is not drawn.
 const OPAQUE_WATER_M: f32 = 9.0;
 const PATCH_INDICES: u32 = 6 * PATCH_QUADS * PATCH_QUADS;
 
@@ -29,25 +30,24 @@ pub struct Patch {
 }
 
 pub struct Terrain {
-    gpu: Gpu,
-    pipeline: wgpu::RenderPipeline,
+    pipeline: RasterPipeline,
     indices: Buffer,
     range_m: [f32; 2],
 }
 
 impl Terrain {
-    pub fn new(gpu: &Gpu, world_layout: &wgpu::BindGroupLayout, world: &World) -> Self {
+    pub fn new(gpu: &Gpu, globals_layout: &Layout, world: &World) -> Self {
         let layout = wgpu::VertexBufferLayout {
             array_stride: size_of::<Patch>() as u64,
             step_mode: wgpu::VertexStepMode::Instance,
-            attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32],
+            attributes: &const { wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32] },
         };
 
         let pipeline = Raster {
-            vertex_layout: Some(&layout),
+            vertex_layout: Some(layout),
             depth: Some((CompareFunction::Greater, true)),
             cull_back: true,
-            ..Raster::new(shaders::TERRAIN, &[world_layout], &GBUFFER_FORMATS)
+            ..Raster::new(shaders::TERRAIN, &[globals_layout], &GBUFFER_FORMATS)
         }
         .build(gpu);
         let row = PATCH_QUADS + 1;
@@ -55,7 +55,6 @@ impl Terrain {
         let indices: Vec<_> =
             quads.map(|first| [0, row + 1, 1, 0, row, row + 1].map(|corner| first + corner)).collect();
         Self {
-            gpu: gpu.clone(),
             pipeline,
             indices: gpu.upload_as("patch indices", &indices, BufferUsages::INDEX),
             range_m: world.terrain.range_m(),
@@ -63,57 +62,69 @@ impl Terrain {
     }
 
     /// Returns the number of triangles.
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, world: &World, view: &View, reach: f32) -> u64 {
-        let patches = choose_patches(world, view, reach, self.range_m);
-        pass.set_pipeline(&self.pipeline);
-        pass.set_vertex_buffer(0, self.gpu.upload_as("patches", &patches, BufferUsages::VERTEX).slice(..));
+    pub fn draw(
+        &self,
+        recorder: &mut Recorder,
+        globals: &Globals<'_>,
+        gbuffer: Attachments<'_>,
+        patches: &[Patch],
+    ) -> u64 {
+        let instances = recorder.vertices(patches);
+        let mut pass = globals.begin(recorder, "terrain", gbuffer);
+        pass.set_pipeline(&self.pipeline.current());
+        pass.set_vertex_buffer(0, instances.slice());
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
         pass.draw_indexed(0..PATCH_INDICES, 0, 0..patches.len() as u32);
         patches.len() as u64 * u64::from(PATCH_INDICES / 3)
     }
-}
 
-/// Walks a quadtree that repeats without end. A square within a finer level's range becomes that
-/// level's four patches. The result is sorted from near to far.
-fn choose_patches(world: &World, view: &View, reach: f32, [low_m, high_m]: [f32; 2]) -> Vec<Patch> {
-    let (cell_m, half_m) = (world.terrain.cell_m(), world.terrain.size_m / 2.0);
-    let eye = (view.eye.xz() + half_m) / cell_m;
-    let altitude = (view.eye.y - world.terrain.height_at(view.eye)).max(0.0) / cell_m;
-    let (horizon, quads) = (world.view_distance_m / cell_m, PATCH_QUADS as f32);
-    let range_of = |quad: f32| reach * 2.0 * quads * quad;
-    let ground_distance = |corner: Vec2, quad: f32| eye.distance(eye.clamp(corner, corner + quads * quad));
+    /// Walks a quadtree that tiles the whole plane. A square that lies within a finer level's range is
+    /// split in four. The result is sorted from near to far.
+    pub fn choose_patches(&self, world: &World, view: &View, reach: f32) -> Vec<Patch> {
+        let [low_m, high_m] = self.range_m;
+        let (cell_m, half_m) = (world.terrain.cell_m(), world.terrain.size_m / 2.0);
+        let eye = (view.eye.xz() + half_m) / cell_m;
+        let altitude = (view.eye.y - world.terrain.height_at(view.eye)).max(0.0) / cell_m;
+        let (horizon, quads) = (world.view_distance_m / cell_m, PATCH_QUADS as f32);
+        let range_of = |quad: f32| reach * 2.0 * quads * quad;
+        let ground_distance =
+            |corner: Vec2, quad: f32| eye.distance(eye.clamp(corner, corner + quads * quad));
 
-    // An island's surroundings lie at zero.
-    let is_deep_sea =
-        !world.terrain.mirrors && world.water_m.is_some_and(|water_m| water_m >= OPAQUE_WATER_M);
-    let mut root_quad = 1.0;
-    while range_of(root_quad) < 2.0 * horizon.hypot(altitude) {
-        root_quad *= 2.0;
-    }
-    let root_side = quads * root_quad;
-    let (first, last) =
-        (((eye - horizon) / root_side).floor().as_ivec2(), ((eye + horizon) / root_side).floor().as_ivec2());
-    let roots = (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| IVec2::new(x, z)));
-    let mut open: Vec<(Vec2, f32)> = roots.map(|root| (root.as_vec2() * root_side, root_quad)).collect();
-
-    let mut patches = Vec::new();
-    while let Some((corner, quad)) = open.pop() {
-        let point = |corner: Vec2, height_m: f32| (corner * cell_m - half_m).extend(height_m).xzy();
-        let (low, high): (Vec3, Vec3) = (point(corner, low_m), point(corner + quads * quad, high_m));
-        let distance = ground_distance(corner, quad);
-        let is_off_map = low.xz().max_element() > half_m || high.xz().min_element() < -half_m;
-        if distance > horizon || !view.sees_box(low, high) || (is_off_map && is_deep_sea) {
-            continue;
+        // Beyond an island's map the ground lies at zero, so the water there is as deep as its level.
+        let is_deep_sea =
+            !world.terrain.mirrors && world.water_m.is_some_and(|water_m| water_m >= OPAQUE_WATER_M);
+        let mut root_quad = 1.0;
+        while range_of(root_quad) < 2.0 * horizon.hypot(altitude) {
+            root_quad *= 2.0;
         }
-        if quad > 1.0 && distance.hypot(altitude) < range_of(quad / 2.0) {
-            open.extend(
-                [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE]
-                    .map(|step| (corner + step * quads * quad / 2.0, quad / 2.0)),
-            );
-        } else {
-            patches.push(Patch { corner, quad, range: range_of(quad), altitude });
+        let root_side = quads * root_quad;
+        let (first, last) = (
+            ((eye - horizon) / root_side).floor().as_ivec2(),
+            ((eye + horizon) / root_side).floor().as_ivec2(),
+        );
+        let roots = (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| IVec2::new(x, z)));
+        let mut open: Vec<(Vec2, f32)> = roots.map(|root| (root.as_vec2() * root_side, root_quad)).collect();
+
+        let mut patches = Vec::new();
+        while let Some((corner, quad)) = open.pop() {
+            let point = |corner: Vec2, height_m: f32| (corner * cell_m - half_m).extend(height_m).xzy();
+            let (low, high): (Vec3, Vec3) = (point(corner, low_m), point(corner + quads * quad, high_m));
+            let distance = ground_distance(corner, quad);
+            let is_off_map = low.xz().max_element() > half_m || high.xz().min_element() < -half_m;
+            if distance > horizon || !view.sees_box(low, high) || (is_off_map && is_deep_sea) {
+                continue;
+            }
+            if quad > 1.0 && distance.hypot(altitude) < range_of(quad / 2.0) {
+                open.extend(
+                    [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE]
+                        .map(|step| (corner + step * quads * quad / 2.0, quad / 2.0)),
+                );
+            } else {
+                patches.push(Patch { corner, quad, range: range_of(quad), altitude });
+            }
         }
+        patches
+            .sort_by(|a, b| ground_distance(a.corner, a.quad).total_cmp(&ground_distance(b.corner, b.quad)));
+        patches
     }
-    patches.sort_by(|a, b| ground_distance(a.corner, a.quad).total_cmp(&ground_distance(b.corner, b.quad)));
-    patches
 }

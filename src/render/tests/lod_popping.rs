@@ -27,8 +27,13 @@ fn over_black(mut picture: RgbaImage) -> RgbaImage {
 fn assert_smooth([first_px, last_px]: [f32; 2], lod_bias: f32, changes: usize) {
     let mut renderer = scene_renderer(SCENE, Settings { plants_only: true, ..Settings::default() });
     renderer.preset.lod_bias = lod_bias;
-    let (middle, size_m) =
-        renderer.first_specimen().map(|tree| (tree.bounds.centre(), tree.size_m())).unwrap();
+    let (middle, size_m) = renderer
+        .streamer
+        .first_variants
+        .first()
+        .map(|first| &first.specimen)
+        .map(|tree| (tree.bounds.centre(), tree.size_m()))
+        .unwrap();
     let (size, fov_deg) =
         (UVec2::splat(last_px as u32), 2.0 * (0.5 * last_px / FOCAL_PX).atan().to_degrees());
     let cameras: Vec<_> = std::iter::successors(Some(first_px), |px| Some(px * GROWTH_PER_FRAME))

@@ -12,7 +12,8 @@ use std::time::Duration;
 use glam::{UVec2, Vec3};
 use image::RgbaImage;
 
-use super::{Framing, Lod, Renderer, Settings, Shot, Target, showcase};
+use super::{Framing, Lod, PlantPreview, Renderer, Settings, Shot, Target, framed_plant};
+use crate::base::picture_error::mean_flip;
 use crate::base::source::Source;
 use crate::gpu::{TextureShape, for_tests};
 use crate::species::{Growth, Species};
@@ -27,13 +28,13 @@ fn plant_world(name: &str, elevation_deg: f32) -> World {
     let framing =
         Framing { azimuth_deg: 20.0, elevation_deg: Some(elevation_deg), close_up: None, is_cut_out: true };
     let growth = Growth { seed: 1, ..Growth::default() };
-    showcase(Species::load(name, Path::new("")).unwrap(), growth, framing, UVec2::ONE).unwrap()
+    framed_plant(Species::load(name, Path::new("")).unwrap(), growth, framing, UVec2::ONE).unwrap()
 }
 
 fn plant_renderer(name: &str, lod: Lod, forced_level_px: u32) -> Renderer {
     let settings =
         Settings { lod, plants_only: true, forced_level_px: forced_level_px as f32, ..Settings::default() };
-    Renderer::new(for_tests(), Arc::new(plant_world(name, 0.0)), settings).unwrap()
+    PlantPreview::new(for_tests(), Arc::new(plant_world(name, 0.0)), settings).unwrap().renderer
 }
 
 fn picture(renderer: &mut Renderer, camera: Camera, size: UVec2, samples: Option<u32>) -> RgbaImage {
@@ -63,15 +64,6 @@ fn area_and_colour(picture: &RgbaImage) -> (f32, Vec3) {
     let pixels = picture.pixels().map(|pixel| glam::DVec4::from(pixel.0.map(f64::from)) / 255.0);
     let sum: glam::DVec4 = pixels.map(|pixel| pixel.with_w(1.0) * pixel.w).sum();
     (sum.w as f32 / (picture.width() * picture.height()) as f32, (sum.truncate() / sum.w).as_vec3())
-}
-
-fn mean_flip(reference: &RgbaImage, other: &RgbaImage) -> f32 {
-    let [reference, other] = [reference, other].map(|picture| {
-        let rgb = picture.pixels().flat_map(|pixel| pixel.0.into_iter().take(3)).collect();
-        flip_rs::RgbImage::<u8>::new(picture.width() as usize, picture.height() as usize, rgb).unwrap()
-    });
-    let errors = flip_rs::ldr_flip(&reference, &other, flip_rs::DEFAULT_PPD).unwrap().into_pixels();
-    errors.iter().sum::<f32>() / errors.len() as f32
 }
 
 /// Set `WILDWOOD_TEST_PICTURES` to a folder to look at what the tests compare.

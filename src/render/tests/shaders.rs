@@ -8,9 +8,10 @@ use crate::gpu::layout_check::{Module, assert_pod, assert_uniform};
 use crate::impostor::SectionCard;
 use crate::render::bindings::uniforms::{Frame, View};
 use crate::render::cull::instances::Cluster;
-use crate::render::cull::{Culling, Entry, Feedback, VisibleInstance};
+use crate::render::cull::{Culling, DrawSlice, Entry, Feedback, VisibleInstance};
 use crate::render::lod::{Batch, GpuPlanting, GpuVariant};
-use crate::render::post::taa::{Accumulation, ToneMapping};
+use crate::render::post::taa::Accumulation;
+use crate::render::post::tonemap::ToneMapping;
 use crate::render::shaders;
 use crate::render::terrain::grass::{GrassGrid, Tuft};
 
@@ -27,7 +28,7 @@ fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
             Capabilities::default() | Capabilities::SHADER_FLOAT16_IN_FLOAT32,
         )
         .validate(&module)
-        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&shader.source())));
+        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&shader.source(None).unwrap())));
         spv::write_vec(&module, &info, &spv::Options::default(), None).expect(path);
 
         let options = msl::Options { lang_version: (2, 1), ..msl::Options::default() };
@@ -45,7 +46,7 @@ fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
 
 #[test]
 fn every_shader_file_is_part_of_a_tested_shader() {
-    let sources: String = all().iter().map(Shader::source).collect();
+    let sources: String = all().iter().map(|shader| shader.source(None).unwrap()).collect();
     for (path, _) in Shader::files() {
         assert!(sources.contains(&format!("// {path}:")), "{path}");
     }
@@ -111,7 +112,7 @@ fn shared_structs_match_the_shaders() {
             batch_count,
             capacity,
             tests_occlusion,
-            keeps_count,
+            counting,
             tints_levels,
             near_px,
             far_px
@@ -144,13 +145,21 @@ fn shared_structs_match_the_shaders() {
             batches
         }
     );
-    assert_pod!(cull, Batch { wood, foliage, start });
+    assert_pod!(cull, Batch { wood, foliage, first_drawn, first_listed, listed_count });
+    let fill_draws = Module::parse(shaders::FILL_DRAWS);
+    assert_uniform!(fill_draws, DrawSlice { triangles, batch_count });
+    let fragments = Module::parse(shaders::SPLAT_COUNT);
+    assert!(
+        fragments.layout_of("Fragments").0.iter().map(|member| member.0).eq(crate::render::FOLIAGE_KINDS)
+    );
     assert_eq!(
         [cull.size_of("VisibleInstance"), cull.size_of("Entry")],
         [size_of::<VisibleInstance>(), size_of::<Entry>()]
     );
     let words = [
-        ("longest_list", 0),
+        ("longest_list", Feedback::LONGEST_LIST),
+        ("most_triangles", Feedback::MOST_TRIANGLES),
+        ("trees_in_view", Feedback::TREES_IN_VIEW),
         ("trees_per_level", Feedback::TREES_PER_LEVEL),
         ("trees_per_batch", Feedback::TREES_PER_BATCH),
         ("wanted_px", Feedback::WANTED_PX),

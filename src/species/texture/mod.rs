@@ -17,7 +17,7 @@ use super::material::{Material, Pattern};
 use super::season::Season;
 use crate::base::colour::{byte_from_unit, bytes_from_linear, linear_from_bytes};
 use crate::base::error::Result;
-use crate::base::picture::read_picture;
+use crate::base::picture::{halved, read_picture};
 
 /// Every layer is a square of this side, whatever the shape of the card it is stretched over.
 pub const SIDE: u32 = 512;
@@ -65,14 +65,6 @@ impl Texture {
         };
         self.texels.par_iter().map(encode).collect()
     }
-}
-
-/// Reduces each two by two block of a square of texels to one.
-pub fn halved(texels: &[Vec4], reduce: impl Fn(&[Vec4]) -> Vec4) -> Vec<Vec4> {
-    let from = texels.len().isqrt();
-    let side = from / 2;
-    let corners = (0..side * side).map(|index| index / side * 2 * from + index % side * 2);
-    corners.map(|corner| reduce(&[0, 1, from, from + 1].map(|offset| texels[corner + offset]))).collect()
 }
 
 fn mean_by_coverage(texels: &[Vec4]) -> Vec4 {

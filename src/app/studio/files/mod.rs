@@ -1,19 +1,22 @@
 //! New, open, save and export, and the questions that keep unsaved work from being lost.
 
 mod chooser;
+pub mod recovery;
 
 use std::path::{Path, PathBuf};
 
 use egui::{Id, Key, Modal, Modifiers, Ui};
 
+use super::editors::materials;
 use super::preview::Display;
-use super::{Document, Studio, StudioExit, materials};
+use super::{Document, Studio, StudioExit};
 use crate::app::task::Task;
 use crate::base::error::Result;
-use crate::base::output::write_atomically;
-use crate::export::{self, LodLevel, Options};
+use crate::export::{self, Options};
+use crate::skeleton::LodLevel;
 use crate::species::{Growth, builtin_names};
 use chooser::Chooser;
+use recovery::Draft;
 
 const PLANT_EXTENSIONS: &[&str] = &["lsys", "tree", "xml", "l", "txt"];
 const IMAGE_EXTENSIONS: &[&str] = &["png", "jpg", "jpeg", "tif", "tiff"];
@@ -38,6 +41,7 @@ pub enum Purpose {
 pub enum Dialog {
     Unsaved(Leaving),
     ChangedOnDisk(String),
+    Restore(Draft),
     Choose(Chooser, Purpose),
 }
 
@@ -156,16 +160,11 @@ impl Studio {
         }
     }
 
-    /// Keeps unsaved work in a new file, for when no question can be asked.
-    pub fn rescue(&self) {
-        let extension = if self.document.is_tree() { "tree" } else { "lsys" };
-        let unused = (1..)
-            .map(|number| PathBuf::from(format!("rescued-{number}.{extension}")))
-            .find(|path| !path.exists());
-        if let Some(path) = unused.filter(|path| {
-            self.document.is_modified() && write_atomically(path, self.document.text().as_bytes()).is_ok()
-        }) {
-            log::warn!("your unsaved plant is in {}", path.display());
+    fn restore(&mut self, draft: &Draft) {
+        self.set_document(draft.document());
+        // The old copy goes only once there is a new one.
+        if self.recovery.keep(&self.document).is_ok() {
+            draft.remove();
         }
     }
 
@@ -210,6 +209,14 @@ impl Studio {
                 Some(answer) => self.document.follow_disk(std::mem::take(text), answer == "Keep mine"),
                 None => return false,
             },
+            Dialog::Restore(draft) => {
+                let question = format!("The studio closed without saving your changes to {}.", draft.name());
+                match ask(ui, question, &["Restore", "Delete them", "Later"]) {
+                    Some("Restore") => self.restore(draft),
+                    Some("Delete them") => draft.remove(),
+                    answer => return answer.is_some(),
+                }
+            }
             Dialog::Choose(chooser, purpose) => {
                 let chosen = chooser.show(ui);
                 if let Purpose::Export(options) = purpose {
@@ -244,7 +251,7 @@ impl Studio {
     fn export(&mut self, path: PathBuf, mut options: Options) {
         let Some(preview) = &self.preview else { return };
         if let (Display::Level(lod), 1) = (preview.request.display, options.levels.len()) {
-            options.levels = vec![LodLevel::shown_by(lod).unwrap_or(LodLevel::Mesh(0))];
+            options.levels = vec![lod.level().unwrap_or(LodLevel::Mesh(0))];
         }
         options.smoothing = preview.request.smoothing.filter(|_| options.levels[0] == LodLevel::Mesh(0));
         let (gpu, species, growth) =

@@ -26,7 +26,7 @@ pub struct AtlasView {
     mip: usize,
     hides_dilation: bool,
     zoom: f32,
-    requested: Option<PreviewRequest>,
+    pub requested: Option<PreviewRequest>,
     task: Option<Task<Baked>>,
     baked: Option<Result<Baked>>,
     shown: Option<((usize, usize, bool), TextureHandle)>,

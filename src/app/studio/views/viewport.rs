@@ -8,7 +8,7 @@ use glam::{UVec2, Vec2, Vec3};
 use crate::app::studio::preview::{Display, Preview};
 use crate::base::error::Result;
 use crate::gpu::{Gpu, Texture, TextureShape};
-use crate::render::{Shot, Target};
+use crate::render::{PlantPreview, Shot, Target};
 use crate::skeleton::Bounds;
 use crate::world::Camera;
 
@@ -57,7 +57,7 @@ impl Viewport {
             (bounds.centre(), (half_m / (FOV_DEG.to_radians() / 2.0).tan() + 0.3 * size.z).max(0.1));
     }
 
-    /// Call when the exhibit is a new one.
+    /// Call when the preview is a new one.
     pub fn forget(&mut self) {
         (self.drawn, self.hour) = (None, None);
     }
@@ -141,17 +141,19 @@ impl Viewport {
             (self.pictures, has_changed) = (preview.renderers.iter().map(picture).collect(), true);
         }
         if self.hour.replace(hour) != Some(hour) {
-            preview.renderers.iter_mut().for_each(|renderer| renderer.set_hour(hour));
+            preview.renderers.iter_mut().for_each(|plant| plant.renderer.set_hour(hour));
             has_changed = true;
         }
-        let is_baking = preview.renderers.iter().any(|renderer| renderer.statistics().pending_levels > 0);
+        let is_baking = preview.renderers.iter().any(|plant| plant.renderer.statistics().pending_levels > 0);
         let is_lines = !matches!(preview.request.display, Display::Level(_));
         if has_changed || is_baking {
             self.frames_left = if is_lines && !preview.request.beside_mesh { 1 } else { FRAMES_TO_SETTLE };
         }
         let Some(left) = self.frames_left.checked_sub(1) else { return Ok(false) };
         self.frames_left = left;
-        for (index, (renderer, picture)) in preview.renderers.iter_mut().zip(&self.pictures).enumerate() {
+        for (index, (PlantPreview { renderer }, picture)) in
+            preview.renderers.iter_mut().zip(&self.pictures).enumerate()
+        {
             let target = Target { view: &picture.view, format: FORMAT, size };
             if index > 0 || !is_lines {
                 renderer.update(Duration::from_millis(if gpu.is_software() { 120 } else { 8 }))?;

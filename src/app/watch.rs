@@ -1,0 +1,26 @@
+//! Notices changes to files.
+
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+/// It polls each path's time and size, which also works for editors that save by renaming.
+#[derive(Default)]
+pub struct Watch(Vec<(PathBuf, Option<(SystemTime, u64)>)>);
+
+fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
+    path.metadata().ok().and_then(|metadata| Some((metadata.modified().ok()?, metadata.len())))
+}
+
+impl Watch {
+    pub fn new(paths: impl IntoIterator<Item = PathBuf>) -> Self {
+        Self(paths.into_iter().map(|path| (path.clone(), stamp(&path))).collect())
+    }
+
+    /// Since the last call. A file that is missing for a moment has not changed yet.
+    pub fn has_changed(&mut self) -> bool {
+        let changed = |(path, before): &mut (PathBuf, Option<_>)| {
+            stamp(path).is_some_and(|now| before.replace(now) != Some(now))
+        };
+        self.0.iter_mut().map(changed).filter(|&changed| changed).count() > 0
+    }
+}

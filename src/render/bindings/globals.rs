@@ -1,0 +1,77 @@
+//! The resources that any pass may bind by name.
+
+use wgpu::AddressMode::{ClampToEdge, Repeat};
+
+use crate::gpu::{Attachments, Filter, Gpu, Named, Recorder, Transient};
+use crate::render::Renderer;
+
+pub struct Samplers {
+    /// For the ground and for bark.
+    repeat: wgpu::Sampler,
+    /// For leaves and grass.
+    card: wgpu::Sampler,
+    /// For maps and the atlas. It is always bilinear: a wider filter would read neighbouring tiles.
+    clamp: wgpu::Sampler,
+}
+
+impl Samplers {
+    pub fn new(gpu: &Gpu, filter: Filter) -> Self {
+        Self {
+            repeat: gpu.sampler(Repeat, filter),
+            card: gpu.sampler(ClampToEdge, filter),
+            clamp: gpu.sampler(ClampToEdge, Filter::Bilinear),
+        }
+    }
+}
+
+/// The shared resources, with the uniforms of one view: the camera's, or a shadow cascade's.
+pub struct Globals<'a> {
+    pub resources: Vec<Named<'a>>,
+    /// Group 0 of every render pass; see `shaders/render/bindings/globals.inc.wgsl`.
+    bind_group: wgpu::BindGroup,
+}
+
+impl<'a> Globals<'a> {
+    /// The shared resources and a pass's own.
+    pub fn with(&self, more: &[Named<'a>]) -> Vec<Named<'a>> {
+        [more, &self.resources].concat()
+    }
+
+    /// Begins a render pass with group 0 bound.
+    pub fn begin<'pass>(
+        &self,
+        recorder: &'pass mut Recorder,
+        name: &'static str,
+        attachments: Attachments<'_>,
+    ) -> wgpu::RenderPass<'pass> {
+        let mut pass = recorder.render(name, attachments);
+        pass.set_bind_group(0, &self.bind_group, &[]);
+        pass
+    }
+}
+
+impl Renderer {
+    pub(in crate::render) fn globals<'a>(&'a self, frame: &'a Transient, view: &'a Transient) -> Globals<'a> {
+        let Self { streamer, samplers, terrain_maps, .. } = self;
+        let resources: Vec<Named<'a>> = vec![
+            ("frame", frame),
+            ("view", view),
+            ("repeat_sampler", &samplers.repeat),
+            ("card_sampler", &samplers.card),
+            ("clamp_sampler", &samplers.clamp),
+            ("materials", &streamer.materials.texture),
+            ("atlas_colour", &streamer.atlas.colour),
+            ("atlas_normal_depth", &streamer.atlas.normal_depth),
+            ("heights", &terrain_maps.heights),
+            ("ground_map", &terrain_maps.map),
+            ("ground_noise", &terrain_maps.noise),
+            ("canopy_map", &self.canopy_map),
+            ("hiz", &self.targets.hiz),
+            ("plantings", &streamer.resident.plantings),
+            ("variants", &streamer.resident.variants),
+            ("batches", &streamer.resident.batches),
+            ("sorted", &self.culler.sorted),
+        ];
+        Globals { bind_group: self.globals_layout.bind(&resources), resources }
+    }
+}

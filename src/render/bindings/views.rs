@@ -1,0 +1,76 @@
+//! Works out a shot's uniforms.
+
+use glam::UVec2;
+
+use super::uniforms::{EVERYWHERE, Frame, View};
+use crate::render::lighting::cascades::ShadowInputs;
+use crate::render::settings::{CROWD, Lod};
+use crate::render::{Renderer, Shot};
+
+/// Trees smaller than this many pixels are drawn as specks.
+const SPECK_PX: f32 = 26.0;
+/// One thread draws a whole speck, so supersampling must not make one taller than this.
+const MAX_SPECK_SAMPLES: f32 = 64.0;
+
+impl Renderer {
+    pub(in crate::render) fn is_crowded(&self) -> bool {
+        self.world.tree_count() >= CROWD
+    }
+
+    pub(in crate::render) fn draws_specks(&self) -> bool {
+        self.settings.lod == Lod::Auto && self.world.tree_count() >= self.settings.min_trees_for_specks
+    }
+
+    pub(in crate::render) fn shadow_inputs(&self, shot: &Shot) -> ShadowInputs {
+        ShadowInputs {
+            eye: shot.camera.position,
+            toward_sun: self.daylight.direction,
+            time_s: shot.time_s,
+            wind: self.world.sky.wind,
+            revision: self.streamer.revision,
+        }
+    }
+
+    pub(in crate::render) fn camera_view(&self, shot: &Shot, size: UVec2, picture_height: u32) -> View {
+        let view = View::perspective(&shot.camera, size, picture_height, self.taa.jitter_px());
+        let speck_px = SPECK_PX.min(MAX_SPECK_SAMPLES * picture_height as f32 / size.y as f32);
+        View {
+            planes: if self.settings.frustum_culling { view.planes } else { EVERYWHERE },
+            wind: self.world.sky.wind,
+            lod_bias: self.preset.lod_bias,
+            dither_phase: self.taa.dither_phase(),
+            speck_px: if self.draws_specks() { speck_px } else { 0.0 },
+            ..view
+        }
+    }
+
+    pub(in crate::render) fn frame_uniform(&self, shot: &Shot) -> Frame {
+        // Plants that are laid over someone else's picture have to keep its exposure.
+        let shelter =
+            if self.settings.plants_only { 0.0 } else { self.canopy.shelter_at(shot.camera.position) };
+        let (world, light) = (&self.world, self.daylight.adapted_to(shelter));
+        let mut frame = Frame {
+            sun_direction: light.direction,
+            time_s: shot.time_s,
+            sun_light: light.sun_light,
+            variety: f32::from(self.settings.variation),
+            sky_light: light.sky_light,
+            water_m: world.water_m.unwrap_or(-1e6),
+            ground_light: light.ground_light,
+            snow_m: world.snow_m.unwrap_or(1e6),
+            zenith: light.zenith,
+            clouds: world.sky.clouds,
+            horizon: light.horizon,
+            haze_per_m: 1.0 / world.sky.visibility,
+            glow: light.glow,
+            view_distance_m: world.view_distance_m,
+            terrain_size_m: world.terrain.size_m,
+            terrain_cells: world.terrain.cells as f32,
+            terrain_mirrors: world.terrain.mirrors.into(),
+            datum_m: self.canopy.datum_m,
+            ..Frame::default()
+        };
+        self.shadows.describe(&mut frame, shot.camera.position);
+        frame
+    }
+}
