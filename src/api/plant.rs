@@ -15,27 +15,27 @@ impl Species {
         species::builtin_names()
     }
 
-    /// A built-in name, or the path of any plant file that the `wildwood` program reads.
+    /// Loads a built-in plant by name, or any plant file that the `wildwood` program reads by its path.
     pub fn load(name_or_path: &str) -> Result<Self> {
         species::Species::load(name_or_path, Path::new("")).map(|species| Self(species.into()))
     }
 
-    /// From the text of an `.lsys` file.
+    /// Parses the text of an `.lsys` file.
     pub fn from_grammar(text: &str) -> Result<Self> {
         species::Species::parse(Source::new("grammar.lsys", text)).map(|species| Self(species.into()))
     }
 
-    /// From the text of a `.tree` file.
+    /// Parses the text of a `.tree` file.
     pub fn from_parameters(text: &str) -> Result<Self> {
         species::Species::parse(Source::new("parameters.tree", text)).map(|species| Self(species.into()))
     }
 
-    /// Faults in its text that did not stop it loading.
+    /// Problems in the species' text that did not stop it loading.
     pub fn warnings(&self) -> &[String] {
         &self.0.warnings
     }
 
-    /// Needs no GPU. The same growth always gives the same plant.
+    /// Grows one individual, on the CPU. The same [`Growth`] always gives the same plant.
     pub fn grow(&self, growth: &Growth) -> Result<Plant> {
         let season =
             growth.season.map(|number| number.to_string().parse().map_err(Error::Invalid)).transpose()?;
@@ -52,24 +52,24 @@ pub struct Growth {
 }
 
 impl Growth {
-    /// Fully grown, in late spring.
+    /// The individual with this seed, fully grown and in late spring.
     pub fn from_seed(seed: u64) -> Self {
         Self { season: None, rest: species::Growth { seed, ..Default::default() } }
     }
 
-    /// Stops it short of its [final age](Plant::final_age).
+    /// Sets the age, from 0 to the plant's [final age](Plant::final_age). A greater age is fully grown.
     pub fn age(mut self, age: f32) -> Self {
         self.rest.age = Some(age);
         self
     }
 
-    /// How many times a grammar is rewritten.
+    /// Sets how many times a grammar is rewritten.
     pub fn steps(mut self, steps: u32) -> Self {
         self.rest.steps = Some(steps);
         self
     }
 
-    /// From 0 to 4: spring is 0, summer 1, autumn 2 and winter 3.
+    /// Sets the season, from 0 to 4: spring is 0, summer 1, autumn 2 and winter 3.
     pub fn season(mut self, season: f32) -> Self {
         self.season = Some(season);
         self
@@ -101,9 +101,9 @@ pub struct Segment {
     pub start: [f32; 3],
     /// The other end.
     pub end: [f32; 3],
-    /// At the start and at the end.
+    /// The radius at the start and at the end.
     pub radii: [f32; 2],
-    /// The index of the segment that carries it, which always comes before it.
+    /// The index of the segment that it grows from. A parent always comes before its children.
     pub parent: Option<usize>,
 }
 
@@ -111,16 +111,16 @@ pub struct Segment {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Leaf {
-    /// Of its stalk.
+    /// The position of the base of its stalk.
     pub position: [f32; 3],
-    /// A quaternion, as x, y, z, w. Unturned, the leaf runs along +Y and faces +Z.
+    /// A quaternion, as x, y, z, w. Before rotation, the leaf runs along +Y and faces +Z.
     pub rotation: [f32; 4],
     /// Its length.
     pub size: f32,
 }
 
 impl Plant {
-    /// Its wood.
+    /// The segments of its trunk and branches.
     pub fn segments(&self) -> impl ExactSizeIterator<Item = Segment> {
         self.0.grown.skeleton.segments.iter().map(|segment| Segment {
             start: segment.start.into(),
@@ -130,7 +130,7 @@ impl Plant {
         })
     }
 
-    /// Its placed surfaces. A grammar's polygons are not among them.
+    /// Its leaves, flowers and fruit. Polygons that a grammar draws with `{ }` are not included.
     pub fn leaves(&self) -> impl ExactSizeIterator<Item = Leaf> {
         let leaves = self.0.grown.skeleton.leaves.iter();
         leaves.map(|leaf| Leaf {

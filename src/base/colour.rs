@@ -19,7 +19,7 @@ pub fn byte_from_unit(value: f32) -> u8 {
     (value * 255.0 + 0.5) as u8
 }
 
-/// A linear colour that files spell `"#rrggbb"` or `[r, g, b]` from 0 to 1, both in sRGB.
+/// A linear colour. Files give it in sRGB, as `"#rrggbb"` or as `[r, g, b]` from 0 to 1.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Deserialize)]
 #[serde(try_from = "Spelling")]
 pub struct Colour(pub Vec3);

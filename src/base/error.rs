@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-/// With [`Error`] as the usual error.
+/// A `Result` whose error type defaults to [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why something could not be done. The message names the cause and, where there is one, the fix.
@@ -15,7 +15,7 @@ pub enum Error {
     Source {
         /// The message.
         report: String,
-        /// The bytes of the text that are at fault.
+        /// The byte ranges of the text that are at fault.
         spans: Vec<std::ops::Range<usize>>,
     },
     /// A name, value or file that makes no sense.
@@ -32,7 +32,7 @@ pub enum Error {
         action: &'static str,
         /// The file.
         path: PathBuf,
-        /// What the system said.
+        /// The operating system's error.
         cause: std::io::Error,
     },
     /// No adapter, a lost device, or too little GPU memory.
@@ -48,7 +48,7 @@ impl Error {
         move |cause| Self::File { action, path: path.to_owned(), cause }
     }
 
-    /// Says which file or plant a message without a quoted line is about.
+    /// Prefixes the message with the name of a file or plant. A `Source` error already names its file.
     pub(crate) fn within(self, name: &str) -> Self {
         match self {
             Self::Invalid(message) => Self::Invalid(format!("{name}: {message}")),
@@ -59,7 +59,7 @@ impl Error {
     }
 }
 
-/// Refuses a number outside `range`, NaN included, by name.
+/// Returns an error that mentions `name` if `value` is outside `range` or is NaN.
 pub fn check_range<T>(name: &str, value: T, range: std::ops::RangeInclusive<T>) -> Result<()>
 where
     T: PartialOrd + std::fmt::Display,

@@ -1,6 +1,6 @@
 //! Interpolation.
 
-/// Falls rather than rises when `from` is above `to`.
+/// The usual smoothstep, except that `from` may be above `to`, which makes it fall from 1 to 0.
 pub fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
     let t = ((value - from) / (to - from)).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
@@ -10,7 +10,7 @@ pub fn mix(from: f32, to: f32, amount: f32) -> f32 {
     from + (to - from) * amount
 }
 
-/// For four evenly spaced values, at `t` of the way between the middle two.
+/// The weights of four evenly spaced values, for a point `t` of the way from the second to the third.
 pub fn catmull_rom_weights(t: f32) -> [f32; 4] {
     let s = 1.0 - t;
     [-t * s * s, 2.0 + t * t * (3.0 * t - 5.0), 2.0 + s * s * (3.0 * s - 5.0), -s * t * t].map(|w| w / 2.0)

@@ -1,4 +1,4 @@
-//! Noise that repeats over the unit square, so that bark closes round a branch without a seam.
+//! Noise that tiles over the unit square, so that bark wraps round a branch without a seam.
 
 use glam::{IVec2, Vec2};
 
@@ -25,11 +25,11 @@ pub fn fractal(uv: Vec2, across: i32, along: i32) -> f32 {
     0.7 * (0..3).map(octave).sum::<f32>()
 }
 
-/// Where a point lies among scattered cells (Worley, 1996). Distances are in cells.
+/// A sample of cellular noise (Worley, 1996). Distances are in cell widths.
 pub struct Cell {
     pub from_centre: Vec2,
     pub to_edge: f32,
-    /// One value in `0..1` for the whole cell.
+    /// A random value in `0..1`, constant over the cell.
     pub value: f32,
 }
 

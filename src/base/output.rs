@@ -1,4 +1,4 @@
-//! Writes files whole or not at all.
+//! Writes files atomically: whole or not at all.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -9,11 +9,11 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     write_together(&[(path.to_owned(), bytes)])
 }
 
-/// Writes every file beside its target before it renames any, so a failure leaves no half of one,
-/// and no model without its textures.
+/// Writes every file to a temporary one beside its target before renaming any, so that a failed
+/// write leaves neither a partial file nor a model without its textures.
 pub fn write_together(files: &[(PathBuf, impl AsRef<[u8]>)]) -> Result<()> {
     let stage = |path: &Path, bytes: &[u8]| {
-        // A link stays a link, and a file keeps its permissions.
+        // Write through a symbolic link rather than replace it, and keep an existing file's permissions.
         let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let existing = target.metadata().ok();
         if existing.as_ref().is_some_and(|existing| !existing.is_file()) {

@@ -25,7 +25,7 @@ pub fn check_size(path: &Path, (width, height): (u32, u32)) -> Result<()> {
     }
 }
 
-/// Goes by the file's content, not its extension.
+/// Detects the format from the file's content, not its extension.
 pub fn read_picture(path: &Path) -> Result<DynamicImage> {
     let reader = ImageReader::open(path).and_then(ImageReader::with_guessed_format);
     let mut reader = reader.map_err(Error::file("read", path))?;
@@ -38,7 +38,7 @@ pub fn read_picture(path: &Path) -> Result<DynamicImage> {
     DynamicImage::from_decoder(decoder).map_err(unreadable)
 }
 
-/// Reduces each two by two block of a square of texels to one.
+/// Makes the next mip level of a square image, calling `reduce` on each 2 × 2 block.
 pub fn halved(texels: &[Vec4], reduce: impl Fn(&[Vec4]) -> Vec4) -> Vec<Vec4> {
     let from = texels.len().isqrt();
     let side = from / 2;

@@ -1,9 +1,10 @@
-//! Randomness keyed by place, so results depend on neither thread count nor order of work.
+//! Random values hashed from the seed and a position in the plant or map, so that results depend on
+//! neither thread count nor order of work.
 
 use rand::rngs::Xoshiro128PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-/// Names one place in a plant or map. Its children name the places inside it.
+/// A hash that identifies one part of a plant or map. `child` derives the keys of the parts within it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Key(u64);
 
@@ -28,7 +29,7 @@ impl Key {
         self.0
     }
 
-    /// One value in `0..1`.
+    /// The key as a uniform random value in `0..1`.
     pub fn unit(self) -> f32 {
         (self.0 >> 40) as f32 / (1 << 24) as f32
     }
@@ -38,7 +39,7 @@ impl Key {
     }
 }
 
-/// As many values as one place needs. The generator is named, so it is the same everywhere.
+/// A random stream seeded by a [`Key`]. It uses a fixed algorithm, so every platform gives the same values.
 #[derive(Debug, Clone)]
 pub struct Random(Xoshiro128PlusPlus);
 

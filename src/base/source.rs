@@ -1,4 +1,4 @@
-//! Text files, and faults that point into them.
+//! Source text, and faults: errors or warnings that point at a span of it.
 
 use std::io::Read;
 use std::ops::Range;
@@ -33,7 +33,7 @@ impl Fault {
 pub struct Source {
     pub name: String,
     pub text: String,
-    /// What paths in the text are relative to.
+    /// The folder that paths in the text are relative to.
     pub folder: PathBuf,
 }
 
@@ -69,7 +69,7 @@ impl Source {
         self.quote(Level::WARNING, fault).replacen("warning: ", "", 1)
     }
 
-    /// A fault with the span `0..0` is about no one line.
+    /// Formats a fault with the line it points at. The span `0..0` means the whole file, and quotes nothing.
     fn quote(&self, level: Level<'_>, fault: &Fault) -> String {
         if fault.span == (0..0) {
             let help = if fault.hint.is_empty() { "" } else { "; " };
@@ -87,7 +87,7 @@ impl Source {
     }
 }
 
-/// The limit also ends a device or a pipe that would never end by itself.
+/// Reads a whole file, or fails if it is over the limit. This also stops an endless device or pipe.
 pub fn read_bounded(path: &Path, usual_limit: usize) -> Result<Vec<u8>> {
     let (limit, mut bytes) = (raised(usual_limit), Vec::new());
     std::fs::File::open(path)

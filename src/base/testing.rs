@@ -1,10 +1,10 @@
-//! What the tests of every stage share.
+//! Helpers shared by the tests of every stage.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
-/// Property tests try the same cases on every run.
+/// A configuration with a fixed seed, so that property tests try the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
     // `PROPTEST_CASES=100000 scripts/test damaged` turns them into a round of fuzzing.
     let cases = if std::env::var_os("PROPTEST_CASES").is_some() { Config::default().cases } else { cases };

@@ -1,9 +1,9 @@
-//! Turns text as people save and paste it into the plain text that the parsers read.
+//! Decodes text files and normalises their line endings and typography for the parsers.
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Follows a byte-order mark. Without one, zero bytes betray UTF-16, and bytes that are not UTF-8
-/// are read as Windows-1252.
+/// A byte-order mark decides the encoding. Without one, alternating zero bytes mean UTF-16, and
+/// text that is not valid UTF-8 is read as Windows-1252.
 pub fn decode(bytes: &[u8]) -> String {
     let unmarked = match bytes {
         [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
@@ -43,7 +43,7 @@ fn plain_line(line: &str) -> String {
     plain
 }
 
-/// Whether a digit, a comma and a digit stand together, as in a decimal comma.
+/// Whether the text has a comma directly between two digits, as in `0,5`.
 pub fn has_decimal_comma(text: &str) -> bool {
     text.as_bytes()
         .windows(3)

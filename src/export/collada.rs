@@ -6,7 +6,7 @@ use super::model::{Material, Model, Primitive};
 use super::{Sidecars, joined};
 use crate::base::error::Result;
 
-/// The schema demands dates. A fixed one keeps the same plant the same file.
+/// The schema requires dates. A fixed one makes the output reproducible.
 const DATE: &str = "2000-01-01T00:00:00Z";
 
 pub fn write(model: &Model<'_>, sidecars: &mut Sidecars<'_>) -> Result<String> {
@@ -32,7 +32,7 @@ pub fn write(model: &Model<'_>, sidecars: &mut Sidecars<'_>) -> Result<String> {
             primitive.material
         );
     }
-    // A library may not be empty.
+    // COLLADA does not allow an empty library.
     let images =
         if images.is_empty() { images } else { format!("<library_images>\n{images}</library_images>\n") };
     let name = &model.name;

@@ -15,7 +15,7 @@ const UNSIGNED_INT: u32 = 5125;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 const CLAMP_TO_EDGE: u32 = 33071;
-/// Under a half, so that needles survive an engine's mipmaps.
+/// Below 0.5, so that thin needles do not vanish in an engine's mipmaps.
 const ALPHA_CUTOFF: f64 = 0.35;
 
 #[derive(Default)]
@@ -127,7 +127,7 @@ pub fn write(model: &Model<'_>, is_binary: bool, wind_weights: bool) -> Result<V
         "bufferViews": views,
         "buffers": [{ "byteLength": bytes.len() }],
     });
-    // An empty list is not allowed.
+    // glTF does not allow empty arrays.
     if !images.is_empty() {
         (root["images"], root["textures"]) = (images.into(), textures.into());
         root["samplers"] = json!([{}, { "wrapS": CLAMP_TO_EDGE, "wrapT": CLAMP_TO_EDGE }]);

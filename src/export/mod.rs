@@ -39,7 +39,7 @@ const SCENE_FOV_DEG: f32 = 30.0;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Options {
-    /// Only glTF holds more than one.
+    /// The detail levels to write. Only glTF can hold more than one.
     pub levels: Vec<LodLevel>,
     pub smoothing: Option<Smoothing>,
     pub wind_weights: bool,
@@ -57,7 +57,7 @@ impl Default for Options {
     }
 }
 
-/// Returns the path's format, once it is known to hold what the options ask for.
+/// Returns the format that the path's extension selects, or an error if it cannot hold what the options ask.
 pub fn check(path: &Path, options: &Options) -> Result<&'static str> {
     let extension = path.extension().unwrap_or_default();
     let Some(format) = EXTENSIONS.into_iter().find(|known| extension.eq_ignore_ascii_case(known)) else {
@@ -83,7 +83,7 @@ pub fn check(path: &Path, options: &Options) -> Result<&'static str> {
     Err(Error::Invalid(format!("cannot write {}: {conflict}", path.display())))
 }
 
-/// `progress` hears what is being done. Returns the number of triangles in the first level.
+/// Calls `progress` with a status message at each stage. Returns the number of triangles in the first level.
 pub fn export(
     gpu: &Gpu,
     species: &Species,
@@ -127,7 +127,8 @@ pub fn export(
                         .as_ref()
                         .map_or(Ok(CpuMesh::default()), |limbs| CpuMesh::fetch(gpu, &specimen, limbs))?,
                 );
-                // Of the impostor's views, the three along the axes cross as a section's do.
+                // Keep all of a section level's tiles. Of the impostor's, keep the three views
+                // along the axes, which make crossed quads like a section's.
                 let along_axis =
                     |toward: Vec3| level.limbs.is_some() || toward.normalize().max_element() > 0.999;
                 let tiles: Vec<_> =
@@ -161,20 +162,20 @@ fn plain_name(name: &str) -> String {
     name.chars().take(32).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect()
 }
 
-/// The files that go beside the main one.
+/// The files written beside the main one, such as textures.
 struct Sidecars<'a> {
     beside: &'a Path,
     files: Vec<(PathBuf, Vec<u8>)>,
 }
 
 impl Sidecars<'_> {
-    /// Returns its name, which needs no quoting in any format.
+    /// Adds a file and returns its name, which needs no quoting in any format.
     fn add(&mut self, ending: &str, bytes: Vec<u8>) -> String {
         let stem = self.beside.file_stem().unwrap_or_default().to_string_lossy();
         let name = if stem.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c)) {
             format!("{stem}{ending}")
         } else {
-            // Two names that differ only in what is replaced must not share their textures.
+            // The hash keeps two names distinct when they differ only in what `plain_name` removes.
             let hash = stem.bytes().fold(Key::default(), |key, byte| key.child(byte.into())).bits() as u16;
             format!("{}-{hash:04x}{ending}", plain_name(&stem))
         };
@@ -194,7 +195,7 @@ impl Sidecars<'_> {
     }
 }
 
-/// Numbers with `between` them.
+/// Formats the numbers with `between` as the separator.
 fn joined<T: std::fmt::Display>(numbers: impl IntoIterator<Item = T>, between: &str) -> String {
     let mut text = String::new();
     for (index, number) in numbers.into_iter().enumerate() {
@@ -203,7 +204,7 @@ fn joined<T: std::fmt::Display>(numbers: impl IntoIterator<Item = T>, between: &
     text
 }
 
-/// Where a scene's camera stands, on +Z from the plant's middle, to see all of it.
+/// The plant's centre, and how far along +Z from it a camera must be to see the whole plant.
 fn framing(model: &Model<'_>) -> (Vec3, f32) {
     let bounds = model.specimen.bounds;
     (

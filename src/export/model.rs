@@ -1,4 +1,5 @@
-//! A plant as every file format sees it: levels made of triangle lists, each with one material.
+//! The format-independent model that the exporters write: detail levels made of triangle lists,
+//! each list with one material.
 
 use std::collections::HashMap;
 
@@ -13,17 +14,17 @@ use crate::mesh::{CpuMesh, Specimen};
 use crate::species::Layer;
 use crate::species::texture::{self, SIDE, Texture};
 
-/// Colours this near each other, in sRGB bytes, share a material.
+/// Tints are quantised to this step, in sRGB bytes, so that similar ones share a material.
 const COLOUR_STEP: u8 = 6;
 const MAX_TEXTURED_MATERIALS: usize = 96;
 
 pub struct Material {
-    /// Linear. The mean of the texture, if there is one.
+    /// The linear colour. With a texture, its mean colour.
     pub colour: Vec3,
     pub texture: Option<RgbaImage>,
-    /// Green points up the image.
+    /// A normal map whose green channel points up the image.
     pub normals: Option<RgbaImage>,
-    /// Cut out by its alpha, and seen from both sides.
+    /// Whether it is alpha-masked and double-sided.
     pub is_foliage: bool,
 }
 
@@ -31,9 +32,9 @@ pub struct Material {
 pub struct Corner {
     pub position: Vec3,
     pub normal: Vec3,
-    /// From the image's top left.
+    /// Texture coordinates, with the origin at the image's top left.
     pub uv: Vec2,
-    /// Multiplies the material: the crown's shade, and each leaf's own tint.
+    /// The vertex colour, which multiplies the material: the crown's self-shading and each leaf's own tint.
     pub shade: Vec3,
     pub flutter: f32,
 }
@@ -46,11 +47,11 @@ pub struct Primitive {
 }
 
 pub struct Model<'a> {
-    /// Letters, digits and `_` alone, so that it is plain text in any format.
+    /// Only letters, digits and `_`, so that no format needs it escaped.
     pub name: String,
     pub specimen: &'a Specimen,
     pub materials: Vec<Material>,
-    /// Finest first.
+    /// The detail levels, finest first.
     pub levels: Vec<Vec<Primitive>>,
     textures: &'a [Texture],
     material_of: HashMap<(Option<u32>, [u8; 3], bool), usize>,
@@ -85,7 +86,7 @@ impl<'a> Model<'a> {
             Layer::Plain => None,
         };
         let colour = bytes_from_linear(paint.tint / 4.0).map(|byte| byte / COLOUR_STEP);
-        // A plant with a colour for each leaf gets plain ones, not thousands of images.
+        // Past the limit, materials are untextured: a colour per leaf must not mean thousands of images.
         let has_room = self.materials.len() < MAX_TEXTURED_MATERIALS;
         *self.material_of.entry((layer, colour, is_foliage)).or_insert_with(|| {
             let own =
@@ -144,7 +145,7 @@ impl<'a> Model<'a> {
         self.levels.push(primitives);
     }
 
-    /// Adds fixed quads for these tiles of a baked level to the newest level.
+    /// Adds a static quad for each of these tiles of a baked level to the level that was added last.
     pub fn add_billboards(&mut self, gpu: &Gpu, set: &BakedSet, level: usize, tiles: &[Tile]) -> Result<()> {
         let (origin, size) = (set.levels[level].origin, set.levels[level].sheet.size);
         let cut = |whole: &RgbaImage| {

@@ -20,7 +20,7 @@ pub enum WoodForm {
 
 /// POV-Ray refuses a shape with no size.
 const MIN_M: f32 = 1e-4;
-/// A sweep is bounded as a whole, so a long one is slow to trace.
+/// POV-Ray gives a whole sweep one bounding box, so a long one is slow to trace.
 const MAX_SWEEP_SEGMENTS: usize = 8;
 const WOOD_FINISH: &str = "finish { ambient 0.3 diffuse 0.9 }";
 const FOLIAGE_FINISH: &str = "finish { ambient 0.3 diffuse 0.75, 0.25 }";

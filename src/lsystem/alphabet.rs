@@ -7,8 +7,8 @@ use crate::base::source::{Fault, Span};
 
 pub const PUNCTUATION: &str = "+-&^\\/|$[]<>{.}!'~@#%_";
 
-/// Long commands start with `@`, so a new one can never collide with a user's module.
-/// Each comes with the numbers of values it accepts and an example.
+/// Long commands start with `@`, so a new one can never collide with a user's module. Each entry has the
+/// name, the command, the accepted numbers of parameters, and an example for error messages.
 pub const LONG_COMMANDS: [(&str, Command, &[usize], &str); 6] = [
     ("@Scale", Command::Scale, &[1], "@Scale(factor)"),
     ("@Gravity", Command::Gravity, &[1], "@Gravity(elasticity)"),
@@ -32,7 +32,7 @@ pub enum Command {
     Draw,
     Move,
     DrawUnrecorded,
-    /// The three rotations carry their sign.
+    /// `Turn`, `Pitch` and `Roll` hold the direction of the rotation: 1 or −1.
     Turn(i8),
     Pitch(i8),
     Roll(i8),
@@ -111,12 +111,12 @@ pub type SymbolId = u16;
 pub struct Symbol {
     pub name: String,
     pub label: Option<String>,
-    /// The label's place in the grammar's materials or surfaces.
+    /// The label's index in the grammar's materials or surfaces.
     pub label_index: u16,
     pub arity: usize,
     pub command: Command,
     pub ignored: bool,
-    /// Where it is first written.
+    /// Where it first appears in the source.
     pub span: Span,
 }
 
@@ -177,7 +177,8 @@ impl Alphabet {
     }
 }
 
-/// Steps and turns may carry extra parameters for rules to use; these commands may not.
+/// Checks the commands that take a fixed number of parameters. Others, such as steps and turns, may
+/// carry extra ones for rules to use.
 fn check_arity(head: &Head, arity: usize) -> Result<(), Fault> {
     let name = head.name.text.as_str();
     let (allowed, example): (&[usize], _) = match name {

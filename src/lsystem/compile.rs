@@ -88,7 +88,7 @@ struct Compiler<'a> {
     resolved: HashMap<&'a str, Formula>,
     resolving: Vec<&'a str>,
     alphabet: Alphabet,
-    /// Each one's first slot, and its sizes if it is an array.
+    /// For each global, its first slot in `scope.globals`, and its dimensions if it is an array.
     globals: HashMap<&'a str, (usize, Vec<usize>)>,
     scope: Scope,
     is_random: bool,
@@ -96,7 +96,7 @@ struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    /// Arrays, and every name that a statement assigns to.
+    /// Allocates a global for each array, and for every name that a statement assigns to.
     fn declare_globals(&mut self) -> Result<(), Fault> {
         let (grammar, script) = (self.grammar, &self.grammar.script);
         self.scope.curves = script.curves.clone();
@@ -209,7 +209,8 @@ impl<'a> Compiler<'a> {
         Ok(formula)
     }
 
-    /// Keyed by name, so that adding one random constant leaves the others as they were.
+    /// Evaluates `expr` once. Its random values are seeded by `name`, so that adding one random
+    /// constant does not change the others.
     fn constant(&mut self, expr: &Expr, name: &str) -> Result<f64, Fault> {
         let key = name.bytes().fold(Key::new(!self.request.seed), |key, byte| key.child(byte.into()));
         let value = self.formula(expr, &[])?.evaluate(&[], self.scope.keyed(key));
@@ -309,7 +310,8 @@ impl<'a> Compiler<'a> {
             }
         }
         let mut successor = self.successor(&written.successor, &parameters)?;
-        // `F -> F[Leaf]` decorates each `F` once. Only a condition can end a recursion.
+        // An interpretation rule with no condition could never stop recursing, so it must not match
+        // its own output: `F -> F[Leaf]` decorates each `F` once.
         if for_drawing && written.condition.is_none() && self.grammar.notation == Notation::Lsys {
             let finished = self.alphabet.finished_copy(ids[0])?;
             successor.symbols.iter_mut().filter(|id| **id == ids[0]).for_each(|id| *id = finished);
@@ -331,7 +333,7 @@ impl<'a> Compiler<'a> {
         Ok((ids[0], rule))
     }
 
-    /// The setting's value number `index`, if given, once it is known to lie in `range`.
+    /// The setting's value at `index`, or its override from the request. It is an error if outside `range`.
     fn setting(&mut self, name: &str, index: usize, range: [f64; 2]) -> Result<Option<f64>, Fault> {
         let setting = self.grammar.settings.iter().find(|setting| setting.name.text == name);
         let expr = setting.and_then(|setting| setting.values.get(index));

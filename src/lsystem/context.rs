@@ -51,8 +51,8 @@ impl Neighbours {
         }
     }
 
-    /// If the rule's other modules stand round module `index`, appends their parameters to `bound`:
-    /// its followers', the left ones' from the nearest outward, and then the right ones'.
+    /// Returns whether the rule's followers and contexts match round module `index`. Their parameters are
+    /// appended to `bound`: the followers', the left context's from the nearest outward, then the right's.
     pub fn bind(
         &self,
         word: &Word,
@@ -87,7 +87,7 @@ impl Neighbours {
                 take((at + 1..word.symbols.len()).find(|at| !is_skipped(at))?, wanted)
                     .inspect(|&opener| entered.push(opener))
             }
-            // An opener's left link is not needed, so it holds its closer instead.
+            // For an opening bracket, `left` holds the index of the matching closing one.
             _ => Some(self.left[entered.pop()?] as usize),
         };
         last.and_then(|last| right.iter().try_fold(last, step)).is_some()

@@ -3,10 +3,11 @@
 use glam::DVec3;
 
 const SAMPLES_PER_SPAN: usize = 16;
-/// Pieces merge while the curve turns by less than this.
+/// A new straight piece starts each time the curve has turned by this much.
 const FLAT_ANGLE_DEG: f64 = 8.0;
 
-/// In a frame whose +Y is the heading. Each bend is `[fraction along, distance off, angle round]`.
+/// The control points, in a frame whose +Y is the heading. Each bend is a fraction of the length, a
+/// distance from the axis, and an angle round it in degrees.
 pub fn control_points(length: f64, bends: [[f64; 3]; 2]) -> [DVec3; 6] {
     let [first, second] = bends.map(|[fraction, offset, angle_deg]| {
         let (sin, cos) = angle_deg.to_radians().sin_cos();
@@ -17,7 +18,7 @@ pub fn control_points(length: f64, bends: [[f64; 3]; 2]) -> [DVec3; 6] {
     [-first, DVec3::ZERO, first, second, end, 2.0 * end - second]
 }
 
-/// The ends of the straight pieces that stand in for the curve, without its start.
+/// Approximates the curve by straight pieces, and yields the end point of each.
 pub fn flatten(points: &[DVec3; 6]) -> impl Iterator<Item = DVec3> {
     let last = 3 * SAMPLES_PER_SPAN;
     let flat = FLAT_ANGLE_DEG.to_radians().cos();

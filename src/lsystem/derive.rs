@@ -18,11 +18,11 @@ use crate::base::source::Fault;
 
 const MAX_MODULES: usize = 40_000_000;
 const MAX_PARAMETERS: usize = 80_000_000;
-/// Over all steps, so that a long word cannot be rewritten thousands of times.
+/// Summed over all steps, so that a long word cannot be rewritten thousands of times.
 const MAX_MODULES_VISITED: usize = 10 * MAX_MODULES;
 const MAX_RECURSION: usize = 4_000;
 
-/// Returns the last word, and the globals as they are left.
+/// Returns the last word, and the scope with the globals' final values.
 pub fn derive(program: &Program, key: Key) -> Result<(Word, Scope), Fault> {
     let mut rewriter = Rewriter::new(program, Word::default(), program.scope.clone());
     rewriter.run(Moment::Start, key)?;
@@ -106,7 +106,7 @@ impl<'a> Rewriter<'a> {
             return Ok(());
         }
         for round in 1..=rules.depth.unwrap_or(u32::MAX) as usize {
-            // One key for all rounds: a module that stayed by chance does not draw again.
+            // All rounds use one key, so a module that weighted rules left unchanged gets no second chance.
             match self.rewrite(rules, Key::new(0), stage)? {
                 Some(rule) if round == raised(MAX_RECURSION) => {
                     let message = format!("{stage} still finds rules to apply after {round} rounds");
@@ -141,7 +141,7 @@ impl<'a> Rewriter<'a> {
         Ok(longest)
     }
 
-    /// Returns how many modules and parameters the next word will have.
+    /// Returns how many modules and parameters the next word will have, and the longest rule chosen.
     fn choose_all(
         &mut self,
         word: &Word,
@@ -180,7 +180,8 @@ impl<'a> Rewriter<'a> {
         Ok((size, longest))
     }
 
-    /// The first rule that matches wins, unless it has a weight: then all that do compete.
+    /// The first rule that matches wins. If it has a weight, one of all the matching weighted rules
+    /// is picked at random instead.
     fn choose(
         &mut self,
         word: &Word,
@@ -224,9 +225,10 @@ impl<'a> Rewriter<'a> {
         Ok(winner)
     }
 
-    /// Finds the successor's values while the globals are still as its statements leave them.
+    /// Runs the rule's second block of statements and evaluates the successor's arguments at once,
+    /// before the rules of later modules change the globals.
     fn finish_script(&mut self, rule: &Rule) -> Result<(), Fault> {
-        // Past the limit the word is refused, and needs no more values.
+        // Past the limit, `check_size` will reject the word, so there is no need to store more values.
         if self.program.is_scripted && self.values.len() <= raised(MAX_PARAMETERS) {
             script::run(&rule.statements[1], &mut self.bound, &mut self.scope)?;
             for argument in &rule.successor.arguments {

@@ -14,7 +14,7 @@ pub struct Expr {
 pub enum ExprKind {
     Number(f64),
     Variable(Name),
-    /// Of an array.
+    /// An array element, with its indices.
     Element(Name, Vec<Expr>),
     /// Operators are calls too.
     Call(&'static Function, Vec<Expr>),
@@ -29,7 +29,7 @@ impl Expr {
         Self { kind: ExprKind::Variable(Name::new(name, span)), span: span.clone() }
     }
 
-    /// Of an operator or function that is known to exist.
+    /// A call of the named operator or function. Panics if there is none.
     pub fn call<const N: usize>(name: &str, arguments: [Self; N]) -> Self {
         let function = OPERATORS
             .iter()
@@ -55,7 +55,7 @@ pub enum Body {
     Uniform,
     Normal,
     Beta,
-    /// One of the scope's curves.
+    /// cpfg's `func(n, x)`, which samples one of the scope's curves.
     Curve,
 }
 
@@ -81,7 +81,7 @@ pub static NEGATE: Function = unary("-", |x| -x);
 pub static NOT: Function = unary("!", |x| f64::from(x == 0.0));
 pub static POWER: Function = binary("^", f64::powf);
 
-/// With binding strength. Longer spellings come first, so that `<=` is not read as `<`.
+/// The binary operators with their precedence. Longer ones come first, so that `<=` is not read as `<`.
 pub static OPERATORS: [(Function, u8); 15] = [
     (binary("||", |a, b| f64::from(a != 0.0 || b != 0.0)), 1),
     (binary("&&", |a, b| f64::from(a != 0.0 && b != 0.0)), 2),
@@ -130,7 +130,7 @@ pub static FUNCTIONS: [Function; 26] = [
     Function { name: "normal", body: Body::Normal },
 ];
 
-/// What only other notations call.
+/// Functions that are available only in other notations.
 pub static FOREIGN_FUNCTIONS: [Function; 4] = [
     unary("fabs", f64::abs),
     Function { name: "nran", body: Body::Normal },
@@ -144,15 +144,15 @@ pub enum Formula {
     Parameter(usize),
     /// A parameter times a constant: most arguments in real grammars.
     Scaled(usize, f64),
-    /// The first slot, and for an array each dimension's size and index.
+    /// A global's first slot and, for an array, the size and index of each dimension.
     Global(usize, Box<[(usize, Formula)]>),
     Call(Body, Box<[Formula]>),
 }
 
-/// What a formula can reach besides its parameters.
+/// The state that a formula can use besides its module's parameters.
 #[derive(Clone, Default)]
 pub struct Scope {
-    /// The random values of one rewriting are drawn from this, in order of use.
+    /// The key of the current rule application. Each random value is derived from it and `count`.
     key: Key,
     count: u64,
     pub globals: Vec<f64>,
@@ -173,7 +173,8 @@ impl Scope {
         values[below] + (values[below + 1] - values[below]) * (place - below as f64)
     }
 
-    /// As the share of one gamma value in the sum of two, each by Wilson and Hilferty's cube of a normal one.
+    /// A beta-distributed value, as X / (X + Y) of two gamma-distributed ones. Each of those is
+    /// approximated by Wilson and Hilferty's cube of a normal value.
     fn beta(&mut self, a: f64, b: f64) -> f64 {
         let mut random = self.next().stream();
         let [a, b] = [a, b].map(|shape| {
@@ -187,7 +188,7 @@ impl Scope {
 
     fn next(&mut self) -> Key {
         self.count += 1;
-        // Counting down keeps these apart from the keys of the successor's modules.
+        // The successor's modules use child indices from 0 upward, so count down to avoid them.
         self.key.child(self.count.wrapping_neg())
     }
 
@@ -229,7 +230,7 @@ impl Formula {
         }
     }
 
-    /// `None` if it is no variable, or if an index is out of range.
+    /// The index into `scope.globals`. `None` if this is not a global, or if an array index is out of range.
     pub fn global_slot(&self, parameters: &[f64], scope: &mut Scope) -> Option<usize> {
         let Self::Global(first, indices) = self else { return None };
         let step = |offset: usize, (size, index): &(usize, Self)| {

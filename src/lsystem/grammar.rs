@@ -1,4 +1,4 @@
-//! A grammar as written: what every notation lowers to.
+//! The parsed form of a grammar, which the parser of every notation produces.
 
 use super::expression::Expr;
 use super::script::{Script, Statement};
@@ -11,18 +11,18 @@ pub struct Grammar {
     pub settings: Vec<Setting>,
     pub definitions: Vec<Definition>,
     pub ignored: Vec<String>,
-    /// If given, contexts skip everything else.
+    /// cpfg's `consider` list. If given, contexts skip every module that is not in it.
     pub considered: Option<Vec<String>>,
     pub growth: Vec<Rule>,
     /// Applied after every step until none matches.
     pub decomposition: Vec<Rule>,
     /// Applied to the last word for drawing only.
     pub interpretation: Vec<Rule>,
-    /// Left unread here, since only the species knows what a material is.
+    /// The `material` and `surface` lines, as text. The `species` module parses them.
     pub declarations: Vec<Declaration>,
-    /// The names in `@( )` and `#( )`, which the skeleton's looks index.
+    /// The names used in `@( )` and `#( )`. A `MaterialKey`'s `material` and `texture` index this list.
     pub materials: Vec<Name>,
-    /// The names in `~( )`, likewise.
+    /// The names used in `~( )` and `@Leaves( )`. `PartKind::Surface` indexes this list.
     pub surfaces: Vec<Name>,
     pub warnings: Vec<Fault>,
     pub script: Script,
@@ -51,7 +51,7 @@ pub struct View {
     pub elasticity_step: f64,
     pub scale: f64,
     pub scale_step: f64,
-    /// The letter that places each of the grammar's surfaces, and what a bare `~` scales it by.
+    /// For each of the grammar's surfaces, the letter that follows `~` to place it, and its scale factor.
     pub surfaces: Vec<(char, f64)>,
 }
 
@@ -93,7 +93,7 @@ pub struct Definition {
 pub enum DefinitionKind {
     /// `#define`: worked out once for each plant.
     Constant,
-    /// `param`: a constant with a range to set it in.
+    /// `param`: a constant that the user can set within a range.
     Parameter { low: Expr, high: Expr },
     /// `random`: drawn anew at each use.
     Redrawn,
@@ -101,13 +101,13 @@ pub enum DefinitionKind {
 
 #[derive(Debug, Clone, Default)]
 pub struct Rule {
-    /// What stands before the arrow.
+    /// The span of the text before the arrow.
     pub head_span: Span,
     pub left: Vec<Pattern>,
     pub predecessor: Pattern,
-    /// Further modules that are rewritten together with it.
+    /// In a cpfg predecessor of several modules, those after the first. All are replaced together.
     pub followers: Vec<Pattern>,
-    /// Run before the condition, and once it holds.
+    /// Two blocks: the first runs before the condition is tested, and the second if the rule is chosen.
     pub statements: [Vec<Statement<Expr>>; 2],
     pub right: Vec<Pattern>,
     pub condition: Option<Expr>,

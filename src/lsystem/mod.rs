@@ -33,7 +33,7 @@ use word::Word;
 pub struct Request<'a> {
     pub seed: u64,
     pub steps: Option<u32>,
-    /// New values for parameters and `#define`s.
+    /// New values for named definitions (`param`, `#define`, `random`) and for settings.
     pub overrides: &'a [(String, f64)],
     pub cancel: Option<&'a Cancel>,
 }

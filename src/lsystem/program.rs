@@ -17,13 +17,14 @@ pub struct Program {
     pub decomposition: RuleSet,
     pub interpretation: RuleSet,
     pub settings: Settings,
-    /// By `Moment`.
+    /// The statements to run at each `Moment`.
     pub moments: [Vec<Statement<Argument>>; 4],
-    /// With the globals as they start.
+    /// The initial scope, with the globals' starting values.
     pub scope: Scope,
-    /// Whether modules need keys.
+    /// Whether the grammar uses random values, so that each module needs a key.
     pub is_random: bool,
-    /// Whether rules change globals, so that each successor's values must be found as its rule is chosen.
+    /// Whether any rule has statements. They can change globals, so each successor's arguments must
+    /// then be evaluated as soon as its rule is chosen.
     pub is_scripted: bool,
     pub cancel: Cancel,
 }
@@ -38,7 +39,7 @@ pub struct Settings {
     pub height_m: Option<f64>,
     pub vertical: DVec3,
     pub light: DVec3,
-    /// Tip diameter and exponent.
+    /// The pipe model's tip diameter and exponent.
     pub pipes: Option<(f64, f64)>,
     pub trunk: TrunkShape,
     pub ring_sides: Option<u32>,
@@ -49,12 +50,12 @@ pub struct Settings {
 pub struct RuleSet {
     pub by_symbol: Vec<Vec<Rule>>,
     pub has_context: bool,
-    /// Rounds after which it stops, done or not.
+    /// The most rounds of rewriting. `None` runs until no rule matches.
     pub depth: Option<u32>,
 }
 
 pub struct Rule {
-    /// Left, from the nearest module outward, and right.
+    /// The left context, from the nearest module outward, and the right context.
     pub contexts: [Vec<SymbolId>; 2],
     pub followers: Vec<SymbolId>,
     pub statements: [Vec<Statement<Argument>>; 2],

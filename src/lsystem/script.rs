@@ -8,16 +8,16 @@ use crate::base::source::{Fault, Span};
 
 const MAX_TURNS: u32 = 20_000_000;
 
-/// `E` is an [`Expr`] as written, and then a compiled `Argument`.
+/// `E` is [`Expr`] after parsing, and [`Argument`] after compiling.
 #[derive(Debug, Clone)]
 pub enum Statement<E> {
-    /// To a variable or an array's element.
+    /// The target, which is a variable or an array element, and the value.
     Assign(E, E),
     If(E, Vec<Self>, Vec<Self>),
     While(E, Vec<Self>),
 }
 
-/// When a grammar's own statements run.
+/// The points in a derivation at which statements outside any rule run.
 #[derive(Debug, Clone, Copy)]
 pub enum Moment {
     Start,
@@ -35,12 +35,12 @@ pub struct Array {
 
 #[derive(Debug, Clone, Default)]
 pub struct Script {
-    /// By [`Moment`].
+    /// The statements to run at each [`Moment`].
     pub moments: [Vec<Statement<Expr>>; 4],
     pub arrays: Vec<Array>,
     /// What `func(n, x)` reads: values at even steps from 0 to 1.
     pub curves: Arc<[Vec<f64>]>,
-    /// How deep decomposition and interpretation go, where they stop at a depth rather than when done.
+    /// cpfg's `maximum depth` for decomposition and for interpretation. `None` runs until no rule matches.
     pub depths: [Option<Expr>; 2],
 }
 

@@ -10,7 +10,7 @@ pub struct Word {
     pub symbols: Vec<SymbolId>,
     /// Every module's parameters, end to end.
     pub parameters: Vec<f64>,
-    /// Each module's place in the plant. Empty when the grammar draws no random values.
+    /// Each module's random key, derived from its ancestry. Empty when the grammar uses no random values.
     pub keys: Vec<Key>,
 }
 
@@ -70,7 +70,7 @@ impl Word {
     }
 }
 
-/// Follows a word and says which modules survive its cuts.
+/// Given a word's commands in order, says which are kept: a `%` removes itself and the rest of its branch.
 #[derive(Default)]
 pub struct Cutter {
     /// Brackets opened since the `%`, while inside a cut.

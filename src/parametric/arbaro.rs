@@ -63,7 +63,7 @@ const LEAF_FIELDS: [Field<Foliage>; 4] = [
     ("LeafDistrib", |leaves, value| leaves.distribution = shape_numbered(value)),
 ];
 
-/// These shape the import itself, and are read before the rest.
+/// Parameters that `import` reads itself, because they do not map to a single field.
 const IMPORT_FIELDS: [&str; 5] = ["Levels", "LeafScaleX", "LeafStemLen", "LeafQuality", "LeafShape"];
 
 fn shape_numbered(number: f32) -> Shape {
@@ -74,7 +74,8 @@ fn setter<Owner>(fields: &[Field<Owner>], name: &str) -> Option<fn(&mut Owner, f
     fields.iter().find(|field| field.0 == name).map(|field| field.1)
 }
 
-/// Returns whether the name is one of the paper's, for a part that the tree has.
+/// Sets a parameter by its name in the paper, such as `1Branches`. Returns false if the name is
+/// unknown, or refers to a level or leaves that the tree does not have.
 pub(super) fn set_by_classic_name(tree: &mut TreeParameters, name: &str, value: f64) -> bool {
     let value = value as f32;
     if let Some(set) = setter(&TREE_FIELDS, name) {
@@ -92,11 +93,11 @@ pub(super) fn set_by_classic_name(tree: &mut TreeParameters, name: &str, value: 
     true
 }
 
-/// A tree, and what Arbaro says about the look of its leaves.
+/// An imported tree, with the leaf shape that the Arbaro file describes.
 pub struct Import {
     pub tree: TreeParameters,
     pub leaf_is_ball: bool,
-    /// Width over length of the whole leaf, and the share of that length that is stalk.
+    /// The whole leaf's width over its length. `leaf_stalk` is the fraction of that length that is stalk.
     pub leaf_width: f32,
     pub leaf_stalk: f32,
     pub warnings: Vec<Fault>,
@@ -117,7 +118,8 @@ impl Value {
     }
 }
 
-/// Against a value that its field's type would silently change.
+/// Says why `number` is invalid for this parameter, if it is. This catches values that would
+/// otherwise be silently clamped or truncated.
 pub(super) fn objection(name: &str, number: f32) -> Option<&'static str> {
     let is_count = ["Branches", "CurveRes", "Lobes", "BaseSplits"].iter().any(|end| name.ends_with(end));
     match name {
@@ -131,7 +133,7 @@ pub(super) fn objection(name: &str, number: f32) -> Option<&'static str> {
     }
 }
 
-/// The parameter that is out of range, under the file's own name for it.
+/// Finds the parameter that caused a validation `error`, to report it by its name and line in the file.
 fn culprit(values: &BTreeMap<String, Value>, error: &str) -> Option<Fault> {
     values.iter().find_map(|(name, value)| {
         let mut alone = defaults();
@@ -165,7 +167,7 @@ pub fn import(xml: &str) -> Result<Import, Fault> {
 
     let leaf_is_ball = values.get("LeafShape").is_some_and(|shape| shape.text == "sphere");
     let (quality, stem_length) = (number("LeafQuality", 1.0)?, number("LeafStemLen", 0.5)?);
-    // A card paints its own stalk; a ball has none, and is moved instead.
+    // A card's texture includes the stalk. A ball has none, so it is offset from the stem instead.
     let stalk = if leaf_is_ball { 0.0 } else { stem_length.max(0.0) };
     let leaves = &mut tree.leaves[0];
     leaves.count *= quality;

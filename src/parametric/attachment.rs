@@ -9,7 +9,7 @@ use super::stem::{Piece, Stem};
 use crate::base::random::Random;
 use crate::skeleton::Skeleton;
 
-/// Variation larger than its mean would make sizes negative.
+/// The smallest size as a fraction of the mean. A variation above the mean could otherwise make it negative.
 const MIN_SHARE_OF_MEAN: f32 = 0.1;
 
 /// A stem that is in the skeleton, and can carry children and leaves.
@@ -37,7 +37,7 @@ impl Site {
     }
 }
 
-/// The share of a stem, from its base, that carries nothing. `scale` is the height of this tree.
+/// The fraction of a stem, from its base, with no branches or leaves. `scale` is the height of this tree.
 pub fn bare_share(tree: &TreeParameters, scale: f32, stem: &Stem, start: f32) -> f32 {
     match (stem.level, tree.conventions) {
         (0, Conventions::Arbaro) => tree.bare_base,

@@ -10,7 +10,7 @@ use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::skeleton::{Leaf, MAX_LEAVES, Skeleton};
 
-/// A child leans toward its own +Z, which is therefore a leaf's underside.
+/// A half turn about Y. A child tilts toward its local +Z, so without this a leaf would face downward.
 const FACE_UP: Quat = Quat::from_xyzw(0.0, 1.0, 0.0, 0.0);
 
 pub struct LeafPlacer<'a> {
@@ -107,7 +107,7 @@ impl LeafPlacer<'_> {
 }
 
 fn turn_to_light(foliage: &Foliage, mut rotation: Quat, position: Vec3) -> Quat {
-    // The half-way quaternion, unnormalised, with its turn scaled by `amount`.
+    // The rotation that turns `from` about `amount` of the way toward `to`.
     let part_way = |from: Vec3, to: Vec3, amount: f32| {
         let turned = from.lerp(to, amount).normalize_or(from);
         Quat::from_vec4(from.cross(turned).extend(1.0 + from.dot(turned)).normalize_or(glam::Vec4::W))

@@ -18,7 +18,7 @@ use crate::skeleton::{MaterialKey, PartKind, PlantStats, Segment, Skeleton, Trun
 
 const SHORTEST_STEM_M: f32 = 0.0005;
 impl TreeParameters {
-    /// The skeleton's materials are numbered as the levels, and its surfaces as the leaves.
+    /// In the skeleton, material `n` is that of `levels[n]`, and surface `n` that of `leaves[n]`.
     pub fn grow(&self, seed: u64, cancel: &Cancel) -> Result<(Skeleton, PlantStats)> {
         self.validate()?;
         let key = Key::new(seed);
@@ -69,13 +69,13 @@ struct Grower<'a> {
     pieces_traced: usize,
 }
 
-/// What a stem inherits.
+/// The values that a stem gets from its parent.
 #[derive(Clone, Copy)]
 struct Lineage {
     parent_segment: Option<usize>,
     /// How far along its parent it stands, from 0 to 1.
     place: f32,
-    /// Its length over the most that it could have had.
+    /// Its length as a fraction of the longest it could have been, before crown shape, position and pruning.
     vigour: f32,
     radius: f32,
 }
@@ -124,7 +124,8 @@ impl Grower<'_> {
         Ok(())
     }
 
-    /// Returns the level's rounder as it would stand if this trace were kept.
+    /// Traces with a copy of the level's split rounder and returns the copy, so that pruning's
+    /// trial traces leave the original unchanged.
     fn trace(&mut self, stem: &Stem, pieces: &mut Vec<Piece>) -> Result<Rounder> {
         let mut rounder = self.split_rounders[stem.level];
         stem.trace(self.tree, &mut rounder, max_segments(), pieces);
@@ -144,7 +145,8 @@ impl Grower<'_> {
         }
     }
 
-    /// Shortens the stem until all of it lies inside the envelope, and blends by the pruning ratio.
+    /// The factor by which pruning shortens the stem. It finds the length at which the whole stem
+    /// fits inside the envelope, and blends toward that by the pruning ratio.
     fn pruned_share(&mut self, stem: Stem, pieces: &mut Vec<Piece>) -> Result<f32> {
         let segments = self.tree.levels[stem.level].segments as f32;
         let mut share = 1.0f32;
@@ -225,7 +227,7 @@ impl Grower<'_> {
         let per_segment = if arbaro { count.trunc() } else { count } / (segments * (1.0 - bare)).max(1e-6);
         let mut relative_length = vary_size(level.length, level.length_variation, &mut random);
         let mut phyllotaxis = Phyllotaxis::new(if arbaro { 0.0 } else { random.spread(180.0) });
-        // Arbaro's trunk scale thickens the drawn trunk alone.
+        // In Arbaro, `trunk_scale` thickens the trunk but not the branches on it.
         let radius = if arbaro && stem.level == 0 { stem.length * tree.thickness } else { lineage.radius };
         let mut born = 0;
         for (piece, parts) in &grown.pieces {

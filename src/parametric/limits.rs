@@ -4,7 +4,7 @@ use crate::base::error::Error;
 use crate::base::limits::{HOW_TO_RAISE, raised};
 use crate::skeleton::{MAX_LEAVES, MAX_SEGMENTS};
 
-/// Counts stems that pruning tries and discards too, so it bounds time as well as memory.
+/// This includes the trial traces that pruning discards, so it bounds time as well as memory.
 pub const MAX_PIECES_TRACED: usize = 12_000_000;
 const MAX_TREE_SEGMENTS: usize = 4_000_000;
 

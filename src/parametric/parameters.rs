@@ -36,7 +36,7 @@ impl Shape {
     ];
 }
 
-/// Arbaro departs from the paper in several places, and its files assume so.
+/// Whose formulas to use. Arbaro departs from the paper in several places, and its files rely on that.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Conventions {
@@ -64,17 +64,17 @@ pub struct TreeParameters {
     pub flare: f32,
     pub lobes: u32,
     pub lobe_depth: f32,
-    /// Of every tube; 0 gives each what its radius needs.
+    /// How many sides every tube has. With 0, it is chosen from each tube's radius.
     pub sides: u32,
     pub base_splits: u32,
     /// How far from the origin several trunks may stand, in metres.
     pub trunk_spread: f32,
     pub attraction_up: f32,
     pub pruning: Pruning,
-    /// The trunk first.
+    /// One entry for each level of branching, starting with the trunk.
     pub levels: Vec<StemLevel>,
     pub leaves: Vec<Foliage>,
-    /// Left unread here, since only the species knows what a material is.
+    /// Accepted but ignored here, as is `surfaces`. The `species` module parses both.
     #[serde(skip_serializing)]
     pub materials: serde::de::IgnoredAny,
     #[serde(skip_serializing)]
@@ -96,9 +96,9 @@ pub struct Pruning {
 pub struct StemLevel {
     /// Stems of this level on each parent, at most; for the first level, trunks.
     pub count: u32,
-    /// 1 spreads them evenly along the parent; 0 gathers each segment's into a whorl.
+    /// 1 spreads the stems evenly along the parent; 0 gathers those on each of its segments into a whorl.
     pub spacing: f32,
-    /// The share of the parent, from its base, that carries none.
+    /// The fraction of the parent, from its base, that has none of these stems.
     pub start: f32,
     pub down_angle: f32,
     pub down_angle_variation: f32,
@@ -107,7 +107,7 @@ pub struct StemLevel {
     pub length: f32,
     pub length_variation: f32,
     pub taper: f32,
-    /// From 0 to 1: thins its stems below what their length would give them.
+    /// From 0 to 1: multiplies the radius that these stems would get from their length.
     pub thickness: f32,
     pub segments: u32,
     pub curve: f32,
@@ -116,7 +116,7 @@ pub struct StemLevel {
     pub splits: f32,
     pub split_angle: f32,
     pub split_angle_variation: f32,
-    /// Replaces the tree's own, which starts at the third level.
+    /// Overrides the tree's `attraction_up`, which applies only from the third level on.
     pub attraction_up: Option<f32>,
     pub material: String,
 }
@@ -127,17 +127,17 @@ pub struct Foliage {
     pub surface: String,
     /// The level whose stems carry it; by default the last.
     pub level: Option<usize>,
-    /// On each stem, at most.
+    /// The most leaves on one stem.
     pub count: f32,
-    /// All at the stem's tip, spread over `rotate` degrees.
+    /// Puts all the leaves at the stem's tip, spread over `rotate` degrees.
     pub fan: bool,
     /// How the count varies with the stem's place on its parent.
     pub distribution: Shape,
-    /// The share of the stem, from its base, that carries none.
+    /// The fraction of the stem, from its base, that has no leaves.
     pub start: f32,
     pub size: f32,
     pub size_variation: f32,
-    /// From 0 to 1: how much smaller they are on the stems nearest their parent's tip.
+    /// From 0 to 1: how much smaller the leaves are on the stems nearest their parent's tip.
     pub shrink: f32,
     /// Distance from the stem, in leaf lengths.
     pub offset: f32,
@@ -236,7 +236,7 @@ impl Default for Foliage {
     }
 }
 
-/// Checks fields against ranges, naming each as its file does.
+/// Checks fields against ranges. An error names the field by its path in the file.
 macro_rules! check_fields {
     ($owner:expr, $prefix:expr; $($($field:ident),+ in $range:expr;)+) => {
         $($(check_range(&format!("{}{}", $prefix, stringify!($field)), $owner.$field, $range)?;)+)+

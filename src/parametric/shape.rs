@@ -44,8 +44,8 @@ impl Pruning {
     }
 }
 
-/// The radius at `fraction` of a stem: 0 is a cylinder, 1 a cone, 2 has a round tip and 3 is a
-/// string of beads.
+/// The radius at `fraction` of the way along a stem. A `taper` of 0 gives a cylinder, 1 a cone, 2 a
+/// round tip and 3 a string of beads.
 pub fn tapered_radius(base_radius: f32, length: f32, taper: f32, fraction: f32) -> f32 {
     let narrowing = if taper < 1.0 { taper } else { (2.0 - taper).max(0.0) };
     let radius = base_radius * (1.0 - narrowing * fraction);

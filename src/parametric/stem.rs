@@ -1,4 +1,4 @@
-//! The path of one stem and its clones, without their children.
+//! Traces the path of one stem and its clones (the paper's word for the forks of a split), without children.
 
 use glam::{Quat, Vec3};
 
@@ -17,7 +17,7 @@ impl Rounder {
     }
 }
 
-/// A stem about to be traced. Its own +Y is its heading, and it leans toward its own +Z.
+/// A stem about to be traced. Its local +Y is its heading, and it curves toward its local +Z.
 #[derive(Debug, Clone, Copy)]
 pub struct Stem {
     pub level: usize,
@@ -27,26 +27,26 @@ pub struct Stem {
     pub length: f32,
 }
 
-/// One of a stem's `segments`, on the stem itself or on a clone.
+/// One of the `segments` straight pieces of a stem, on the stem itself or on a clone.
 #[derive(Debug, Clone, Copy)]
 pub struct Piece {
     pub start: Vec3,
     pub frame: Quat,
-    /// Its place along the stem.
+    /// Its index along the stem, from 0 at the base.
     pub number: u32,
     /// The piece before it, as an index into the trace.
     pub previous: Option<usize>,
     pub starts_clone: bool,
-    /// The share of the stem's children that this branch of it carries.
+    /// Scales the number of children on this piece. Arbaro divides them among the forks of each split.
     pub share: f32,
 }
 
-/// A growing tip: the piece it will add next, and what earlier splits left it with.
+/// A growing tip: the piece it will add next, and the state that earlier splits have changed.
 #[derive(Clone, Copy)]
 struct Tip {
     piece: Piece,
     split_tendency: f32,
-    /// Bends back, segment by segment, what splits turned away.
+    /// Pitch added at each remaining segment, which gradually undoes the angles of earlier splits.
     correction_deg: f32,
 }
 
@@ -179,7 +179,7 @@ fn split(
     }
 }
 
-/// Where children stand round their parent, one after another.
+/// Yields the rotation of each successive child round its parent.
 pub struct Phyllotaxis {
     angle_deg: f32,
     side: f32,
@@ -202,8 +202,8 @@ impl Phyllotaxis {
     }
 }
 
-/// A negative `variation` makes the angle depend on the place, where `depth` is 0 at the parent's
-/// tip and 1 at its lowest child.
+/// A child's tilt away from its parent. A negative `variation` makes it depend on `depth` instead
+/// of chance; `depth` is 0 at the parent's tip and 1 at its lowest child.
 pub fn lean(tree: &TreeParameters, angle: f32, variation: f32, depth: f32, random: &mut Random) -> Quat {
     pitch(if variation >= 0.0 {
         angle + random.spread(variation)

@@ -1,27 +1,28 @@
-//! A plant part-way through its life, from the grown skeleton alone. `shaders/mesh/age.inc.wgsl` is the
-//! twin that the mesher runs; this one serves whatever needs the young shape on the CPU.
+//! Derives a young plant's shape from its fully grown skeleton, on the CPU. The mesher does the same on the
+//! GPU, in `shaders/mesh/age.inc.wgsl`. `life` is the age as a fraction of the final age.
 
 use glam::{Quat, Vec3};
 
 use super::timetable::UNFOLDING_LIFE;
 use super::{Leaf, Segment, Skeleton};
 
-/// A new shoot starts this share of the way from its final direction to its parent's.
+/// A new shoot starts out turned this fraction of the way toward its parent's direction, and then opens.
 pub const CLOSED_SHARE: f32 = 0.45;
 
-/// A turn and then a shift, from where something is on the grown plant to where it is now.
+/// A rotation followed by a translation, from a position on the grown plant to that on the young one.
 type Pose = (Quat, Vec3);
 
 fn progress(life: f32, [start, end]: [f32; 2]) -> f32 {
     ((life - start) / (end - start)).clamp(0.0, 1.0)
 }
 
-/// Wood goes on thickening from when it is laid down until the end of life.
+/// The fraction of its final radius that each end has reached. Wood thickens from when it forms
+/// until the plant is fully grown.
 fn thickness(life: f32, segment: &Segment) -> [f32; 2] {
     segment.life_span().map(|since| progress(life, [since, 1.0]).powf(0.75))
 }
 
-/// Where a point that the parent carries lies while the parent is short and thin.
+/// Moves a point attached to `parent` to where it lies while the parent is still short and thin.
 fn carried(point: Vec3, parent: &Segment, life: f32) -> Vec3 {
     let (fraction, [first, last]) = (parent.fraction_nearest(point), thickness(life, parent));
     let along = parent.direction() * parent.length * fraction;
@@ -39,7 +40,7 @@ fn own_pose(segment: &Segment, parent: &Segment, life: f32) -> Pose {
 }
 
 impl Skeleton {
-    /// Holds only what has been born by this share of its life.
+    /// The plant at this fraction of its life, without the elements that are not yet born.
     pub fn at_life(&self, life: f32) -> Self {
         let mut young = self.posed(life);
         let mut kept_before = vec![0u32];
@@ -71,7 +72,7 @@ impl Skeleton {
         young
     }
 
-    /// Every element keeps its index; those not yet born have no size.
+    /// As [`Self::at_life`], but every element keeps its index, and those not yet born have zero size.
     pub fn posed(&self, life: f32) -> Self {
         let mut young = self.clone();
         let mut poses: Vec<Pose> = Vec::with_capacity(self.segments.len());

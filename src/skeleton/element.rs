@@ -27,7 +27,8 @@ pub struct Segment {
     pub length: f32,
     /// Octahedral, two signed 16-bit values.
     pub(crate) direction: u32,
-    /// The parent in the low 24 bits, then a flag, then how long it grows for on a logarithmic scale.
+    /// Bits 0 to 23 are the parent's index and bit 24 is [`CONTINUES_PARENT`]. The rest are how
+    /// long the segment takes to grow, on a logarithmic scale.
     pub(crate) link: u32,
     pub(crate) radii: [f16; 2],
     pub look: u16,
@@ -64,7 +65,7 @@ impl Segment {
         self.direction = pack_direction(direction);
     }
 
-    /// When it starts and stops lengthening, as shares of the plant's life.
+    /// When it starts and stops lengthening, as fractions of the plant's life.
     pub fn life_span(&self) -> [f32; 2] {
         let birth = f32::from(self.birth) / 65535.0;
         [birth, birth + (-((self.link >> DURATION_SHIFT) as f32) / DURATION_STEPS_PER_HALVING).exp2()]
@@ -107,7 +108,7 @@ impl Segment {
         unpack_parent(self.link)
     }
 
-    /// Whether it shares a ring with its parent, as one tube.
+    /// Whether it continues its parent's tube, so that the two share a ring of vertices.
     pub fn continues_parent(&self) -> bool {
         self.link & CONTINUES_PARENT != 0
     }
@@ -128,14 +129,14 @@ fn pack_direction(direction: Vec3) -> u32 {
     snorm(flat.x) | snorm(flat.y) << 16
 }
 
-/// A placed surface. In its own frame it runs along +Y and faces +Z.
+/// One placed copy of an `OrganMesh`: a leaf, flower or fruit. In local space it runs along +Y and faces +Z.
 #[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Leaf {
     pub position: Vec3,
-    /// A quaternion's three smallest parts in 10 bits each, and which part was dropped.
+    /// A quaternion's three smallest components in 10 bits each, then the index of the largest.
     pub(crate) rotation: u32,
-    /// The parent in the low 24 bits, the time of birth above.
+    /// The parent segment's index in the low 24 bits, and the time of birth in the high 8.
     pub(crate) link: u32,
     pub(crate) size: f16,
     pub look: u16,

@@ -1,4 +1,4 @@
-//! Passes over a whole skeleton, which generators run once it is drawn.
+//! Operations on a whole skeleton, run after a generator has drawn it.
 
 use glam::Vec3;
 
@@ -47,7 +47,7 @@ impl Skeleton {
             && self.polygon_points.iter().all(|&point| near(point))
     }
 
-    /// Keeps the leaves that `keep` accepts, which may also change them, and mends the sections.
+    /// Keeps the leaves that `keep` accepts, which it may also modify, and updates the sections' ranges.
     pub fn retain_leaves(&mut self, mut keep: impl FnMut(usize, &mut Leaf) -> bool) {
         let mut kept_before = vec![0u32];
         self.leaves.retain_mut(|leaf| {

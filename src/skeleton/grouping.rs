@@ -4,9 +4,9 @@ use glam::Quat;
 
 use super::{Bounds, Skeleton};
 
-/// The most groups that one level draws; a grammar with more falls back on shallower sections.
+/// The most groups in one detail level. A plant that would have more is grouped more coarsely.
 pub const MAX_GROUPS: usize = 4096;
-/// How many unfinished twig clusters a segment hands on to its parent.
+/// How many twig clusters at one segment can still take more members. Past that, the oldest is closed.
 const OPEN_CLUSTERS: usize = 6;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -15,7 +15,7 @@ pub struct Grouping {
     pub segments: Vec<u32>,
     pub leaves: Vec<u32>,
     pub polygons: Vec<u32>,
-    /// One for each group, empty ones included.
+    /// Each group's orientation, empty groups included.
     pub frames: Vec<Quat>,
 }
 
@@ -38,7 +38,7 @@ impl Grouping {
             return Self::by_sections(skeleton, depth.min(MAX_GROUPS as u32) - 1);
         }
         let mut grouping = Self::whole(skeleton);
-        // Children follow their parents, and so overwrite them.
+        // Nested sections come after their parents in the list, so they overwrite the parents' group.
         for (group, section) in (1..).zip(kept()) {
             let (start, end) = (section.start, section.end);
             grouping.segments[start.segments as usize..end.segments as usize].fill(group);
@@ -49,8 +49,8 @@ impl Grouping {
         grouping
     }
 
-    /// Sections from the branching: from the tips inward, twigs gather with their siblings and
-    /// their parent for as long as the cluster stays within `span_m`.
+    /// Derives sections from the branching. Working from the tips inward, twigs merge with their siblings and
+    /// their parent while the diagonal of the cluster's bounding box stays within `span_m`.
     pub fn by_branching(skeleton: &Skeleton, span_m: f32) -> Self {
         let count = skeleton.segments.len();
         let mut merged_into: Vec<usize> = (0..=count).collect();
@@ -79,7 +79,7 @@ impl Grouping {
             }
         }
 
-        // What hangs on no segment goes with the extra entry at the end.
+        // Leaves and polygons with no parent segment use the extra entry at the end.
         let mut group_of_cluster = vec![Self::LEFT_OUT; count + 1];
         let mut frames = Vec::new();
         let mut group_of = |segment: Option<usize>| {
@@ -105,7 +105,7 @@ impl Grouping {
         Self { segments, leaves, polygons, frames }
     }
 
-    /// Takes the segments at least this thick out of their groups, and returns them as one.
+    /// Removes the segments of at least this radius from their groups, and returns a grouping of them alone.
     pub fn take_limbs(&mut self, skeleton: &Skeleton, radius_m: f32) -> Self {
         let mut limbs = Self::whole(skeleton);
         limbs.leaves.fill(Self::LEFT_OUT);
@@ -117,7 +117,7 @@ impl Grouping {
         limbs
     }
 
-    /// For each group, the indices of its members in one of the three lists.
+    /// For each group, the indices of its members. `list` is `segments`, `leaves` or `polygons`.
     pub fn members(&self, list: &[u32]) -> Vec<Vec<u32>> {
         let mut members = vec![Vec::new(); self.frames.len()];
         for (index, &group) in (0..).zip(list).filter(|(_, group)| **group != Self::LEFT_OUT) {

@@ -23,10 +23,10 @@ use glam::Vec3;
 pub const MAX_SEGMENTS: usize = 16_000_000;
 pub const MAX_RING_SIDES: u32 = 64;
 pub const MAX_LEAVES: usize = 8_000_000;
-/// Radii and leaf sizes are half floats.
+/// The largest radius or leaf size, since both are stored as half floats.
 pub const MAX_SIZE_M: f32 = 60_000.0;
 
-/// Parents come before their children in `segments`.
+/// A plant's branches, leaves and polygons. Parents come before their children in `segments`.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Skeleton {
     pub segments: Vec<Segment>,
@@ -35,24 +35,26 @@ pub struct Skeleton {
     pub polygon_points: Vec<Vec3>,
     /// In pre-order, without the root section, which is the whole plant.
     pub sections: Vec<Section>,
+    /// The material keys in use. The `look` of a segment, leaf or polygon is an index into this list.
     pub looks: Vec<MaterialKey>,
     pub trunk: TrunkShape,
-    /// The sides of every tube; with none, each takes what its radius needs.
+    /// How many sides every tube has. With `None`, it is chosen from each tube's radius.
     pub ring_sides: Option<u32>,
 }
 
-/// How an element is painted. The indices are into the species' materials and surfaces.
+/// An element's material, with what the grammar changed about it. The indices refer to the
+/// generator's lists of material and surface names, which the species resolves.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct MaterialKey {
     pub kind: PartKind,
     pub material: Option<u16>,
-    /// A material whose texture is borrowed.
+    /// Another material, whose texture is used instead.
     pub texture: Option<u16>,
     /// Replaces the material's colour; sRGB.
     pub colour: Option<[u8; 3]>,
     /// How many times the colour is multiplied by 1.2.
     pub brightenings: u8,
-    /// Shrinks a surface along each of its axes, on a logarithmic scale.
+    /// Scales an organ mesh down along each local axis, in logarithmic steps. See [`Self::proportions`].
     pub narrowing: [u8; 3],
 }
 
@@ -76,7 +78,7 @@ pub enum PartKind {
     Surface(u16),
 }
 
-/// The foot of every stem that stands on the ground, after Weber and Penn.
+/// The flare and lobes at the base of every stem that stands on the ground, after Weber and Penn.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct TrunkShape {
     pub flare: f32,
@@ -84,7 +86,7 @@ pub struct TrunkShape {
     pub lobe_depth: f32,
 }
 
-/// What a generator drew, counted before curves were refined into more segments.
+/// Counts and measurements of a plant. A curve counts as one segment, however many it was split into.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct PlantStats {
     pub modules: usize,
@@ -109,7 +111,7 @@ impl PlantStats {
                 .filter(|segment| !segment.continues_parent())
                 .count()
                 .min(self.stems),
-            // Refined curves are a little longer than the steps that drew them.
+            // Scale the total rather than sum it again: a curve's pieces add up to more than its step.
             length_m: self.length_m * length_m(young) / length_m(grown).max(f64::MIN_POSITIVE),
             bounds: young.segments.iter().flat_map(|segment| [segment.start, segment.end()]).collect(),
             ..self
@@ -140,7 +142,8 @@ impl Skeleton {
         &self.polygon_points[polygon.points.start as usize..polygon.points.end as usize]
     }
 
-    /// How far a stem that stands on the ground goes on below it, so that it meets a slope on every side.
+    /// How far to extend a stem below the ground, so that no gap shows on a slope. `None` if the
+    /// segment does not stand on the ground.
     pub fn root_depth(&self, segment: &Segment) -> Option<f32> {
         let radius = segment.radii()[0];
         let stands =
@@ -148,7 +151,7 @@ impl Skeleton {
         stands.then_some(radius * (1.0 + self.trunk.flare))
     }
 
-    /// For each segment, the child that carries its tube on.
+    /// For each segment, the child that continues its tube, if any.
     pub fn continuations(&self) -> Vec<Option<u32>> {
         let mut next = vec![None; self.segments.len()];
         for (index, segment) in self.segments.iter().enumerate() {

@@ -17,14 +17,14 @@ pub struct Cursor {
     pub polygons: u32,
 }
 
-/// Everything drawn between `<` and `>`, nested sections included.
+/// Everything that a grammar draws between `<` and `>`, nested sections included.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Section {
-    /// The root section has depth 1, so these start at 2.
+    /// Nesting depth, from 2 upward. Depth 1 is the root section, the whole plant, which is not stored.
     pub depth: u32,
     pub start: Cursor,
     pub end: Cursor,
-    /// The turtle's frame at its first step: +Y follows the branch.
+    /// The turtle's orientation at the section's first step, with +Y along the branch.
     pub frame: Option<Quat>,
 }
 
@@ -37,7 +37,7 @@ impl Skeleton {
         }
     }
 
-    /// Root first, empty sections included.
+    /// How many sections there are at each depth, starting with the root. Empty sections count.
     pub fn sections_per_depth(&self) -> Vec<usize> {
         let mut counts = vec![1];
         for section in &self.sections {
@@ -47,7 +47,7 @@ impl Skeleton {
         counts
     }
 
-    /// The deepest sections that `level` (1 is finest) keeps apart.
+    /// The greatest depth whose sections stay separate at `level` (1 is finest). Deeper ones are merged.
     pub fn depth_kept(&self, level: u32) -> u32 {
         let height = self.sections.iter().map(|section| section.depth).max().unwrap_or(1);
         // Vagtborg's d = (1 − h)·i/4 + 5h/4 − 1/4, in quarters and rounded half up.
@@ -58,9 +58,9 @@ impl Skeleton {
 /// One level of detail of a plant, from the finest to the coarsest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum LodLevel {
-    /// With how many times it is reduced: 0 to 2.
+    /// The full mesh (0), or one of its two reductions (1 and 2).
     Mesh(u32),
-    /// From 1 to [`SECTION_LEVELS`].
+    /// Section billboards, from level 1 (finest) to [`SECTION_LEVELS`].
     Sections(u32),
     Impostor,
 }

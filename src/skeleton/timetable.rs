@@ -1,14 +1,14 @@
-//! When each element grows. Times are shares of the plant's life, from 0 to 1.
+//! Assigns each element the time at which it grows. Times are fractions of the plant's life, from 0 to 1.
 
 use super::Skeleton;
 use crate::base::random::Key;
 
-/// The wood is complete by then, which leaves time for the last leaves.
+/// When the last segment stops lengthening. It is below 1 so that the last leaves have time to unfold.
 pub const WOOD_LIFE: f32 = 0.95;
 pub const UNFOLDING_LIFE: f32 = 0.04;
-/// A bud waits for up to this share of the time that its shoot has.
+/// A shoot's start is delayed at random by up to this fraction of the time it has to grow.
 const LONGEST_DELAY: f32 = 0.25;
-/// By level: the share of the life still to come that a Weber-Penn stem grows for.
+/// For each stem level, the fraction of the plant's remaining life that a Weber-Penn stem takes to grow.
 const STEM_SHARES: [f32; 3] = [0.8, 0.55, 0.25];
 
 fn delay(segment: usize) -> f32 {
@@ -29,7 +29,8 @@ impl Skeleton {
         );
     }
 
-    /// For trees whose looks are their levels: a stem breaks as its parent grows past it.
+    /// For Weber-Penn trees, where a segment's `look` is its stem level. A stem can start to grow
+    /// once its parent has grown past its base.
     pub fn schedule_by_stem(&mut self) {
         let levels: Vec<usize> = self.segments.iter().map(|segment| segment.look.into()).collect();
         self.schedule(
@@ -41,8 +42,9 @@ impl Skeleton {
         );
     }
 
-    /// Segments that `share_shoot` grow one after another, within the span that `shoot_span` gives
-    /// the first from its parent's span and its place on that parent.
+    /// `share_shoot(parent, child)` says whether two segments belong to one shoot, whose segments
+    /// grow one after another. `shoot_span` gives a shoot's start and end times from its first
+    /// segment's index, its parent segment's times, and how far along that parent it is attached.
     fn schedule(
         &mut self,
         share_shoot: impl Fn(usize, usize) -> bool,
@@ -55,7 +57,7 @@ impl Skeleton {
                 to_tip_m[parent] = to_tip_m[parent].max(to_tip_m[index]);
             }
         }
-        // Each segment's start and end, and the end of its shoot.
+        // For each segment: when it starts growing, when it stops, and when its whole shoot stops.
         let mut times: Vec<[f32; 3]> = Vec::with_capacity(self.segments.len());
         for (index, segment) in self.segments.iter().enumerate() {
             let [start, shoot_end] = match segment.parent() {

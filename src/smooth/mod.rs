@@ -1,5 +1,5 @@
-//! Seamless wood, after Prim (2002): the limbs' tubes are joined by boolean union, and the one
-//! surface is subdivided.
+//! Seamless wood, after Prim (2002): the tubes of the limbs (the thick branches) are joined by
+//! boolean union, and the resulting surface is subdivided.
 
 mod subdivide;
 #[cfg(test)]
@@ -15,7 +15,7 @@ use crate::gpu::Gpu;
 use crate::mesh::{CpuMesh, Plan, Simplification, Specimen};
 use crate::skeleton::{Grouping, Skeleton};
 
-/// With no twig radius given, the thickest this many segments are limbs.
+/// With no twig radius given, this many of the thickest segments count as limbs.
 const DEFAULT_LIMB_SEGMENTS: usize = 600;
 const MAX_LIMB_SEGMENTS: usize = 50_000;
 
@@ -59,12 +59,12 @@ struct Solid {
 struct Triangle {
     corners: [u32; 3],
     uvs: [Vec2; 3],
-    /// The vertex of the tubes whose paint it takes.
+    /// The index of a vertex in the original tube mesh, whose material and tint this triangle copies.
     painted_as: u32,
 }
 
-/// The whole plant at full detail. `progress` hears the share that is done, and returns whether to
-/// go on; if not, there is no mesh.
+/// Builds the whole plant at full detail with its limbs smoothed. `progress` is called with the fraction
+/// done. If it returns false during the union, the work is cancelled and the result is `None`.
 pub fn smooth(
     gpu: &Gpu,
     specimen: &Specimen,
@@ -117,7 +117,7 @@ fn limbs_first(skeleton: &Skeleton, twig_radius_m: Option<f32>) -> Result<Groupi
     grouping.frames.push(glam::Quat::IDENTITY);
     grouping.leaves.fill(1);
     grouping.polygons.fill(1);
-    // Whatever carries a limb is one too, or the surface would fall apart.
+    // Thick segments are limbs. So are all their ancestors, or the surface would be in several pieces.
     for (group, segment) in grouping.segments.iter_mut().zip(&skeleton.segments) {
         *group = u32::from(segment.radius_at(0.5) < radius_m);
     }

@@ -6,8 +6,9 @@ use glam::Vec3;
 
 use super::{Scheme, Solid, Triangle};
 
-/// A union leaves slivers, where the butterfly's far wings would throw a new point over its
-/// neighbours. So it moves by at most this share of the height of the triangles beside it.
+/// A union leaves sliver triangles, where the butterfly stencil's outer points could push a new
+/// vertex past its neighbours. So its offset from the midpoint is limited to this fraction of the
+/// adjacent triangles' height.
 const LONGEST_MOVE: f32 = 0.3;
 
 impl Solid {
@@ -18,7 +19,7 @@ impl Solid {
             })
         };
         let opposite: HashMap<[u32; 2], u32> = edges().map(|[a, b, c]| ([a, b], c)).collect();
-        // The corner across the edge that runs from `from` to `to`.
+        // The far corner of the triangle on the other side of the edge from `from` to `to`.
         let across = |from: u32, to: u32| opposite.get(&[to, from]).copied().unwrap_or(from);
         let at = |corner: u32| self.positions[corner as usize];
 
@@ -73,10 +74,10 @@ impl Solid {
 }
 
 impl Triangle {
-    /// `middles[n]` is the new point after corner `n`, if that edge is split.
+    /// `middles[n]` is the new vertex on the edge that starts at corner `n`, if that edge is split.
     fn split(&self, middles: [Option<u32>; 3], out: &mut Vec<Self>) {
         let count = middles.iter().flatten().count();
-        // Turn it so that the split edges come first.
+        // Rotate the corners so that the split edges come first.
         let first = (0..3).find(|&n| middles[n].is_some() && middles[(n + 2) % 3].is_none()).unwrap_or(0);
         let point = |place: usize| {
             let n = (first + place / 2) % 3;
@@ -85,7 +86,7 @@ impl Triangle {
                 None => (self.corners[n], self.uvs[n]),
             }
         };
-        // Even places are the corners, and odd ones the middles between them.
+        // Indices 0, 2 and 4 are the corners; 1, 3 and 5 are the new vertices on the edges between them.
         let pattern: &[[usize; 3]] = match count {
             0 => &[[0, 2, 4]],
             1 => &[[0, 1, 4], [1, 2, 4]],

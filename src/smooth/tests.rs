@@ -44,7 +44,7 @@ fn coincident_branches_count_once_and_crossing_ones_share_their_overlap() {
     let joined = |axiom: &str| volume(&limbs(axiom, Smoothing { rounds: 0, ..Smoothing::default() }));
     let [one, twice, crossed] = ["f!(0.5)F(2)", "f!(0.5)[F(2)][F(2)]", "f!(0.5)[F(2)]f+f|F(2)"].map(joined);
     assert!((twice / one - 1.0).abs() < 0.02, "{one} and {twice}");
-    // Steinmetz's solid is 16/3 of the radius cubed.
+    // Two cylinders crossing at right angles overlap in a Steinmetz solid, of volume 16/3 r³.
     assert!((2.0 * one - crossed - 16.0 / 3.0 / 64.0).abs() < 0.01, "{one} and {crossed}");
 }
 

@@ -12,15 +12,18 @@ use crate::base::error::{Error, Result};
 use crate::base::random::Key;
 use crate::mesh::Vertex;
 
-/// Position, texture coordinates, and the tube's first vertex.
+/// Values per Manifold vertex: position (3), texture coordinates (2), and the index of the tube's
+/// first vertex.
 const PROPERTIES: usize = 6;
-/// Subdivision needs triangles of even shape, so a long band is cut into ones this many radii long.
+/// Subdivision needs well-shaped triangles, so extra rings are inserted about this many radii apart.
 const LONGEST_BAND_RADII: f64 = 2.5;
 const MAX_CUTS: f64 = 24.0;
-/// Coincident tubes would meet in faces with no thickness, so each moves by this share of its radius.
+/// Coincident tubes would give degenerate faces, so each is offset at random by up to this fraction
+/// of its radius.
 const NUDGE: f64 = 0.004;
 
-/// `shrinks` widens the tubes by what Loop's scheme will take off them.
+/// Returns the union of the tubes, or `None` if `progress` cancels it. Set `shrinks` if Loop
+/// subdivision will follow: the tubes are then widened to make up for its shrinkage.
 pub fn join(
     vertices: &[Vertex],
     tubes: Vec<Vec<Range<usize>>>,
@@ -38,7 +41,7 @@ pub fn join(
             whole.status()
         )));
     }
-    // Limbs that cross can shut in a pocket of air, which nobody could see.
+    // Crossing limbs can enclose a hidden cavity. Its volume is negative, so `add` drops it.
     let mut solid = Solid::default();
     let least_volume = 1e-9 * whole.volume();
     for piece in whole.decompose() {
@@ -47,7 +50,8 @@ pub fn join(
     Ok(Some(solid))
 }
 
-/// By halves, so that each tube takes part in few unions. Tubes near in the list are near in space.
+/// Joins the two halves of the list recursively, so that each tube takes part in few unions.
+/// Neighbours in the list are also close in space.
 fn join_all(solids: &[Manifold], step: &(dyn Fn(usize) -> bool + Sync)) -> Option<Manifold> {
     if solids.len() <= 1 {
         return Some(solids.first().cloned().unwrap_or_else(Manifold::empty));
@@ -64,7 +68,7 @@ fn closed_tube(vertices: &[Vertex], rings: &[Range<usize>], shrinks: bool) -> Ma
     let gain = if shrinks { 3.0 / (2.0 + (std::f64::consts::TAU / sides as f64).cos()) } else { 1.0 };
     let mut given: Vec<Ring> =
         rings.iter().map(|ring| Ring::new(&vertices[ring.clone()], gain, nudge)).collect();
-    // A tube that tapers to a point has lost its last ring.
+    // A tube's pointed tip is not among `rings`. If that leaves only one ring, add a small one at the tip.
     if let Some(tip) = vertices.get(rings[rings.len() - 1].end).filter(|_| given.len() == 1) {
         let (first, to) = (&given[0], tip.position.as_dvec3());
         given.push(Ring {
@@ -108,7 +112,8 @@ fn closed_tube(vertices: &[Vertex], rings: &[Range<usize>], shrinks: bool) -> Ma
     Manifold::from_mesh_gl64(&mesh)
 }
 
-/// Its first point is repeated at the end, with the other side of the texture's seam.
+/// One cross-section of a tube. Its first point is repeated at the end, with the texture
+/// coordinates of the seam's other side.
 #[derive(Clone)]
 struct Ring {
     points: Vec<(DVec3, Vec2)>,

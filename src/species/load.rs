@@ -19,7 +19,7 @@ impl Species {
         Self::parse_as(source, None)
     }
 
-    /// With no dialect, a `.tree` is known by its name and the rest by their content.
+    /// With no dialect given, `.tree` and `.xml` files are recognised by name, and the rest by content.
     pub fn parse_as(mut source: Source, dialect: Option<Dialect>) -> Result<Self> {
         let name = source.name.to_ascii_lowercase();
         let (generator, declared, mut faults) = match dialect {

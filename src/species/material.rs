@@ -1,4 +1,4 @@
-//! What a material's texture is generated from.
+//! The parameters that a material's texture is generated from.
 
 use std::path::PathBuf;
 
@@ -39,7 +39,8 @@ pub enum Outline {
     Palmate,
 }
 
-/// Lengths on a card are shares of the card's length.
+/// A material as a plant file declares it. A *card* is the quad that a leaf's texture is drawn on,
+/// and lengths on it are fractions of its length.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Material {
@@ -48,17 +49,17 @@ pub struct Material {
     #[serde(rename = "pattern")]
     pub(super) given_pattern: Option<Pattern>,
     pub colour: Option<Colour>,
-    /// Bark's marks, a spray's twigs, a flower's heart, a fruit's blush.
+    /// The second colour: marks on bark, a spray's twigs, a flower's centre or a fruit's blush.
     pub accent: Option<Colour>,
-    /// Giving it makes the material deciduous.
+    /// The autumn colour. Setting it makes the material deciduous.
     pub autumn: Option<Colour>,
-    /// When it is on the plant; always, if empty.
+    /// The seasons in which it is on the plant. Empty means all.
     pub seasons: Vec<Season>,
     /// How much one leaf's colour differs from the next.
     pub variation: f32,
     /// Metres of bark that one copy of the texture covers.
     pub tile: f32,
-    /// The card's width.
+    /// The card's width over its length.
     pub width: Option<f32>,
     pub outline: Outline,
     pub stalk: f32,
@@ -67,9 +68,9 @@ pub struct Material {
     pub lobe_depth: f32,
     pub veins: u32,
     pub petals: u32,
-    /// Leaves, needles or flowers on the card. More than one makes it a spray.
+    /// How many leaves, needles or flowers are on the card. More than one makes a *spray*: a twig of them.
     pub count: Option<u32>,
-    /// Side twigs of a spray.
+    /// How many side twigs a spray has.
     pub twigs: u32,
     /// The length of each of a spray's leaves, needles or flowers.
     pub leaf_size: Option<f32>,
@@ -108,7 +109,7 @@ impl Default for Material {
     }
 }
 
-/// Usable without being declared.
+/// The materials that can be used without being declared.
 pub const PREDEFINED: [&str; 11] =
     ["bark", "leaf", "flower", "fruit", "stem", "furrowed", "plated", "scaly", "papery", "smooth", "ringed"];
 
@@ -134,7 +135,8 @@ impl Material {
         Self { pattern: Pattern::Leaf, autumn: Some(Colour::hex(0xc8962c)), ..Self::default() }
     }
 
-    /// A declaration with no pattern amends the predefined material of its name.
+    /// Fills in `pattern`. If the declaration gives none, it inherits the pattern and autumn colour
+    /// of the predefined material of the same name.
     pub(super) fn complete(&mut self, name: &str) {
         let usual = Self::predefined(name).filter(|_| self.given_pattern.is_none()).unwrap_or_default();
         self.pattern = self.given_pattern.unwrap_or(usual.pattern);
@@ -178,7 +180,7 @@ impl Material {
         self.leaf_size.unwrap_or(if self.pattern == Pattern::Needles { 0.2 } else { 0.3 })
     }
 
-    /// The pattern's own colour and accent.
+    /// The pattern's default colour and accent.
     fn default_colours(&self) -> [u32; 2] {
         match self.pattern {
             _ if self.image.is_some() => [0xffffff; 2],

@@ -46,7 +46,7 @@ enum Generator {
 pub struct Growth {
     pub seed: u64,
     pub steps: Option<u32>,
-    /// From 0 to the plant's final age; none, or more, is fully grown.
+    /// From 0 to the plant's final age. `None`, or a greater age, gives the fully grown plant.
     pub age: Option<f32>,
     pub season: Season,
     pub overrides: Vec<(String, f64)>,
@@ -58,15 +58,15 @@ pub struct Growth {
 pub struct Plant {
     pub skeleton: Skeleton,
     pub figures: PlantStats,
-    /// One for each of the skeleton's looks.
+    /// The resolved material for each key in `skeleton.looks`, in the same order.
     pub paints: Vec<ResolvedMaterial>,
     pub surfaces: Arc<[OrganMesh]>,
-    /// The part of growing that rewrote the word.
+    /// The time spent deriving the word. For a Weber-Penn tree, the time spent generating its skeleton.
     pub derive_time: std::time::Duration,
 }
 
 impl Species {
-    /// A built-in name, or else a path relative to `folder`.
+    /// Loads a built-in plant by name, or else a file whose path is relative to `folder`.
     pub fn load(name: &str, folder: &Path) -> Result<Self> {
         Self::parse(Self::find(name, folder)?)
     }
@@ -83,7 +83,7 @@ impl Species {
         Source::read(&path)
     }
 
-    /// A Weber-Penn tree as a `.tree` file, whatever it was read from.
+    /// A Weber-Penn tree as the text of a `.tree` file, even if it came from Arbaro. `None` for a grammar.
     pub fn tree_text(&self) -> Option<String> {
         let Generator::Parametric(tree) = &self.generator else { return None };
         let leaf = self.materials().find(|entry| entry.0 == "leaf")?.1;
@@ -156,7 +156,7 @@ impl Species {
         }
     }
 
-    /// The texture layers that [`Layer::Own`] counts through.
+    /// The species' own texture layers, which [`Layer::Own`] indexes.
     pub fn textures(&self, season: Season) -> Vec<texture::Texture> {
         self.palette.textures(season)
     }
@@ -189,7 +189,7 @@ fn grow_parametric(tree: &TreeParameters, growth: &Growth) -> Result<(Skeleton, 
 }
 
 impl Plant {
-    /// The surface that a leaf with this look places.
+    /// The organ mesh of a leaf with this `look`.
     pub fn surface(&self, look: u16) -> &OrganMesh {
         &self.surfaces[self.paints[usize::from(look)].surface]
     }

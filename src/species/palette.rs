@@ -1,4 +1,4 @@
-//! A species' materials and surfaces, and how a skeleton's looks resolve to them.
+//! A species' materials and organ meshes, and how a skeleton's material keys resolve to them.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ use crate::lsystem::Name;
 use crate::skeleton::{MaterialKey, PartKind, Skeleton};
 
 const MAX_MATERIALS: usize = 64;
-/// No real surface reflects more.
+/// Brightening stops at this albedo, since real surfaces hardly reflect more.
 const BRIGHTEST_ALBEDO: f32 = 0.9;
 
 /// Which texture an element is drawn with. A solid texture's normal map is the layer after it.
@@ -26,7 +26,7 @@ const BRIGHTEST_ALBEDO: f32 = 0.9;
 pub enum Layer {
     /// Near white and solid; shared by all species.
     Plain,
-    /// Near white with veins, for leaves whose polygon is their outline; shared too.
+    /// Near white with veins, for leaves whose outline is geometry and not alpha; shared by all species.
     Blade,
     Own(u32),
 }
@@ -52,7 +52,7 @@ struct Entry {
     name: String,
     material: Material,
     images: OwnImages,
-    /// Its first layer, if any element can use its texture.
+    /// Its first texture layer, if it has a texture of its own that an element can use.
     layer: Option<u32>,
 }
 
@@ -60,9 +60,11 @@ struct Entry {
 pub struct Palette {
     entries: Vec<Entry>,
     layer_count: u32,
-    /// Entries for the default branch and polygon, the generator's materials, and its surfaces.
+    /// The indices in `entries` of the default materials for branches and for polygons.
     defaults: [usize; 2],
+    /// The index in `entries` of each material that the generator names.
     materials: Vec<usize>,
+    /// For each surface that the generator names: its entry, and the shared layer that replaces its texture.
     surface_materials: Vec<(usize, Option<Layer>)>,
     surfaces: Arc<[OrganMesh]>,
 }
@@ -160,7 +162,7 @@ impl Palette {
         let Entry { material, images, .. } = &self.entries[index];
         spec.shape.get_or_insert(usual_shape(material));
         let width = material.width.or(images.aspect()).unwrap_or(material.card_width());
-        // A generated outline would cut holes in a modelled one.
+        // A generated texture's alpha would cut holes in a modelled mesh, so use a solid shared layer.
         let shared = (spec.is_modelled() && material.is_cut_out() && images.is_empty())
             .then(|| solid_stand_in(material));
         if shared.is_none() {
@@ -184,7 +186,8 @@ impl Palette {
         }]
     }
 
-    /// A paint for each look, and the surfaces that they index.
+    /// Resolves each material key. Also returns the organ meshes that the results index, with a
+    /// scaled copy added for each `narrowing` in use.
     pub fn paint_all(
         &self,
         looks: &[MaterialKey],
@@ -240,7 +243,7 @@ impl Palette {
         }
     }
 
-    /// Thins, shrinks or drops what is out of season.
+    /// Removes or shrinks leaves and polygons according to the season.
     pub fn shed(&self, skeleton: &mut Skeleton, season: Season) {
         let presence: Vec<_> =
             skeleton.looks.iter().map(|look| self.entry_of(look).material.presence_in(season)).collect();

@@ -37,7 +37,7 @@ impl Season {
         self.curve(&[(0.0, 0.0), (1.4, 0.0), (2.0, 1.0), (3.0, 1.0), (3.1, 0.0), (4.0, 0.0)])
     }
 
-    /// How much of new growth's yellow-green they have.
+    /// How far leaves are tinted with the yellow-green of new growth, from 0 to 1.
     pub fn freshness(self) -> f32 {
         self.curve(&[(0.0, 1.0), (0.6, 0.0), (3.0, 0.0), (3.5, 1.0), (4.0, 1.0)])
     }

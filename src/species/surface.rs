@@ -1,6 +1,7 @@
-//! The small meshes that leaves, flowers and fruit are copies of.
+//! Organ meshes: the small meshes that leaves, flowers and fruit are copies of. Plant files call
+//! them surfaces.
 //!
-//! A surface is one unit long, starts at the origin, runs along +Y and faces +Z.
+//! An organ mesh is one unit long, starts at the origin, runs along +Y and faces +Z.
 
 use std::f32::consts::{PI, TAU};
 use std::path::{Path, PathBuf};
@@ -54,7 +55,7 @@ impl Default for SurfaceSpec {
 pub struct SurfaceVertex {
     pub position: Vec3,
     pub normal: Vec3,
-    /// The image's top is the tip.
+    /// The top of the image (v = 0) is at the leaf's tip.
     pub uv: Vec2,
 }
 
@@ -62,14 +63,14 @@ pub struct SurfaceVertex {
 pub struct OrganMesh {
     pub vertices: Vec<SurfaceVertex>,
     pub indices: Vec<u32>,
-    /// The point that it is enlarged about when leaves are thinned, and its reach from there.
+    /// The centre of the bounding sphere. When leaves are thinned, the rest are enlarged about this point.
     pub centre: Vec3,
     pub radius: f32,
     pub area: f32,
 }
 
 impl SurfaceSpec {
-    /// Whether its own triangles make its outline.
+    /// Whether the user supplied the triangles, so that the outline comes from geometry and not from alpha.
     pub fn is_modelled(&self) -> bool {
         self.file.is_some() || !self.triangles.is_empty()
     }

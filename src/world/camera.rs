@@ -13,9 +13,9 @@ pub struct Camera {
     pub position: Vec3,
     /// A unit vector.
     pub forward: Vec3,
-    /// Roughly; `right` is square to it.
+    /// The approximate up direction. It need not be perpendicular to `forward`.
     pub up: Vec3,
-    /// Vertical.
+    /// The vertical field of view.
     pub fov_deg: f32,
 }
 
@@ -34,7 +34,8 @@ fn resolve(view: &Viewpoint, floor: impl Fn(Vec3) -> f32) -> Camera {
     Camera::looking_at(view.position + lift, view.look_at + lift, view.fov)
 }
 
-/// The one named `default` first, then the scene's own, then stand-ins for `aerial` and `ground`.
+/// The scene's cameras, with the one named `default` first. Generated `aerial` and `ground` cameras
+/// follow, unless the scene defines its own.
 pub(super) fn resolve_all(
     scene: &Scene,
     terrain: &Heightfield,
@@ -71,7 +72,7 @@ impl FlightPath {
         Self { seconds, fps, points: vec![camera; 2] }
     }
 
-    /// A scene without a path is circled once.
+    /// If the scene has no path, the flight circles it once.
     pub(super) fn new(scene: &Scene, terrain: &Heightfield, floor: impl Fn(Vec3) -> f32) -> Self {
         let PathSpec { seconds, fps, mut points } = scene.path.clone().unwrap_or_default();
         if points.is_empty() {
@@ -89,8 +90,8 @@ impl FlightPath {
         (self.seconds * self.fps) as u32 + 1
     }
 
-    /// A Catmull-Rom spline that spends the same time between each pair of points, and stays
-    /// above `floor`.
+    /// The camera at this time, on a Catmull-Rom spline that takes equal time between each pair of
+    /// points. It is kept above `floor`.
     pub fn camera_at(&self, time_s: f32, floor: impl Fn(Vec3) -> f32) -> Camera {
         let last = self.points.len() - 1;
         let along = (time_s / self.seconds).clamp(0.0, 1.0) * last as f32;

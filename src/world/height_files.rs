@@ -10,7 +10,7 @@ use crate::base::picture::{check_size, read_picture};
 use crate::base::source::read_bounded;
 
 const MAX_BYTES: usize = 512 << 20;
-/// No land is lower or higher, so such values are what survey files write for "no data".
+/// Heights outside this range are not real land: survey files use such values to mean "no data".
 const REAL_HEIGHTS_M: std::ops::Range<f32> = -9_998.0..100_000.0;
 
 pub struct Samples {
@@ -42,7 +42,8 @@ pub fn read(path: &Path) -> Result<Samples> {
     })
 }
 
-/// Values that are not all from 0 to 1 are heights in some unit, and are stretched to fit.
+/// Turns "no data" into NaN. If the rest are not all from 0 to 1, they are taken as heights in some
+/// unit, and normalised to that range.
 fn measured(size: UVec2, mut values: Vec<f32>, no_data: Option<f32>) -> Samples {
     values
         .iter_mut()
@@ -55,7 +56,8 @@ fn measured(size: UVec2, mut values: Vec<f32>, no_data: Option<f32>) -> Samples 
     Samples { size, values, is_8_bit: false }
 }
 
-/// The signed and floating kinds that surveys use. `None` leaves any other to the image reader.
+/// Reads the greyscale TIFFs that surveys use: signed, floating-point, or with a "no data" tag.
+/// Returns `None` for any other kind, which the general image reader handles.
 fn read_grey_tiff(path: &Path) -> Result<Option<Samples>> {
     let Ok(decoder) = Decoder::new(std::io::Cursor::new(read_bounded(path, MAX_BYTES)?)) else {
         return Ok(None);
@@ -84,7 +86,8 @@ fn read_grey_tiff(path: &Path) -> Result<Option<Samples>> {
     Ok(Some(measured(size.into(), values, no_data)))
 }
 
-/// Little-endian 16-bit values. The file has no header, so one that is not square must have its size in its name.
+/// Reads little-endian 16-bit values. The file has no header, so unless it is square, its size must
+/// be in its name.
 fn read_raw(path: &Path) -> Result<Samples> {
     let (bytes, name) = (
         read_bounded(path, MAX_BYTES)?,

@@ -18,10 +18,10 @@ const MAX_CELLS: u32 = 4096;
 
 pub struct Heightfield {
     pub size_m: f32,
-    /// Along each side; a power of two. There is one more height than that.
+    /// The number of cells along each side, a power of two. Each row has `cells + 1` heights.
     pub cells: u32,
     pub heights: Vec<f32>,
-    /// Past its edge the land goes on as its mirror image, or else keeps the edge's height.
+    /// Whether the land is mirrored past its edge. If not, the edge's heights extend outward.
     pub mirrors: bool,
 }
 
@@ -44,7 +44,7 @@ impl Heightfield {
         Self::from_fn(size_m, 16, true, |_| 0.0)
     }
 
-    /// Ground that passes under all of these points, and near them.
+    /// Estimates a ground that lies at or just below all of these points.
     pub(super) fn under(points: impl Iterator<Item = Vec3> + Clone) -> Self {
         let size_m =
             2.0 * points.clone().map(|point| point.xz().abs().max_element()).fold(0.0, f32::max) + 100.0;
@@ -61,7 +61,7 @@ impl Heightfield {
         field
     }
 
-    /// `height` takes a place from 0 to 1 along X and Z.
+    /// `height` is called with X and Z normalised to the range 0 to 1.
     fn from_fn(size_m: f32, cells: u32, mirrors: bool, height: impl Fn(Vec2) -> f32 + Sync) -> Self {
         let side = cells + 1;
         let place = |index: u32| Vec2::new((index % side) as f32, (index / side) as f32) / cells as f32;
@@ -93,7 +93,7 @@ impl Heightfield {
         self.heights[(inside(corner.y) * (cells + 1) + inside(corner.x)) as usize]
     }
 
-    /// The height and its slope along X and Z, on the very triangles that are drawn near the eye.
+    /// The height and its gradient along X and Z, on the same triangles that are drawn near the camera.
     pub fn surface_at(&self, point: Vec2) -> (f32, Vec2) {
         let at = ((point + self.size_m / 2.0) / self.cell_m()).clamp(Vec2::splat(-1e9), Vec2::splat(1e9));
         let (cell, within) = (at.floor().as_ivec2(), at - at.floor());

@@ -1,4 +1,4 @@
-//! Grey images as smooth functions: heightmaps, and the density of plants.
+//! Greyscale images with smooth interpolation, for heightmaps and for the density of plants.
 
 use std::collections::VecDeque;
 use std::path::Path;
@@ -29,7 +29,7 @@ impl Heightmap {
         Ok(map)
     }
 
-    /// Grows the land into each hole from its rim.
+    /// Fills pixels that have no data with the mean of their known neighbours, from each hole's rim inward.
     fn fill_holes(&mut self) {
         let size = self.size.as_ivec2();
         let neighbours = move |index: usize| {
@@ -59,12 +59,12 @@ impl Heightmap {
         self.size.max_element()
     }
 
-    /// Eight bits turn a gentle slope into stairs. This blurs them away, but never moves a value
-    /// so far that it would have been stored as another, so ridges stay sharp.
+    /// Eight bits turn a gentle slope into stairs. This blurs them away, but keeps each value
+    /// within half a quantisation step of the original, so ridges stay sharp.
     pub fn without_terraces(mut self) -> Self {
         let stored = if self.is_8_bit { self.values.clone() } else { return self };
         for round in 0..SMOOTHING_ROUNDS {
-            // Wide steps first, for the wide terraces.
+            // Start with a wide kernel, to smooth the wide terraces.
             let reach = (SMOOTHING_ROUNDS - round).div_ceil(6) as i32;
             let smooth = |(index, &stored): (usize, &f32)| {
                 let at = IVec2::new(index as i32 % self.size.x as i32, index as i32 / self.size.x as i32);

@@ -56,7 +56,7 @@ impl Land {
         }
     }
 
-    /// From 0 to about 1.
+    /// The height before erosion, from 0 to about 1.
     fn broad_shape(&self, point: Vec2) -> f32 {
         let noise = self.noise.at(point / self.feature_m);
         let place = 2.0 * point / self.size_m;
@@ -80,8 +80,8 @@ impl Land {
         }
     }
 
-    /// Erosion without a simulation, after Clay John's eroded terrain noise: each octave lays
-    /// stripes along the slope so far, so small gullies branch off the sides of large ones.
+    /// The height with erosion, which is approximated after Clay John's eroded terrain noise. Each octave
+    /// adds stripes that run down the slope left by earlier ones, so small gullies branch off large ones.
     pub fn height(&self, point: Vec2) -> f32 {
         let broad = |point| self.height_m * self.broad_shape(point);
         let (mut height, step) = (broad(point), 0.01 * self.feature_m);
@@ -100,7 +100,8 @@ impl Land {
     }
 }
 
-/// Waves that run along `across`, blended from scattered centres, and their slope.
+/// A cosine wave in the direction `across`, blended between jittered cell centres. Returns its
+/// value and gradient.
 fn stripes(point: Vec2, across: Vec2, key: Key) -> (f32, Vec2) {
     let (mut wave, mut total) = (Vec2::ZERO, 1e-6);
     for cell in (0..9).map(|n| point.floor().as_ivec2() + IVec2::new(n % 3, n / 3) - 1) {

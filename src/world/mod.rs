@@ -30,7 +30,7 @@ pub struct World {
     pub water_m: Option<f32>,
     pub snow_m: Option<f32>,
     pub sky: Sky,
-    /// Where haze has hidden everything.
+    /// How far from the camera terrain and plants are drawn. Haze hides everything by this distance.
     pub view_distance_m: f32,
     pub plantings: Vec<Planting>,
     pub cameras: Vec<(String, Camera)>,
@@ -43,14 +43,15 @@ impl World {
         Self::with_species(scene, |name| Species::load(name, &scene.folder))
     }
 
-    /// `load` turns each `species` of the scene into a species, which need not come from a file.
+    /// As [`Self::new`], but `load` resolves each `species` name, so a species need not come from a file.
     pub fn with_species(scene: &Scene, load: impl Fn(&str) -> Result<Species> + Sync) -> Result<Self> {
         Self::build(scene, load).map_err(|error| error.within(&scene.name))
     }
 
     fn build(scene: &Scene, load: impl Fn(&str) -> Result<Species> + Sync) -> Result<Self> {
         scene.validate()?;
-        // Collected in two steps, so that the error is always the first entry's.
+        // Collected in two steps, so that the error reported is the earliest in the file whatever
+        // the threads do.
         let species: Vec<Result<Species>> =
             scene.plants.par_iter().map(|plants| load(&plants.species)).collect();
         let species = species.into_iter().collect::<Result<Vec<_>>>()?;
@@ -87,8 +88,8 @@ impl World {
         Ok(Self { terrain, water_m, snow_m, sky, view_distance_m, plantings, cameras, path, warnings })
     }
 
-    /// Trees on ground that someone else draws. The canopy's shade needs a terrain, so one is guessed
-    /// from where the trees stand.
+    /// A world for an application that draws its own ground. The canopy's shadows need a terrain,
+    /// so one is estimated from the trees' positions.
     pub fn of_trees(mut plantings: Vec<Planting>, hour: f32) -> Self {
         let terrain = Heightfield::under(
             plantings.iter().flat_map(|planting| &planting.trees).map(|tree| tree.position),
@@ -127,12 +128,12 @@ impl World {
         self.plantings.iter().map(|planting| planting.variants as usize).sum()
     }
 
-    /// The ground or the water, whichever is higher.
+    /// The height of the ground or the water, whichever is higher.
     pub fn floor_at(&self, point: Vec3) -> f32 {
         self.terrain.height_at(point).max(self.water_m.unwrap_or(f32::MIN))
     }
 
-    /// With no name, the scene's first camera.
+    /// The named camera. With no name, `default` if there is one, or else the first.
     pub fn camera(&self, name: Option<&str>) -> Result<Camera> {
         let found = self.cameras.iter().find(|(known, _)| name.is_none_or(|name| name == known));
         found.map(|(_, camera)| *camera).ok_or_else(|| {

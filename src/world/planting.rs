@@ -10,16 +10,16 @@ use glam::Vec3;
 use crate::base::math::mix;
 use crate::species::{Growth, Species};
 
-/// An instance names its variant in 16 bits.
+/// An instance stores its variant's index in 16 bits.
 pub const MAX_VARIANTS: usize = 1 << 16;
 
 /// The trees of one `[[plants]]` entry.
 pub struct Planting {
     pub species: Arc<Species>,
-    /// For the first variant; the others count on from its seed.
+    /// How the first variant is grown. Variant `n` adds `n` to the seed.
     pub growth: Growth,
     pub variants: u32,
-    /// The last variant's age; the first is the oldest.
+    /// The last variant's age. Ages are spread evenly from the first variant's, `growth.age`, down to this.
     pub youngest: Option<f32>,
     pub view_distance_m: f32,
     pub trees: Vec<Instance>,

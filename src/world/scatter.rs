@@ -1,7 +1,7 @@
 //! Chooses where plants stand.
 //!
-//! Candidates come from a jittered low-discrepancy sequence, so any number of them is spread
-//! evenly. Each is judged on its own key, in parallel; only the spacing test runs in order.
+//! Candidates come from a jittered low-discrepancy sequence, so any number of them is spread evenly. Each has
+//! its own random key, so they are tested in parallel; only the spacing test is sequential.
 
 use glam::{DVec2, IVec2, Vec2, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
@@ -95,7 +95,7 @@ impl Habitat<'_> {
             trees.push(self.tree(point, trees.len(), plants.scale.unwrap_or([1.0; 2])));
         }
         let asked_spacing_m = plants.spacing.unwrap_or(DEFAULT_SPACING_M);
-        // No packing is denser than a hexagonal one.
+        // The widest spacing at which this many plants could fit, which is that of a hexagonal packing.
         let widest_m = 1.08 * self.terrain.size_m / (wanted as f32).sqrt();
         let (mut spacing_m, mut tried) = (asked_spacing_m.min(widest_m), 0);
         while trees.len() < wanted {
@@ -116,7 +116,7 @@ impl Habitat<'_> {
                     trees.push(self.tree(point, trees.len(), plants.scale.unwrap_or(DEFAULT_SCALE)));
                 }
             }
-            // The count is a promise and the spacing a wish: when the ground is full, close up.
+            // The count takes priority over the spacing: when few candidates still fit, reduce the spacing.
             if trees.len() < wanted && 12 * (trees.len() - before) < suitable.len() {
                 spacing_m *= 0.8;
             }
@@ -140,7 +140,8 @@ impl Habitat<'_> {
         (key.unit() < self.suitability(place, point)).then_some(point)
     }
 
-    /// From 0 to 1. Plants thin out toward the limits of their ranges, and never pass them.
+    /// The probability that a candidate here is kept. It is 0 outside the ranges of slope, altitude
+    /// and height above water, and fades toward their upper limits.
     fn suitability(&self, place: Vec2, point: Vec2) -> f32 {
         let (height, slope) = self.terrain.surface_at(point);
         let within = |value: f32, [low, high]: [f32; 2], fade_share: [f32; 2]| {
@@ -169,7 +170,7 @@ impl Habitat<'_> {
         chance
             * self.density.as_ref().map_or(1.0, |image| image.sample(place))
             * self.clearings.as_ref().map_or(1.0, |field| 1.0 - field.at(point))
-            // A few strays stand between the stands.
+            // Outside its stands, a species keeps 5% of its density.
             * self.stands.as_ref().map_or(1.0, |field| mix(0.05, 1.0, field.at(point)))
     }
 
@@ -213,19 +214,20 @@ impl PatchField {
     }
 }
 
-/// The plants so far, listed by grid cell.
+/// The plants placed so far, in a grid with one linked list for each cell.
 struct Occupancy {
     half_size_m: f32,
     cell_m: f32,
     side: i32,
-    /// One more than the index of each cell's newest plant, which links to the one before.
+    /// The head of each cell's list: an index into `plants` plus 1, or 0 if the cell is empty.
     newest: Vec<u32>,
+    /// Each plant's position, its spacing, and the next link in its cell's list.
     plants: Vec<(Vec2, f32, u32)>,
 }
 
 impl Occupancy {
     fn new(size_m: f32, widest_spacing_m: f32, count: usize) -> Self {
-        // With no spacing anywhere, nothing needs to be remembered.
+        // If no species has a spacing, the grid is not needed.
         let side = if widest_spacing_m > 0.0 { count.isqrt() as i32 + 1 } else { 0 };
         let newest = vec![0; (side * side) as usize];
         Self { half_size_m: size_m / 2.0, cell_m: size_m / side as f32, side, newest, plants: Vec::new() }
@@ -247,7 +249,7 @@ impl Occupancy {
         }
     }
 
-    /// Two plants keep the smaller of their spacings, so ferns may stand close under oaks.
+    /// Whether a plant fits here. The smaller of two plants' spacings applies, so ferns may stand under oaks.
     fn is_free(&self, point: Vec2, spacing_m: f32) -> bool {
         let (low, high) = (self.cell(point - spacing_m), self.cell(point + spacing_m));
         let mut cells =

@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result, check_range, suggest};
 use crate::base::source::Source;
 use crate::species::Season;
 
-/// What fits one 128 MiB binding at 12 bytes a tree.
+/// About as many as fit in one 128 MiB buffer binding, at 12 bytes a tree.
 pub const MAX_TREES: usize = 11_000_000;
 const MAX_SIZE_M: f32 = 100_000.0;
 const MAX_PLANTINGS: usize = 256;
@@ -67,7 +67,7 @@ pub enum Landform {
 pub struct Sky {
     /// The sun rises at 6 in +X, stands toward +Z at noon and sets at 18.
     pub hour: f32,
-    /// The distance at which haze hides about two thirds of a thing.
+    /// The distance at which haze reduces contrast by about two thirds.
     pub visibility: f32,
     pub clouds: f32,
     /// 0 is calm and 1 a fresh breeze.
@@ -86,7 +86,7 @@ pub struct Patches {
 #[serde(deny_unknown_fields)]
 pub struct Plants {
     pub species: String,
-    /// Scattered plants, besides those in `positions`.
+    /// How many plants to scatter, in addition to those in `positions`.
     pub count: Option<usize>,
     /// `[x, z]` on the ground.
     #[serde(default)]
@@ -101,16 +101,16 @@ pub struct Plants {
     pub scale: Option<[f32; 2]>,
     pub altitude: Option<[f32; 2]>,
     pub slope: Option<[f32; 2]>,
-    /// Height above the water.
+    /// The range of heights above the water at which the plants may stand.
     pub above_water: Option<[f32; 2]>,
     pub spacing: Option<f32>,
     pub stands: Option<Patches>,
-    /// An image over the terrain: black is bare, white as dense as it gets.
+    /// A greyscale image stretched over the terrain: black is bare, and white is full density.
     pub density: Option<PathBuf>,
     pub view_distance: Option<f32>,
 }
 
-/// TOML reads a path such as `levels.1.count` as tables within tables.
+/// A value in `set`. It is recursive because TOML reads a path such as `levels.1.count` as nested tables.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(untagged, expecting = "`set` holds numbers")]
 pub enum Override {
@@ -145,9 +145,10 @@ pub struct Viewpoint {
     pub position: Vec3,
     pub look_at: Vec3,
     pub fov: f32,
-    /// Both heights count from the ground or water under `position`.
+    /// Whether the heights of `position` and `look_at` are measured from the ground or water under
+    /// `position`.
     pub above_ground: bool,
-    /// No plant is scattered within this distance of a camera that stands among them.
+    /// No plant is scattered within this distance of a camera that is less than 30 m above the ground.
     pub clearing: f32,
 }
 
@@ -350,7 +351,7 @@ impl Scene {
         Ok(())
     }
 
-    /// Every file that the scene names, itself included. A built-in name is none.
+    /// The scene's own file and every file that it names. Built-in scenes and plants have no file.
     pub fn files(&self) -> Vec<PathBuf> {
         let named =
             self.plants.iter().flat_map(|plants| [Some(plants.species.as_ref()), plants.density.as_deref()]);
@@ -361,7 +362,8 @@ impl Scene {
         named.chain([self.name.clone().into()]).filter(|path| path.is_file()).collect()
     }
 
-    /// Changes the total while each entry keeps its share. Given positions are kept first.
+    /// Changes the total number of plants, keeping the entries' proportions. An entry loses its
+    /// scattered plants before any of its explicit `positions`.
     pub fn set_tree_count(&mut self, total: usize) -> Result<()> {
         check_range("--trees", total, 0..=MAX_TREES)?;
         let before: usize = self.plants.iter().map(Plants::total).sum();
@@ -379,7 +381,8 @@ impl Scene {
         Ok(())
     }
 
-    /// Hills simply go on for further. Any other land is stretched, with all that stands on it.
+    /// Resizes the terrain. Generated hills and flat land are extended at the same scale. Any other
+    /// terrain is scaled, along with its water level, plant positions and cameras.
     pub fn set_extent(&mut self, size: f32) {
         let ratio = size / std::mem::replace(&mut self.terrain.size, size);
         let is_endless = self.terrain.heightmap.is_none()
@@ -399,7 +402,7 @@ impl Scene {
         let patches = self.plants.iter_mut().flat_map(|plants| &mut plants.stands).chain(&mut self.clearings);
         patches.for_each(|patches| patches.size = (patches.size * up).clamp(1.0, MAX_SIZE_M));
         for view in self.cameras.values_mut().chain(self.path.iter_mut().flat_map(|path| &mut path.points)) {
-            // Someone standing on the ground stays as tall as they were.
+            // A camera near the ground keeps its height above it.
             let stands = view.above_ground && view.position.y < 10.0;
             let moved = view.position * Vec3::new(across, if stands { 1.0 } else { up }, across);
             (view.position, view.look_at) = (moved, view.look_at + moved - view.position);

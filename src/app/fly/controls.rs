@@ -1,4 +1,4 @@
-//! What the keys and the mouse mean.
+//! Maps the keyboard and mouse to actions and movement.
 
 use std::collections::HashSet;
 
@@ -40,10 +40,10 @@ pub enum Action {
     PrintCamera,
 }
 
-/// What has been asked for since the last frame.
+/// The movement input gathered since the last frame.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Input {
-    /// Right, up and ahead.
+    /// The direction of the held keys: x is right, y is up and z is forward.
     pub movement: Vec3,
     pub runs: bool,
     pub mouse_px: Vec2,
@@ -53,7 +53,7 @@ pub struct Input {
 #[derive(Default)]
 pub struct Controls {
     held: HashSet<KeyCode>,
-    /// A key pressed and released between two slow frames still counts for one.
+    /// Keys pressed since the last frame, so that one released again before a slow frame still counts.
     tapped: HashSet<KeyCode>,
     has_mouse: bool,
     input: Input,
@@ -123,7 +123,7 @@ impl Controls {
     }
 
     fn take_mouse(&mut self, takes: bool, window: &Window) {
-        // Each platform offers one of the two grabs; without either, looking still works.
+        // Some platforms support only one of the two grab modes. Mouse look works even if both fail.
         let modes: &[_] =
             if takes { &[CursorGrabMode::Locked, CursorGrabMode::Confined] } else { &[CursorGrabMode::None] };
         let _ = modes.iter().any(|&mode| window.set_cursor_grab(mode).is_ok());

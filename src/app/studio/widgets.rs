@@ -1,4 +1,4 @@
-//! What several panels draw alike.
+//! Widgets that several panels share.
 
 use std::ops::RangeInclusive;
 
@@ -12,8 +12,8 @@ pub struct Knob<'a> {
     pub is_whole: bool,
 }
 
-/// Returns the new value, rounded to what is worth writing in a file. A typed one may lie outside
-/// the slider's range.
+/// Returns the value if the user changed it, rounded to a precision that suits the slider's range.
+/// A typed value may lie outside that range.
 pub fn slider(ui: &mut Ui, Knob { label, help, value, range, is_whole }: Knob<'_>) -> Option<f64> {
     let decimals = if is_whole {
         0

@@ -10,7 +10,7 @@ use crate::lsystem::syntax::arithmetic::expression;
 use crate::lsystem::syntax::modules::check_brackets;
 use crate::lsystem::syntax::scanner::Scanner;
 
-/// The settings with their defaults. The first seven stand in for `F`'s arguments.
+/// The settings with their defaults. The first seven supply any arguments that an `F` leaves out.
 const SETTINGS: [(&str, f64); 12] = [
     ("defaultlength", 1.0),
     ("defaultblengthfactorf", 0.33),
@@ -25,7 +25,7 @@ const SETTINGS: [(&str, f64); 12] = [
     ("radiusfactor", 1.0),
     ("recursiondepth", 1.0),
 ];
-/// No variable in a file can have this name.
+/// The global that counts derivation steps. The name has a space, so no variable in a file can share it.
 const DEPTH: &str = "recursion depth";
 const LEAVES_PER_BRANCH: f64 = 6.0;
 const LEAF_SIZE: f64 = 0.22;
@@ -97,7 +97,7 @@ pub fn parse(text: &str) -> Result<Grammar, Fault> {
     Ok(grammar)
 }
 
-/// `#Name` becomes ` name`, in place.
+/// Turns each `#Name` into ` name`, which the expression parser can read, without changing any offset.
 fn plain_variables(code: &str) -> String {
     let mut is_variable = false;
     let plain = |character: char| {
@@ -118,7 +118,7 @@ fn own_name(name: &str) -> &str {
         "/" => "^",
         "&" => "\\",
         "^" => "/",
-        // Ours would draw.
+        // `G` draws in Wildwood's notation but not in this one, so it is renamed.
         "G" => "Gee",
         _ => name,
     }
@@ -157,7 +157,7 @@ fn at_depth(value: Expr, factor: &str) -> Expr {
     Expr::call("*", [value, shrinking])
 }
 
-/// A width, a spline, and on the last two generations, leaves.
+/// The modules that an `F` becomes: a width, a spline, and leaves in the last two generations.
 fn branch(arguments: Vec<Expr>, span: &Span) -> [Module; 3] {
     let times = |value: Expr, factor: f64| Expr::call("*", [value, Expr::number(factor, span)]);
     let curve =

@@ -22,7 +22,7 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    /// By the lines that each cannot do without.
+    /// Guesses the dialect from a line that every file in it must have, such as the axiom's.
     pub fn of(text: &str) -> Self {
         let squeezed: Vec<String> =
             text.lines().map(|line| line.split_whitespace().collect::<String>().to_lowercase()).collect();
@@ -41,7 +41,8 @@ impl Dialect {
         }
     }
 
-    /// cpfg's macros are expanded in `source`, line for line, so that faults can point into it.
+    /// Parses `source`. For cpfg, its text is replaced by the macro-expanded text, with the same
+    /// line numbers, so that faults can point into it.
     pub fn read(self, source: &mut Source) -> Result<Grammar> {
         let parsed = match self {
             Self::Lsys => Grammar::parse(&source.text),
@@ -53,7 +54,8 @@ impl Dialect {
     }
 }
 
-/// C's two kinds of comment become spaces. Two slashes right after a module are two rolls.
+/// Replaces `/* */` and `//` comments with spaces. A `//` directly after a module is two rolls
+/// instead, unless a space follows it.
 fn blank_c_comments(text: &str) -> Result<String, Fault> {
     let mut code = String::with_capacity(text.len());
     while let Some(slash) = text[code.len()..].find('/').map(|at| code.len() + at) {
@@ -76,7 +78,7 @@ fn blank_c_comments(text: &str) -> Result<String, Fault> {
     Ok(code.clone() + &text[code.len()..])
 }
 
-/// The body of a `surface` line.
+/// Formats triangles as the body of a `surface` declaration.
 fn surface_of(triangles: &[[Vec3; 3]], material: &str) -> String {
     let numbers: Vec<Vec<f32>> = triangles
         .iter()

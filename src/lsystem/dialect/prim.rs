@@ -14,7 +14,7 @@ use crate::lsystem::syntax::arithmetic::{self, MAX_TERMS};
 use crate::lsystem::syntax::modules::check_brackets;
 use crate::lsystem::syntax::scanner::Scanner;
 
-/// The file does not say; Prim's viewer had keys for it.
+/// The notation has no number of steps; Prim's viewer set it from the keyboard.
 const DEFAULT_STEPS: f64 = 3.0;
 const MAX_ARGUMENTS: usize = 8;
 
@@ -45,7 +45,7 @@ pub fn parse(text: &str) -> Result<Grammar, Fault> {
     }
     grammar.axiom = quoted(&mut scanner)?;
 
-    // Chances add up in the order written, and whatever passes 1 is never reached.
+    // A token's probabilities accumulate in file order, and any excess over 1 is dropped.
     let mut chances: HashMap<String, f64> = HashMap::new();
     while !scanner.is_done() {
         let hint = "a rule reads `A : * -> \"…\"` or `A : p(0.5) -> \"…\"`";
@@ -75,8 +75,8 @@ pub fn parse(text: &str) -> Result<Grammar, Fault> {
     Ok(grammar)
 }
 
-/// Prim's rules match a token whatever its arguments, and read a missing one as 0. Ours match on
-/// their number too, so every use of a rewritten token gets as many as the longest.
+/// Prim's rules match a token whatever its arguments, and read a missing one as 0. Wildwood's rules match on
+/// the number of arguments too, so every use of a rewritten token is padded with zeros to the longest.
 fn even_out_arguments(grammar: &mut Grammar) {
     let mut counts: HashMap<String, usize> =
         grammar.growth.iter().map(|rule| (rule.predecessor.head.name.text.clone(), 0)).collect();
@@ -135,7 +135,7 @@ fn quoted(scanner: &mut Scanner<'_>) -> Result<Successor, Fault> {
     Ok(Successor { modules, span: scanner.span_from(start) })
 }
 
-/// Left to right, with no precedence.
+/// Parses arithmetic left to right, with no operator precedence.
 fn sum(scanner: &mut Scanner<'_>) -> Result<Expr, Fault> {
     let mut total = term(scanner)?;
     for _ in 0..MAX_TERMS {

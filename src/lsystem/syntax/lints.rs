@@ -1,4 +1,4 @@
-//! What parses, but is hardly what was meant.
+//! Lints for text that parses but is probably a mistake.
 
 use std::collections::HashSet;
 
@@ -10,8 +10,9 @@ use crate::lsystem::grammar::{Grammar, Head, Module, Name};
 
 const MAX_WARNINGS: usize = 10;
 
-/// `F(0,5)` would draw nothing, and keep a second value that no rule reads: those come first.
-/// `A(0,5)` beside a rule for `A(x)` may be meant.
+/// Finds likely decimal commas, and returns errors and then warnings. `F(0,5)` is an error: it
+/// would draw nothing, and no rule reads its second value. `A(0,5)`, where the rule is for `A(x)`,
+/// might be intended and is only a warning.
 pub fn decimal_commas(grammar: &Grammar, text: &str) -> (Vec<Fault>, Vec<Fault>) {
     let takes_one = |name: &str| name.len() == 1 && "FfG+-&^\\/!".contains(name);
     let patterns =
@@ -33,7 +34,7 @@ pub fn decimal_commas(grammar: &Grammar, text: &str) -> (Vec<Fault>, Vec<Fault>)
     (lost.into_iter().map(fault).collect(), doubtful.into_iter().take(MAX_WARNINGS).map(fault).collect())
 }
 
-/// `Leaf` with no rule is `L e a f`, and its `f` moves the turtle: hardly what was meant.
+/// Warns of undeclared long names: `Leaf` with no rule is read as `L e a f`, and its `f` moves the turtle.
 pub fn words_read_as_letters(grammar: &Grammar, vocabulary: &Vocabulary) -> Vec<Fault> {
     let rewritten: HashSet<_> = grammar.rules().map(|rule| &rule.predecessor.head.name.text).collect();
     let has_rule = |name: &Name| rewritten.contains(&name.text);
@@ -68,7 +69,8 @@ pub fn words_read_as_letters(grammar: &Grammar, vocabulary: &Vocabulary) -> Vec<
     warnings
 }
 
-/// Rules that an earlier one always beats, or whose module never has that many parameters.
+/// Warns of rules that never apply, because an earlier rule always matches first or because the
+/// module is never written with that number of parameters.
 pub fn idle_rules(grammar: &Grammar) -> Vec<Fault> {
     fn identity(head: &Head, count: usize) -> (&str, Option<&str>, usize) {
         (&head.name.text, head.label.as_ref().map(|label| label.text.as_str()), count)

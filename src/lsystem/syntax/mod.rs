@@ -1,4 +1,4 @@
-//! The `.lsys` notation, statement by statement.
+//! Parses the `.lsys` notation, statement by statement.
 
 pub mod arithmetic;
 mod lines;
@@ -59,7 +59,7 @@ fn setting_names() -> impl Iterator<Item = &'static str> {
     OTHER_SETTINGS.into_iter().chain(NUMERIC_SETTINGS.iter().map(|setting| setting.0))
 }
 
-/// Takes `name:` if it starts the statement and is a setting.
+/// Consumes `name:` if the statement starts with it and the name is a known setting.
 fn setting_name(scanner: &mut Scanner<'_>) -> Option<Name> {
     let mut ahead = scanner.clone();
     let name = ahead.identifier("").ok()?;
@@ -84,7 +84,8 @@ pub fn split_off<'a>(scanner: Scanner<'a>, separator: &str) -> (Scanner<'a>, Opt
 }
 
 impl Parser {
-    /// A long name is known from being a predecessor, wherever in the file that is.
+    /// The first pass: collects multi-letter module names from predecessors and `modules:` lines,
+    /// so that a name can be used above the rule that introduces it.
     fn learn_names(&mut self, mut statement: Scanner<'_>) {
         if let Some(setting) = setting_name(&mut statement) {
             while let Some(name) = statement.identifier("").ok().filter(|_| setting.text == "modules") {

@@ -16,7 +16,8 @@ const MAX_NAME_BYTES: usize = 64;
 pub struct Vocabulary(BTreeSet<String>);
 
 impl Vocabulary {
-    /// `FF` stays two modules: a long name needs a lower-case letter, digit or `_` after its first.
+    /// Adds `word` if it is a valid long name, and returns whether it is. A long name needs a
+    /// lower-case letter, digit or `_` after its first character, so that `FF` stays two modules.
     pub fn learn(&mut self, word: &str) -> bool {
         let is_name = word.len() <= MAX_NAME_BYTES && word.chars().skip(1).any(|c| !c.is_uppercase());
         if is_name {

@@ -8,7 +8,7 @@ pub struct Scanner<'a> {
     file: &'a str,
     at: usize,
     end: usize,
-    /// Lets expressions use what other notations add: `?:`, arrays and their functions.
+    /// Enables the expression syntax that only other notations have: `?:`, arrays and extra functions.
     pub is_foreign: bool,
 }
 
@@ -26,7 +26,7 @@ impl<'a> Scanner<'a> {
         self.take(bytes)
     }
 
-    /// What is left, from the next character that is not a space.
+    /// Skips white space, and returns the rest of the statement.
     pub fn rest(&mut self) -> &'a str {
         let rest = self.file[self.at..self.end].trim_start();
         self.at = self.end - rest.len();
@@ -97,7 +97,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Splits round the first of `separators` that stands outside parentheses.
+    /// Returns the parts before and after the first of `separators` that is outside parentheses.
     pub fn split(&self, separators: &[&str]) -> Option<(Self, Self)> {
         let text = &self.file[self.at..self.end];
         let mut depth = 0;
@@ -112,7 +112,7 @@ impl<'a> Scanner<'a> {
         None
     }
 
-    /// Items between commas up to the `)`, once the `(` is eaten.
+    /// Parses comma-separated items and the closing `)`. The caller has consumed the `(`.
     pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
         let mut items = Vec::new();
         while !self.eat(")") {

@@ -1,4 +1,4 @@
-//! The commands of other notations that Wildwood's own has no twin for.
+//! Turtle commands of other notations that have no equivalent in Wildwood's own.
 
 use glam::{DVec3, Quat};
 
@@ -13,7 +13,8 @@ use crate::lsystem::program::Program;
 use crate::lsystem::word::Word;
 use crate::skeleton::{MaterialKey, PartKind};
 
-/// Fills in cpfg's `?P`, `?H`, `?L` and `?U` with the turtle's position or axis where each stands.
+/// Sets the parameters of cpfg's query modules `?P`, `?H`, `?L` and `?U` to the turtle's position,
+/// heading, left or up at that point in the word.
 pub fn answer_queries(program: &Program, word: &mut Word) -> Result<(), Fault> {
     let (mut turtle, mut first) = (Turtle::new(&program.settings), 0);
     for symbol in word.symbols.iter().map(|&id| &program.alphabet[id]) {
@@ -45,7 +46,7 @@ impl Turtle<'_> {
         self.state.look.colour = palette.get((index as usize).min(palette.len().saturating_sub(1))).copied();
     }
 
-    /// Returns whether the module was one of the notation's own.
+    /// Executes the module if it is specific to the notation, and returns whether it was.
     pub(super) fn obey_foreign(&mut self, name: &str, values: &[f64]) -> Result<bool, Problem> {
         let (first, view, state) = (values.first().copied(), &self.settings.view, &mut self.state);
         match (self.settings.notation, name) {
@@ -71,7 +72,7 @@ impl Turtle<'_> {
                 }
             }
             (_, "#") => state.width = first.unwrap_or(state.width + view.width_step).max(0.0),
-            // A line never quite vanishes.
+            // A bare `!` keeps at least a quarter of the width, so that repeating it never reaches 0.
             (_, "!") => {
                 state.width =
                     first.unwrap_or((state.width - view.width_step).max(0.25 * state.width)).max(0.0)
@@ -128,14 +129,14 @@ impl Turtle<'_> {
                     vector(0).unwrap_or(DVec3::splat(first.unwrap_or(1.0))),
                 )?;
             }
-            // Queries draw nothing, and the reader has warned of labels and textures.
+            // Queries draw nothing, and the parser has already warned that labels and textures are skipped.
             "?P" | "?H" | "?L" | "?U" | "@L" | "@Tx" => {}
             _ => return Err(Problem(format!("the command `{command}` is not supported"), "")),
         }
         Ok(())
     }
 
-    /// `size` is along the turtle's left, heading and up.
+    /// Places the surface named `letter`, scaled by `size` along the turtle's left, heading and up.
     fn place_stretched(&mut self, letter: char, rotation: Quat, size: DVec3) -> Result<(), Problem> {
         let surfaces = &self.settings.view.surfaces;
         let index = surfaces.iter().position(|surface| surface.0 == letter);

@@ -1,4 +1,4 @@
-//! Decides which child carries each segment's tube on, so that they share a ring.
+//! Decides which child continues each segment's tube, so that the two share a ring of vertices.
 
 use crate::skeleton::Skeleton;
 
@@ -17,7 +17,7 @@ pub enum Contact {
 #[derive(Debug, Clone, Copy)]
 pub struct Joint {
     pub contact: Contact,
-    /// An `F(0)` set its first ring, so the parent keeps its own last one.
+    /// Whether an `F(0)` set the segment's start radius. If so, its parent keeps its own end radius.
     pub stepped: bool,
 }
 

@@ -35,7 +35,7 @@ pub fn draw(program: &Program, word: &Word) -> Result<(Skeleton, PlantStats), Fa
             turtle.execute(symbol, values, || word.key(index)).map_err(|problem| problem.at(&symbol.span))?;
         }
     }
-    // A cut may have taken the `}` with it.
+    // An unclosed polygon is allowed in a grammar with cuts, since a `%` may have removed the `}`.
     if turtle.sketch.in_polygon() && !program.alphabet.contains(Command::Cut) {
         let brace = program.alphabet.symbols.iter().find(|symbol| symbol.command == Command::OpenPolygon);
         let span = brace.map_or(0..0, |symbol| symbol.span.clone());
@@ -54,13 +54,14 @@ struct State {
     gravity: f64,
     light: f64,
     look: MaterialKey,
-    /// The last segment on the way here, and the first of the step that drew it.
+    /// The last segment drawn on this branch. `step_start` is the first segment of the same step,
+    /// which differs when the step was a curve.
     parent: Option<u32>,
     step_start: u32,
     contact: Contact,
     /// The radius that an `F(0)` gave the next segment's first ring.
     first_ring: Option<f32>,
-    /// cpfg's place in its palette, and where its last cross-section stood.
+    /// For cpfg: the current palette index, and the position of a generalised cylinder's last cross-section.
     colour_index: f64,
     last_section: Option<DVec3>,
 }
@@ -71,7 +72,7 @@ struct Turtle<'a> {
     state: State,
     saved: Vec<State>,
     sketch: Sketch,
-    /// cpfg spells a command with several modules; these are the ones so far.
+    /// The characters read so far of a cpfg command such as `@Gs`, in which each is a separate module.
     spelling: String,
 }
 
@@ -259,7 +260,7 @@ impl<'a> Turtle<'a> {
         self.sketch.add_leaf(position.as_vec3(), frame.rotation(), (size * scale).abs() as f32, parent, look)
     }
 
-    /// Stands on the bark of the last step, heading along it with up pointing outward.
+    /// Moves the turtle onto the bark of the last step, heading along the branch with up pointing outward.
     fn climb_onto_bark(&mut self, fraction: f64, around_deg: f64) {
         let state = &mut self.state;
         let Some(last) = state.parent else { return };
@@ -293,7 +294,7 @@ impl<'a> Turtle<'a> {
                 first_turn + index * turn + vary(20.0),
             );
             self.state.frame.pitch(angle(-lean + vary(15.0)));
-            // Leaves turn their faces to the sky, more or less.
+            // Roll the leaf to face upward, and then by a random angle.
             self.state.frame.level(self.settings.vertical);
             self.state.frame.roll(angle(vary(40.0)));
             self.place(surface, values[1] * (1.0 + vary(0.2)))?;

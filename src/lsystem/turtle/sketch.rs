@@ -14,12 +14,12 @@ use crate::skeleton::{
 };
 
 pub const MAX_NESTING: usize = 1_000_000;
-/// Turns widths in pixels into widths on the plant.
+/// cpfg may give widths in pixels. They are converted as if the plant were this many pixels across.
 const DEFAULT_WINDOW_PX: f32 = 400.0;
 /// Ear clipping is quadratic at worst.
 const MAX_POLYGON_POINTS: usize = 20_000;
 
-/// A fault that does not know its place in the text yet.
+/// A [`Fault`]'s message and hint, before its span is known.
 pub struct Problem(pub String, pub &'static str);
 
 impl Problem {

@@ -1,5 +1,5 @@
-//! Solid patterns: bark and fruit skin. Each is a relief and a colour; the normals follow from the
-//! relief. The image's height runs along the branch.
+//! Solid textures: bark and fruit skin. Each pattern gives a height (its relief) and a colour, and
+//! the normal map is derived from the height. The image's vertical axis runs along the branch.
 
 use std::f32::consts::TAU;
 
@@ -10,7 +10,7 @@ use crate::base::math::smoothstep;
 use crate::base::noise::{cells, fractal};
 use crate::species::material::Pattern;
 
-/// The depth of a relief of 1, as a share of the texture's side.
+/// The height that a relief of 1 represents, as a fraction of the texture's side.
 const RELIEF_DEPTH: f32 = 0.02;
 
 struct Point {
@@ -50,7 +50,7 @@ fn warped(uv: Vec2, across: f32, along: f32) -> Vec2 {
     uv + Vec2::new(across * fractal(uv, 7, 9), along * fractal(uv + 0.5, 11, 6))
 }
 
-/// Grain, with broad patches of lichen green and warm brown.
+/// A colour multiplier: fine grain, with broad patches of lichen green and warm brown.
 fn weathering(uv: Vec2, grain: f32) -> Vec3 {
     let patches = fractal(uv + 0.25, 3, 2);
     (1.0 + grain * fractal(uv, 60, 36))

@@ -19,7 +19,7 @@ pub struct Placement {
     pub base: Vec2,
     /// From the base of the stalk to the tip.
     pub reach: Vec2,
-    /// Width over the blade's length.
+    /// The blade's width over its length.
     pub width: f32,
     pub colour: Vec3,
 }
@@ -47,7 +47,7 @@ pub fn paint_leaf(canvas: &mut Canvas, material: &Material, leaf: Placement) {
 
 /// The blade's relative width at `t` from base to tip.
 fn profile(outline: Outline, t: f32) -> f32 {
-    // A beta curve that peaks at 1. A power under 1 rounds that end; 1 or more points it.
+    // A beta curve that peaks at 1. A power under 1 makes that end round; 1 or more makes it pointed.
     let beta = |base: f32, tip: f32| {
         let peak = base / (base + tip);
         (t / peak).powf(base) * ((1.0 - t) / (1.0 - peak)).powf(tip)
@@ -62,7 +62,7 @@ fn profile(outline: Outline, t: f32) -> f32 {
     }
 }
 
-/// Distance inside a leaf with one midrib.
+/// The approximate signed distance to the edge of a leaf with one midrib, positive inside.
 fn pinnate(material: &Material, point: Vec2, width: f32) -> f32 {
     let (out, t) = (point.x.abs(), point.y);
     if !(0.0..=1.0).contains(&t) {
@@ -82,7 +82,7 @@ fn pinnate(material: &Material, point: Vec2, width: f32) -> f32 {
     half_width - out
 }
 
-/// Midrib and side veins, and the blade quilted between them.
+/// A colour multiplier that draws the midrib and side veins, and shades the bulges between them.
 pub fn blade_shade(point: Vec2, veins: f32) -> Vec3 {
     let out = point.x.abs();
     let stagger = if point.x > 0.0 { 0.35 } else { 0.0 };
@@ -94,7 +94,7 @@ pub fn blade_shade(point: Vec2, veins: f32) -> Vec3 {
     Vec3::splat(quilt).lerp(VEIN_TINT, midrib.max(side_vein))
 }
 
-/// Distance inside, and shade of, a leaf whose lobes spread from one point.
+/// The signed distance (positive inside) and colour multiplier of a leaf whose lobes spread from one point.
 fn palmate(material: &Material, point: Vec2) -> (f32, Vec3) {
     let from_hub = point - Vec2::new(0.0, 0.24);
     let (radius, angle) = (from_hub.length(), from_hub.x.atan2(from_hub.y).abs());
@@ -126,7 +126,7 @@ pub fn paint_flower(
         let across = 2.0 * ((angle / TAU * material.petals as f32).rem_euclid(1.0) - 0.5).abs();
         let edge = 0.35 + 0.65 * (1.0 - across.powf(2.6)).max(0.0).sqrt();
         let streaks = 1.0 - 0.06 * (across * 14.0).sin().abs() - 0.25 * smoothstep(0.8, 1.0, across);
-        // Petals deepen toward the heart, as a tint does when it is laid on twice.
+        // Petals are more saturated toward the centre, where the colour is multiplied by its own hue.
         let petal =
             colour * (colour / colour.max_element().max(1e-3)).lerp(Vec3::ONE, smoothstep(0.15, 0.8, out));
         let stamens = smoothstep(0.6, 0.9, (angle * 13.0).sin()) * smoothstep(0.36, 0.3, out);

@@ -74,7 +74,7 @@ fn mean_by_coverage(texels: &[Vec4]) -> Vec4 {
         .extend(texels.iter().map(|texel| texel.w).sum::<f32>() / texels.len() as f32)
 }
 
-/// A material's own images, read when the species loads so that a bad one is reported then.
+/// The user's images for a material. They are read when the species loads, so a bad one is reported early.
 #[derive(Debug, Clone, Default)]
 pub struct OwnImages {
     colour: Option<Arc<RgbaImage>>,
@@ -110,7 +110,7 @@ fn resized(image: &RgbaImage, decode: impl Fn([u8; 3]) -> Vec3) -> Texture {
     Texture { texels: texels.collect() }.fill_background()
 }
 
-/// One layer for a cut-out; colour and normal for anything else.
+/// Returns one colour layer for a cut-out, and a colour layer and a normal map for anything else.
 pub fn generate(material: &Material, images: &OwnImages, season: Season) -> Vec<Texture> {
     let own_colour = images.colour.as_ref().map(|image| resized(image, linear_from_bytes));
     let colour = material.colour_in(season);
@@ -126,13 +126,13 @@ pub fn generate(material: &Material, images: &OwnImages, season: Season) -> Vec<
     vec![colour, own_normal.unwrap_or(normal)]
 }
 
-/// The layers that all species share: plain, its normal map, the blade, and a tuft of grass.
+/// The layers that all species share: `Layer::Plain`, its normal map, `Layer::Blade`, and a tuft of grass.
 pub fn shared_layers() -> Vec<Texture> {
     let [plain, normal] = bark::paint(Pattern::Plain, Vec3::splat(0.95), Vec3::ZERO);
     vec![plain, normal, blade(), spray::paint_grass()]
 }
 
-/// Veins alone, for leaves whose polygon is their outline.
+/// A solid texture of leaf veins, for leaves whose outline is geometry and not alpha.
 pub fn blade() -> Texture {
     Texture::from_fn(|uv| {
         let shade = leaf::blade_shade(Vec2::new(0.5 * (uv.x - 0.5), 1.0 - uv.y), 7.0);

@@ -67,7 +67,7 @@ fn paint_spray(canvas: &mut Canvas, material: &Material, colour: Vec3) {
     }
 }
 
-/// The main twig first. Side twigs alternate, and shorten toward the tip.
+/// Lays out a spray's twigs, the main one first. Side twigs alternate, and shorten toward the tip.
 fn twigs(material: &Material, random: &mut Random) -> Vec<Twig> {
     let size = material.item_size();
     let tip = Vec2::Y * (1.0 - 0.95 * size).max(0.1);
@@ -145,7 +145,7 @@ fn paint_blossom(canvas: &mut Canvas, material: &Material, site: &Site, random: 
     }
 }
 
-/// Grey, since the ground gives it its colour, and darker toward the roots.
+/// A tuft of grass, darker toward the roots. It is grey because it is tinted with the ground's colour.
 pub fn paint_grass() -> Texture {
     const BLADES: u32 = 90;
     const JOINTS: u32 = 6;

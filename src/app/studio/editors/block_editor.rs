@@ -1,4 +1,4 @@
-//! Draws the rows of `blocks.rs`, and turns clicks and drags into their edits.
+//! Draws the rows of blocks from `blocks.rs`, and turns clicks and drags into edits of the text.
 
 use egui::{Button, Color32, DragValue, Event, Key, RichText, Sense, Ui};
 
@@ -7,16 +7,16 @@ use crate::app::studio::Document;
 use crate::base::source::Span;
 use crate::lsystem::Grammar;
 
-/// What is being dragged: its text, and where in the grammar that is if it is not new.
+/// The block being dragged: its text, and its span in the grammar unless it comes from the palette.
 struct Carried(String, Option<Span>);
 
 #[derive(Default)]
 pub struct BlockEditor {
-    /// A row, and a block in it or the gap at its end.
+    /// The selected row, and the selected block in it. `None` selects the gap at the row's end.
     selected: (usize, Option<usize>),
     clipboard: String,
     new_rule: String,
-    /// The value being typed, which need not make sense until it is entered.
+    /// The offset and text of the formula being typed. It is not parsed until the field loses focus.
     typing: Option<(usize, String)>,
     refusal: Option<String>,
 }
@@ -36,7 +36,7 @@ fn tile(caption: &str, kind: Kind, is_selected: bool) -> Button<'static> {
     button.stroke((if is_selected { 2.0 } else { 0.0 }, Color32::WHITE)).sense(Sense::click_and_drag())
 }
 
-/// A change to the text, and the gesture that it is part of.
+/// The new text, and the id of the gesture that made it. Successive edits with one id are one undo step.
 type Edit = Option<(String, Option<egui::Id>)>;
 
 impl BlockEditor {
@@ -235,7 +235,7 @@ impl BlockEditor {
                         (3.0, Color32::YELLOW),
                     );
                 }
-                // The text may have changed under a drag, if the file did.
+                // Ignore a drop whose span is stale, as it is if the file was reloaded during the drag.
                 let is_current = |carried: &Carried| {
                     carried.1.as_ref().is_none_or(|from| text.get(from.clone()) == Some(&carried.0))
                 };

@@ -15,7 +15,7 @@ pub enum Kind {
     Other,
 }
 
-/// The symbol, what its block is called, and what a new one is written as.
+/// Each command's symbol, its block's caption and kind, and the text that the palette inserts, if it has one.
 pub const VOCABULARY: [(&str, &str, Kind, Option<&str>); 28] = [
     ("F", "forward", Kind::Forward, Some("F(0.5)")),
     ("f", "move", Kind::Forward, Some("f(0.5)")),
@@ -53,7 +53,7 @@ pub struct Block {
     pub symbol: String,
     pub caption: String,
     pub span: Span,
-    /// A bracket stands for all that lies between it and its partner.
+    /// The span that is moved, copied or deleted with this block. For a bracket, the pair and its contents.
     pub group: Span,
     pub values: Vec<Span>,
 }
@@ -133,7 +133,7 @@ pub fn named_modules(grammar: &Grammar) -> Vec<String> {
 }
 
 impl Row {
-    /// What to replace so as to insert before block `index`, or at the end.
+    /// The span to replace in order to insert before block `index`, or at the end if there is no such block.
     pub fn gap(&self, index: usize) -> Span {
         match self.blocks.get(index) {
             Some(block) => block.span.start..block.span.start,
@@ -144,7 +144,7 @@ impl Row {
     }
 }
 
-/// Puts `modules` in the gap, and takes out what they were moved from.
+/// Returns the text with `modules` inserted at `gap`. For a move, the span `moved_from` is removed.
 pub fn inserted(text: &str, gap: Span, modules: &str, moved_from: Option<Span>) -> String {
     let space = |is_needed: bool| if is_needed { " " } else { "" };
     let (before, after) = (&text[..gap.start], &text[gap.end..]);

@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, species: &Species) -> Option<(
 
 pub fn set(document: &mut Document, species: &Species, name: &str, key: &str, value: &str) {
     let gesture = Some(egui::Id::unique((name, key)));
-    // Declaring a predefined material replaces it, so what it was has to be spelt out.
+    // The pattern is written too, so the declaration replaces a predefined material instead of amending it.
     let pattern = species
         .materials()
         .find(|entry| entry.0 == name)

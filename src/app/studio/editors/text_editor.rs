@@ -9,11 +9,11 @@ use crate::base::source::Span;
 const COMMENT: Color32 = Color32::from_rgb(130, 165, 120);
 pub const FAULT: Color32 = Color32::from_rgb(255, 110, 100);
 
-/// `faults` point into `faulty_text`, and are not shown once the text has moved on.
+/// `faults` are spans of `faulty_text`, so they are marked only while the editor holds exactly that text.
 pub fn show(ui: &mut Ui, document: &mut Document, faulty_text: &str, faults: &[Span]) {
     let mut text = document.text().to_owned();
     let mut layouter = |ui: &Ui, text: &dyn TextBuffer, _: f32| {
-        // Lines are not wrapped, since a line's start has a meaning.
+        // Lines are not wrapped, because line starts and indentation matter in a grammar.
         let job = highlighted(text.as_str(), if text.as_str() == faulty_text { faults } else { &[] });
 
         ui.fonts_mut(|fonts| fonts.layout_job(job))
@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, faulty_text: &str, faults: &[S
         .min_size(ui.available_size());
     let response = ui.add(editor.layouter(&mut layouter));
     if response.changed() {
-        // Each word is one step to undo.
+        // Typing is undone a word at a time.
         let ends_word =
             ui.input(|input| input.key_pressed(egui::Key::Space) || input.key_pressed(egui::Key::Enter));
         document.edit(text, Some(response.id).filter(|_| !ends_word));

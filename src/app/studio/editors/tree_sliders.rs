@@ -103,7 +103,7 @@ pub const LISTS: [(&str, [&[Field]; 2]); 4] = [
 
 struct Form {
     toml: DocumentMut,
-    /// With the defaults filled in.
+    /// The tree's parameters, with defaults filled in for those that the text leaves out.
     values: Value,
     gesture: Option<egui::Id>,
 }
@@ -138,7 +138,7 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
     }
 }
 
-/// Replaces a value, keeping the comment beside it, or adds it and any table on its way.
+/// Sets the value at `path`, keeping any comment beside it. Missing keys and tables are created.
 pub fn set(toml: &mut DocumentMut, path: &[&str], mut value: toml_edit::Value) {
     let mut item = toml.as_item_mut();
     for (depth, key) in path.iter().enumerate() {

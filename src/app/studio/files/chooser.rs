@@ -1,4 +1,4 @@
-//! Picks a file to open or write. It lives in the window, so it works on any desktop or none.
+//! A dialog that picks a file to open or write. It is drawn with egui, so it needs no desktop environment.
 
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,7 @@ pub struct Chooser {
     extensions: &'static [&'static str],
     writes: bool,
     path: String,
-    /// The file that the user has been warned is already there.
+    /// The path for which the overwrite warning has been shown. Confirming it again replaces the file.
     warned_of: Option<String>,
     is_new: bool,
 }

@@ -16,7 +16,7 @@ const CHANNELS: [&str; 6] = ["cut out", "colour", "coverage", "normal", "depth",
 
 struct Baked {
     mips: Vec<Pictures>,
-    /// The level, its tiles, and milliseconds planning and on the GPU.
+    /// For each level: its name, its number of tiles, and the milliseconds of planning and of GPU work.
     timings: Vec<[String; 4]>,
 }
 

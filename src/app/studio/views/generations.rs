@@ -1,11 +1,11 @@
-//! The branches as a graph of shoots, after Chojnacki: drawn as one, or as labels on the plant.
+//! Shows the generations of a plant's shoots, after Chojnacki: as a graph, or as labels on the plant.
 
 use egui::{Align2, Color32, FontId, Rect, Ui};
 
 use super::viewport::Viewport;
 use crate::skeleton::Skeleton;
 
-/// More could not be told apart.
+/// A graph with more shoots than this would be unreadable.
 const MAX_IN_GRAPH: usize = 400;
 const MAX_LABELS: usize = 90;
 
@@ -16,7 +16,7 @@ struct Shoot {
     first_segment: usize,
 }
 
-/// The oldest shoots, generation by generation, and how many there are in all.
+/// Up to `most` shoots in breadth-first order from the root, and the plant's total number of shoots.
 fn shoots(skeleton: &Skeleton, most: usize) -> (Vec<Shoot>, usize) {
     let mut children = vec![Vec::new(); skeleton.segments.len() + 1];
     for (index, segment) in skeleton.segments.iter().enumerate() {
@@ -74,7 +74,7 @@ pub fn show_graph(ui: &mut Ui, skeleton: &Skeleton, life: f32) {
         shoots.len()
     ));
     let area = ui.available_rect_before_wrap().shrink(24.0);
-    // Each shoot is as wide as its tips, and shares its width out among its children.
+    // Each shoot gets a width in proportion to the number of tips above it, divided among its children.
     let mut tips = vec![0.0f32; shoots.len()];
     for (index, shoot) in shoots.iter().enumerate().rev() {
         tips[index] = tips[index].max(1.0);

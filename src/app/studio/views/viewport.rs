@@ -14,18 +14,18 @@ use crate::world::Camera;
 
 const FOV_DEG: f32 = 30.0;
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
-/// After this many frames of the same view the picture is clean, and drawing stops.
+/// After this many frames of the same view, temporal averaging has converged and drawing stops.
 const FRAMES_TO_SETTLE: u32 = 20;
 const SWEEP_SECONDS: f32 = 14.0;
-/// From filling the picture to a few pixels.
+/// How many times the sweep doubles the distance: enough to shrink a framed plant to a few pixels.
 const SWEEP_DOUBLINGS: f32 = 7.0;
 
 pub struct Viewport {
     pub pictures: Vec<Texture>,
-    /// How far into the sweep through all distances it is.
+    /// Seconds into the sweep, which moves the camera away and back through every detail level.
     pub sweep_s: Option<f32>,
     target: Vec3,
-    /// Round from +Z, and up from level.
+    /// The camera's azimuth from +Z and its elevation, in radians.
     angles: Vec2,
     distance_m: f32,
     size: UVec2,
@@ -57,7 +57,7 @@ impl Viewport {
             (bounds.centre(), (half_m / (FOV_DEG.to_radians() / 2.0).tan() + 0.3 * size.z).max(0.1));
     }
 
-    /// Call when the preview is a new one.
+    /// Forces a redraw. Call it when the preview has been replaced.
     pub fn forget(&mut self) {
         (self.drawn, self.hour) = (None, None);
     }
@@ -72,7 +72,7 @@ impl Viewport {
         Camera::looking_at(eye.with_y(eye.y.max(0.01 * self.distance_m)), self.target, FOV_DEG)
     }
 
-    /// Returns where the first picture is.
+    /// Shows `count` pictures side by side, handles the mouse, and returns the first picture's rectangle.
     pub fn show(&mut self, ui: &mut Ui, count: usize) -> Rect {
         let (whole, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
         let first = whole.with_max_x(whole.left() + whole.width() / count as f32);

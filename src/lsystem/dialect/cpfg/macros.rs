@@ -1,4 +1,4 @@
-//! The part of C's preprocessor that models use. Every line keeps its number.
+//! The subset of C's preprocessor that cpfg models use. Expansion preserves line numbers.
 
 use std::collections::HashMap;
 
@@ -15,7 +15,7 @@ const DIRECTIVES: [&str; 10] =
 
 #[derive(Default)]
 pub struct Macros {
-    /// Each with its parameters, if it takes any.
+    /// Each macro's parameter names, if it takes any, and its body.
     bodies: HashMap<String, (Option<Vec<String>>, String)>,
     bytes_written: usize,
 }
@@ -36,7 +36,7 @@ impl Macros {
     pub fn expand_file(&mut self, source: &Source, is_included: bool) -> Result<String, Fault> {
         let code = super::super::blank_c_comments(&source.text)?;
         let (mut out, mut start) = (String::new(), 0);
-        // For each open `#if`: whether its lines count now, and whether any of its parts did.
+        // For each open `#if`: whether the current branch is active, and whether any branch has been taken.
         let mut conditions: Vec<(bool, bool)> = Vec::new();
         let mut lines = code.split_inclusive('\n');
         while let Some(line) = lines.next() {

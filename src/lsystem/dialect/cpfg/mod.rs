@@ -38,7 +38,7 @@ const KEYWORDS: [&str; 17] = [
 ];
 const SUPPORTED: [&str; 14] =
     ["@v", "@D", "@M", "@R", "@O", "@o", "@c", "@Gs", "@Gc", "@Ge", "?P", "?H", "?L", "?U"];
-/// These leave the plant's shape as it is, so they get a warning.
+/// Unsupported commands that do not affect the plant's shape, so they get a warning and not an error.
 const LEFT_OUT: [(&str, &str); 2] =
     [("@L", "text labels (`@L`) are not drawn"), ("@Tx", "textures (`@Tx`) are not applied")];
 const FEATURES: [(&str, &str); 6] = [
@@ -80,7 +80,7 @@ pub fn read(source: &mut Source) -> Result<Grammar> {
 }
 
 fn keyword_of(text: &str) -> Option<(&'static str, usize)> {
-    // `AXIOM : test --> …` is a production for five modules.
+    // A line with an arrow is never a keyword: `AXIOM : test --> …` is a production for five modules.
     let head = text.split_inclusive([':', '\n']).next().filter(|_| !text.contains(ARROW))?;
     let spelled = head.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase().replace(" :", ":");
     KEYWORDS
@@ -89,8 +89,9 @@ fn keyword_of(text: &str) -> Option<(&'static str, usize)> {
         .map(|keyword| (keyword, head.len()))
 }
 
-/// A line goes on with the statement before if it is indented or starts with what could only go on,
-/// unless it brings a second arrow.
+/// Splits the text into statements. A line continues the previous statement if it is indented, is
+/// inside braces, or starts with a character that cannot begin a production. A keyword or a second
+/// arrow starts a new statement.
 fn statement_spans(text: &str) -> Vec<Span> {
     let (mut spans, mut start): (Vec<Span>, _) = (Vec::new(), 0);
     let (mut awaits_arrow, mut open_braces, mut counts_braces) = (false, 0, false);
@@ -250,7 +251,7 @@ impl Reader {
         Ok(Successor { modules, span: scanner.span_from(start) })
     }
 
-    /// Here the line is still known, which it is not when the turtle gets there.
+    /// Rejects an unsupported command while parsing, because the turtle would not know which line it is on.
     fn check_command(&mut self, scanner: &mut Scanner<'_>) -> Result<(), Fault> {
         let rest = scanner.rest();
         if !rest.starts_with(['@', '?']) || SUPPORTED.iter().any(|command| rest.starts_with(command)) {

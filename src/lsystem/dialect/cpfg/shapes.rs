@@ -10,7 +10,7 @@ use crate::base::source::Source;
 const CURVE_SAMPLES: usize = 200;
 const PATCH_QUADS: usize = 6;
 
-/// Every word that is a number.
+/// The finite numbers in the text. Other words are skipped.
 pub fn numbers(text: &str) -> Vec<f64> {
     text.split([' ', '\t', '\n', ',', ':'])
         .filter_map(|word| word.parse().ok())
@@ -38,7 +38,7 @@ pub fn functions(source: &Source) -> Result<Vec<(String, Vec<f64>)>> {
         .ok_or_else(|| Error::Invalid(format!("{} is not a function of two or more points", source.name)))
 }
 
-/// A cubic B-spline that is pinned to its ends, read as y of x.
+/// Samples a clamped B-spline, cubic if it has enough points, as y at even steps of x from 0 to 1.
 fn sampled(points: &[DVec2]) -> Vec<f64> {
     let degree = (points.len() - 1).min(3);
     let spans = points.len() - degree;
@@ -75,7 +75,8 @@ fn grid(columns: usize, rows: usize, point: impl Fn(f32, f32) -> Vec3) -> Vec<[V
     triangles.filter(|[a, b, c]| (b - a).cross(c - a).length() > 1e-7).collect()
 }
 
-/// In the turtle's frame, with the contact point at the origin and `SIZE` as the unit.
+/// Tessellates a Bézier surface file into triangles in the turtle's frame, with the contact point
+/// at the origin and `SIZE` as the unit.
 pub fn patches(source: &Source) -> Result<Vec<[Vec3; 3]>> {
     let broken =
         |what: &str| Error::Invalid(format!("{} is not a Bézier surface: it lacks {what}", source.name));
@@ -123,7 +124,7 @@ pub fn patches(source: &Source) -> Result<Vec<[Vec3; 3]>> {
     Ok(triangles.collect())
 }
 
-/// One unit across, as the disc is.
+/// A sphere of diameter 1. The disc has the same diameter.
 pub fn sphere() -> Vec<[Vec3; 3]> {
     grid(10, 6, |round, down| {
         let ((ring, height), (sin, cos)) = ((PI * down).sin_cos(), (TAU * round.fract()).sin_cos());

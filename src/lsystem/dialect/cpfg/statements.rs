@@ -7,7 +7,7 @@ use crate::lsystem::syntax::arithmetic::{expression, expression_above};
 use crate::lsystem::syntax::scanner::Scanner;
 
 const MAX_DEPTH: usize = 32;
-/// Stops an expression before the `=`, which would otherwise compare.
+/// A precedence above every binary operator's, so that an assignment's `=` is not parsed as a comparison.
 const TARGET_STRENGTH: u8 = 9;
 
 pub fn block(scanner: &mut Scanner<'_>) -> Result<Vec<Statement<Expr>>, Fault> {
@@ -50,7 +50,7 @@ fn statement(scanner: &mut Scanner<'_>, depth: usize) -> Result<Vec<Statement<Ex
             scanner.expect("while", "write `do { … } while (test);`")?;
             [once.clone(), vec![Statement::While(test(scanner)?, once)]].concat()
         }
-        // Neither changes the plant: randomness follows `--seed`.
+        // Both are parsed and ignored: printing does not affect the plant, and `--seed` replaces `srand`.
         "srand" | "printf" => {
             scanner.expect("(", "")?;
             scanner.list(|scanner| text_or_expression(scanner))?;
@@ -77,7 +77,7 @@ fn statement(scanner: &mut Scanner<'_>, depth: usize) -> Result<Vec<Statement<Ex
     Ok(statements)
 }
 
-/// Quoted text counts as 0.
+/// Parses an expression or a quoted string. A string evaluates to 0.
 pub fn text_or_expression(scanner: &mut Scanner<'_>) -> Result<Expr, Fault> {
     match scanner.rest().strip_prefix('"').and_then(|rest| rest.find('"')) {
         Some(length) => Ok(Expr::number(0.0, &scanner.take(length + 2).span)),

@@ -1,5 +1,5 @@
-//! The files beside a model: its view file, with the functions and surfaces that it names, and its
-//! colour map or materials.
+//! Reads the files that accompany a cpfg model: its view file, the functions and surfaces that the
+//! view file names, and its colour map or materials.
 
 use std::path::{Path, PathBuf};
 
@@ -29,7 +29,7 @@ const ONE_NUMBER: [&str; 10] = [
 ];
 const MATERIAL_BYTES: usize = 15;
 
-/// The one with the model's name, or else the folder's only one.
+/// Finds the file with this extension and the model's name, or else the only such file in its folder.
 fn beside(model: &Source, extension: &str) -> Option<PathBuf> {
     let folder = if model.folder.as_os_str().is_empty() { Path::new(".") } else { &model.folder };
     let paths = folder.read_dir().ok()?.flatten().map(|entry| entry.path());
@@ -75,7 +75,7 @@ pub fn read_beside(model: &Source, grammar: &mut Grammar) -> Result<()> {
     }
     let Reader { curves, curve_names, .. } = reader;
     grammar.script.curves = curves.into();
-    // A function set's names stand for its functions' numbers.
+    // Each name in a function set becomes a constant that holds the function's number, for `func(n, x)`.
     for (number, name) in curve_names {
         let (name, value) = (Name::new(&name, &(0..0)), Expr::number(number as f64, &(0..0)));
         grammar.definitions.push(Definition { name, value, kind: DefinitionKind::Constant });
@@ -114,7 +114,8 @@ impl Reader<'_> {
         self.grammar.view.surfaces.push((letter, scale));
     }
 
-    /// Lines about cameras, lights and shading are left alone: they are no part of the plant.
+    /// Reads one line of a view file. Cameras, lights and shading are ignored, as they are not part
+    /// of the plant.
     fn line(&mut self, file: &Source, line: &str, span: Span) -> Result<()> {
         let Some((key, value)) = line.split_once(':') else { return Ok(()) };
         let (words, numbers): (Vec<&str>, _) = (value.split_whitespace().collect(), shapes::numbers(value));
@@ -180,7 +181,8 @@ impl Reader<'_> {
                 }
             }
             "surface" => {
-                // A view file may name surfaces that its model never draws, and that are long gone.
+                // Load only the surfaces that the model draws: a view file may name others whose
+                // files are missing.
                 let letter = value.trim_start().chars().next().unwrap_or(' ');
                 if self.model.text.contains(&format!("~{letter}")) {
                     let scale = words.get(2).and_then(|word| word.parse().ok()).unwrap_or(1.0);
