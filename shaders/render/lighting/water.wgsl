@@ -56,14 +56,22 @@ fn reflection(point: vec3f, direction: vec3f, noise: f32) -> vec3f {
         hit = select(hit, vec3(distance_m, canopy.cover, land_sunlight(canopy, canopy.canopy_m)), canopy.canopy_m + CROWNS_ABOVE_CANOPY_M * canopy.cover > at.y);
     }
     let sky = cloudy_sky(direction);
+    // The steps can pass over a narrow ridge. So a ray that met nothing starts from the land that
+    // the picture shows on the horizon, and believes only the picture.
+    var guess_m = hit.x;
     if hit.x == 0.0 {
-        return sky;
+        let horizon = pixel_of(view.clip_from_world * vec4(direction.x, 0.0, direction.z, 0.0));
+        guess_m = depth_m_at(clamp(horizon, vec2(0.0), view.size - 1.0)) - distance(point, view.eye);
+        if guess_m <= 0.0 || guess_m > frame.terrain_size_m {
+            return sky;
+        }
     }
-    let seen = seen_along(point, direction, hit.x);
+    let seen = seen_along(point, direction, guess_m);
     let albedo = mix(REFLECTED_ROCK, REFLECTED_FOREST, saturate(3.0 * hit.y + 1.0 - hit.x / 700.0));
     let land = albedo * (0.35 * hit.z * frame.sun_light + 0.6 * frame.sky_light);
-    let sky_share = select(0.0, seen.trust, seen.distance_m == frame.view_distance_m);
-    let trust = seen.trust - sky_share;
+    let land_trust = select(seen.trust, 0.0, seen.distance_m == frame.view_distance_m);
+    let sky_share = select(seen.trust, 1.0, hit.x == 0.0) - land_trust;
+    let trust = select(land_trust, 1.0, hit.x == 0.0);
     return mix(through_haze(mix(land, seen.light, trust), direction, mix(hit.x, seen.distance_m, trust)), sky, sky_share);
 }
 
