@@ -182,6 +182,23 @@ fn a_slider_changes_the_tree_and_one_undo_restores_the_text() {
 }
 
 #[test]
+fn recolouring_a_predefined_leaf_keeps_its_autumn_colour() {
+    for (name, text) in [("a.lsys", "axiom: F~(leaf)"), ("a.tree", "levels = [{}]\nleaves = [{ count = 3 }]")]
+    {
+        let mut driver = Driver::open(name, text);
+        let leaf_colours = |document: &Document| {
+            let species = crate::species::Species::parse(document.source.clone()).unwrap();
+            let leaf = species.materials().find(|material| material.0 == "leaf").unwrap().1;
+            ["summer", "autumn"].map(|season| leaf.colour_in(season.parse().unwrap()))
+        };
+        let before = leaf_colours(&driver.studio.document);
+        editors::materials::set(&mut driver.studio.document, "leaf", "colour", "#0000ff");
+        let [summer, autumn] = leaf_colours(&driver.studio.document);
+        assert!(summer.z > 0.9 && autumn.abs_diff_eq(before[1], 0.01), "{name}: {summer}, {autumn}");
+    }
+}
+
+#[test]
 fn looking_at_a_built_in_changes_nothing() {
     for name in ["spruce", "apple"] {
         let source = Species::find(name, "".as_ref()).unwrap();

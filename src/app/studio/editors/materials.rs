@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, species: &Species) -> Option<(
                 .changed()
             {
                 let [red, green, blue] = colour;
-                set(document, species, name, "colour", &format!("#{red:02x}{green:02x}{blue:02x}"));
+                set(document, name, "colour", &format!("#{red:02x}{green:02x}{blue:02x}"));
             }
             if ui
                 .button("Image…")
@@ -44,21 +44,16 @@ pub fn show(ui: &mut Ui, document: &mut Document, species: &Species) -> Option<(
     wanted
 }
 
-pub fn set(document: &mut Document, species: &Species, name: &str, key: &str, value: &str) {
+pub fn set(document: &mut Document, name: &str, key: &str, value: &str) {
     let gesture = Some(egui::Id::unique((name, key)));
-    // The pattern is written too, so the declaration replaces a predefined material instead of amending it.
-    let pattern = species
-        .materials()
-        .find(|entry| entry.0 == name)
-        .map(|entry| format!("{:?}", entry.1.pattern).to_lowercase());
-    let pattern = pattern.unwrap_or("plain".into());
+    // No pattern is written: with one, a predefined material would be replaced and lose its autumn colour.
     let mut pairs = vec![(key, value)];
     if key == "image" {
         pairs.push(("colour", "#ffffff"));
     }
     if document.is_tree() {
         let Ok(mut toml) = document.text().parse::<DocumentMut>() else { return };
-        for (key, value) in pairs.into_iter().chain([("pattern", pattern.as_str())]) {
+        for (key, value) in pairs {
             tree_sliders::set(&mut toml, &["materials", name, key], value.into());
         }
         return document.edit(toml.to_string(), gesture);
@@ -71,10 +66,7 @@ pub fn set(document: &mut Document, species: &Species, name: &str, key: &str, va
             .iter()
             .find(|declared| declared.kind == DeclarationKind::Material && declared.name.text == name);
         let Some(body) = declared.map(|declared| &declared.body) else {
-            document.edit(
-                format!("{}\nmaterial {name}: pattern = \"{pattern}\", {key} = {value}\n", text.trim_end()),
-                gesture,
-            );
+            document.edit(format!("{}\nmaterial {name}: {key} = {value}\n", text.trim_end()), gesture);
             continue;
         };
         const OPENING: &str = "it={";

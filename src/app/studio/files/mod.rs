@@ -242,9 +242,7 @@ impl Studio {
             .as_ref()
             .and_then(|_| std::path::absolute(self.document.source.folder.join(".")).ok());
         let path = folder.and_then(|folder| path.strip_prefix(folder).ok()).unwrap_or(path);
-        if let Some(preview) = &self.preview {
-            materials::set(&mut self.document, &preview.species, material, key, &path.to_string_lossy());
-        }
+        materials::set(&mut self.document, material, key, &path.to_string_lossy());
     }
 
     /// Writes the plant as it is shown: its age, its level and its smoothing.
