@@ -7,7 +7,7 @@ use wgpu::{TextureFormat, TextureUsages};
 
 use super::*;
 use crate::Error;
-use crate::gpu::{TextureShape, for_tests};
+use crate::gpu::{Gpu, Texture, TextureShape, choose_adapter, for_tests};
 
 const SIZE: UVec2 = UVec2::splat(64);
 
@@ -79,4 +79,112 @@ fn an_empty_forest_draws_nothing_and_misuse_is_an_error() {
         matches!(Species::from_grammar("axiom: F["), Err(Error::Source { spans, .. }) if spans[0] == (8..9))
     );
     assert!(matches!(Species::load("none.tree"), Err(Error::File { .. })));
+}
+
+/// A device as a game would have it: wgpu's own error handler, which panics, is left in place.
+fn callers_gpu(features: wgpu::Features) -> Option<Gpu> {
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let adapter = choose_adapter(&instance, None).unwrap();
+    let descriptor = wgpu::DeviceDescriptor { required_features: features, ..Default::default() };
+    let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).ok()?;
+    Some(Gpu::borrowed(&device, &queue).unwrap())
+}
+
+/// A thick pole, seen from so near that it fills the middle of the picture.
+struct Closeup {
+    gpu: Gpu,
+    forest: Forest,
+}
+
+impl Closeup {
+    const EYE: Vec3 = Vec3::new(0.0, 2.0, 4.0);
+
+    fn new(gpu: Gpu) -> Self {
+        let grammar = "material bark: pattern = \"plain\", colour = \"#808080\"\naxiom: !(2)F(4)";
+        let pole = Species::from_grammar(grammar).unwrap().grow(&Growth::from_seed(1)).unwrap();
+        let mut forest = Forest::new(&gpu.device, &gpu.queue).unwrap();
+        forest.add(&pole, [0.0; 3], 0.0, 1.0).unwrap();
+        Self { gpu, forest }
+    }
+
+    fn targets(&self, format: TextureFormat) -> [Texture; 2] {
+        [format, TextureFormat::Depth32Float].map(|format| {
+            self.gpu.texture("target", TextureShape::flat(SIZE, format), TextureUsages::RENDER_ATTACHMENT)
+        })
+    }
+
+    fn draw(&mut self, [colour, depth]: &[Texture; 2]) -> crate::Result<()> {
+        while self.forest.update(Self::EYE.into(), Duration::from_secs(1))? > 0 {}
+        let view = look_at_mat4(Self::EYE, Self::EYE.with_z(0.0), Vec3::Y);
+        let camera = Camera::new(
+            view.to_cols_array_2d(),
+            perspective_infinite_reverse(1.0, 1.0, 0.1).to_cols_array_2d(),
+        );
+        self.forest.draw(&camera, &colour.view, &depth.view)
+    }
+
+    /// The middle pixel, in a format of four bytes.
+    fn middle(&mut self, format: TextureFormat) -> u32 {
+        let targets = self.targets(format);
+        self.draw(&targets).unwrap();
+        u32::from_le_bytes(self.gpu.read_picture(&targets[0], 0).unwrap()[(32, 32)].0)
+    }
+}
+
+#[test]
+fn every_target_format_gets_the_same_light() {
+    use TextureFormat::*;
+    fn linear(srgb: f32) -> f32 {
+        crate::base::colour::linear_from_srgb(Vec3::splat(srgb)).x
+    }
+    fn half(bits: u32) -> f32 {
+        half::f16::from_bits(bits as u16).to_f32()
+    }
+    type RedOf = fn(u32) -> f32;
+    let formats: [(TextureFormat, RedOf); 6] = [
+        (Rgba8UnormSrgb, |texel| linear((texel & 0xff) as f32 / 255.0)),
+        (Rgba8Unorm, |texel| linear((texel & 0xff) as f32 / 255.0)),
+        (Bgra8Unorm, |texel| linear((texel >> 16 & 0xff) as f32 / 255.0)),
+        (Rgb10a2Unorm, |texel| linear((texel & 0x3ff) as f32 / 1023.0)),
+        (Rg16Float, half),
+        // An 11-bit float is a half float without its sign and its last four bits.
+        (Rg11b10Ufloat, |texel| half((texel & 0x7ff) << 4)),
+    ];
+    // Not every adapter can draw into the last format.
+    let (gpu, count) = callers_gpu(wgpu::Features::RG11B10UFLOAT_RENDERABLE)
+        .map_or_else(|| (callers_gpu(wgpu::Features::empty()).unwrap(), 5), |gpu| (gpu, 6));
+    let reds: Vec<f32> = formats[..count]
+        .iter()
+        .map(|(format, red_of)| red_of(Closeup::new(gpu.clone()).middle(*format)))
+        .collect();
+    println!("{reds:?}");
+    assert!(
+        (0.02..0.5).contains(&reds[0]) && reds.iter().all(|red| (red / reds[0] - 1.0).abs() < 0.04),
+        "{reds:?}"
+    );
+}
+
+#[test]
+fn a_gpu_error_on_the_callers_device_is_an_error_and_the_forest_recovers() {
+    let mut closeup = Closeup::new(callers_gpu(wgpu::Features::empty()).unwrap());
+    let before = closeup.middle(TextureFormat::Rgba8Unorm);
+    let destroyed = closeup.targets(TextureFormat::Rgba8Unorm);
+    destroyed[0].raw.destroy();
+    assert!(matches!(closeup.draw(&destroyed), Err(Error::Gpu(message)) if message.contains("destroyed")));
+    assert_eq!(closeup.middle(TextureFormat::Rgba8Unorm), before);
+}
+
+#[test]
+fn losing_the_callers_device_is_an_error_before_and_after_the_forest_is_built() {
+    for draws_first in [false, true] {
+        let mut closeup = Closeup::new(callers_gpu(wgpu::Features::empty()).unwrap());
+        let targets = closeup.targets(TextureFormat::Rgba8Unorm);
+        if draws_first {
+            closeup.draw(&targets).unwrap();
+        }
+        closeup.gpu.device.destroy();
+        for _ in 0..2 {
+            assert!(matches!(closeup.draw(&targets), Err(Error::Gpu(_))));
+        }
+    }
 }

@@ -18,6 +18,8 @@ mod shader;
 #[cfg(test)]
 mod tests;
 mod timestamps;
+#[cfg(test)]
+pub mod twin;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;

@@ -1,6 +1,9 @@
 //! A compute rasteriser that draws a sheet's tiles into the atlas. It takes a few tiles at a time, a
 //! *slice*, so that a bake can be spread over several frames.
 
+#[cfg(test)]
+mod twin;
+
 use bytemuck::{Pod, Zeroable};
 use encase::ShaderType;
 use glam::{UVec2, Vec4};

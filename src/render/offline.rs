@@ -28,7 +28,12 @@ impl Renderer {
         size: UVec2,
         progress: impl FnMut(usize),
     ) -> Result<()> {
+        let revision = self.shadow_inputs(shot).revision;
         self.build_what_fits(shot, size, progress)?;
+        // Otherwise real-time frames would pick up the new levels' shadows only after a while.
+        if self.shadow_inputs(shot).revision != revision {
+            self.shadows.invalidate();
+        }
         self.check_nothing_refused()
     }
 

@@ -13,14 +13,36 @@ fn in_folder(folder: &Path, grammar: &str) -> Result<Species> {
     Species::parse(Source { folder: folder.into(), ..Source::new("test.lsys", grammar) })
 }
 
+/// The streamer's workers grow a species' variants side by side, in whatever order the camera asks.
 #[test]
-fn a_seed_names_one_individual_at_any_thread_count() {
-    for species in builtin_names().map(builtin) {
-        let [one, four] = [1, 4].map(|threads| on_threads(threads, || skeleton(&species, 5, "summer")));
-        assert!(species.warnings.is_empty() && one.is_finite() && one == four, "{}", species.name());
-        let other = skeleton(&species, 6, "summer").axis_bounds();
-        let moved = other.max.distance(one.axis_bounds().max) + other.min.distance(one.axis_bounds().min);
-        assert!(moved > 0.01 * other.size().length(), "{}", species.name());
+fn a_seed_names_one_individual_whatever_is_grown_before_it_or_beside_it() {
+    for name in builtin_names() {
+        let alone = [5, 6].map(|seed| skeleton(&builtin(name), seed, "summer"));
+        let (species, start) = (builtin(name), std::sync::Barrier::new(3));
+        std::thread::scope(|scope| {
+            for seeds in [[5, 6], [6, 5], [6, 6]] {
+                let (species, start, alone) = (&species, &start, &alone);
+                scope.spawn(move || {
+                    start.wait();
+                    for seed in seeds {
+                        assert!(skeleton(species, seed, "summer") == alone[seed as usize - 5], "{name}");
+                    }
+                });
+            }
+        });
+        assert!(species.warnings.is_empty() && alone[0].is_finite(), "{name}");
+        let [one, other] = alone.each_ref().map(Skeleton::axis_bounds);
+        let moved = other.max.distance(one.max) + other.min.distance(one.min);
+        assert!(moved > 0.01 * other.size().length(), "{name}");
+    }
+}
+
+/// Painting is the one part of making a plant that is split among threads.
+#[test]
+fn textures_are_the_same_at_any_thread_count() {
+    for species in ["oak", "apple"].map(builtin) {
+        let [one, four] = [1, 4].map(|threads| on_threads(threads, || species.textures(Season::default())));
+        assert!(one.len() >= 3 && one == four, "{}", species.name());
     }
 }
 

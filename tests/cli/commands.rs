@@ -13,7 +13,7 @@ pub fn folder_with_scene() -> TempDir {
     folder
 }
 
-fn assert_has(report: &Value, paths: &str) {
+pub fn assert_has(report: &Value, paths: &str) {
     for path in paths.split_whitespace() {
         assert!(
             report.pointer(&format!("/{path}")).is_some_and(|value| !value.is_null()),
@@ -50,23 +50,6 @@ fn bake_writes_its_atlas_layout_and_trace() {
     assert_eq!(layout["size"], serde_json::json!([colour.width(), colour.height()]));
     assert!(colour.pixels().any(|texel| texel[3] == 255));
     assert_has(&read("trace.json"), "traceEvents/0/ts traceEvents/0/dur");
-}
-
-#[test]
-fn bench_reports_what_it_drew() {
-    let report = json(
-        folder_with_scene().path(),
-        "bench wood.toml --frames 2 --size 160x90 --camera aerial --lod mesh --trees 20",
-    );
-    assert_has(
-        &report,
-        "adapter frame_ms/median frame_ms/p99 cpu_ms passes_ms/light draw_calls gpu_bytes first_frame_ms",
-    );
-    assert_eq!(
-        [&report["trees"], &report["unique_plants"], &report["trees_per_lod"]["impostor"]],
-        [20, 1, 0]
-    );
-    assert!(number(&report["trees_per_lod"]["mesh"]) > 0.0 && number(&report["triangles"]) > 1000.0);
 }
 
 #[test]

@@ -22,14 +22,16 @@ fn every_grammar_gives_its_expected_figures() {
 }
 
 #[test]
-fn hondas_tree_has_the_papers_quads() {
-    let baked = json(grammars(), "bake honda.lsys --section-size 64 --views 2");
+fn bake_reports_the_papers_table_for_hondas_tree() {
+    let baked = json(grammars(), "bake honda.lsys --section-size 16 --views 2");
     let column = |key: &str| {
         baked["levels"].as_array().unwrap().iter().map(|level| number(&level[key])).collect::<Vec<_>>()
     };
     assert_eq!(column("level"), [1.0, 2.0, 3.0, 4.0, 5.0]);
     assert_eq!(column("sections"), [64.0, 57.0, 35.0, 11.0, 1.0]);
     assert_eq!(column("quads"), [128.0, 114.0, 70.0, 22.0, 2.0]);
+    // The paper counts empty sections too. `render::tests::counts` checks these against a real frame.
+    assert_eq!(column("quads_drawn"), [128.0, 114.0, 70.0, 22.0, 2.0]);
 }
 
 #[test]

@@ -1,8 +1,12 @@
 //! Runs the `wildwood` program as its users do.
 
+mod bench;
 mod commands;
+#[cfg(target_os = "linux")]
+mod drivers;
 mod exports;
 mod grammars;
+mod release;
 mod samples;
 #[cfg(target_os = "linux")]
 mod window;

@@ -42,22 +42,37 @@ pub struct Window {
     printed: std::sync::mpsc::Receiver<String>,
     display: String,
     id: String,
-    _server: Running,
+    server: Running,
+    /// Holds the display's pixels and the studio's drafts.
+    state: tempfile::TempDir,
 }
 
 impl Window {
     fn open(folder: &Path, arguments: &str) -> Self {
+        Self::open_scaled(folder, arguments, 1)
+    }
+
+    /// The screen is 1920x1080 points, each `scale` pixels wide.
+    fn open_scaled(folder: &Path, arguments: &str, scale: u32) -> Self {
+        let state = tempfile::tempdir().unwrap();
+        let screen = format!("{}x{}x24", 1920 * scale, 1080 * scale);
         let (server, mut lines) = start(
             Command::new("Xvfb")
-                .args(["-displayfd", "1", "-screen", "0", "1280x720x24", "-noreset"])
+                .args(["-displayfd", "1", "-screen", "0", &screen, "-noreset", "-fbdir"])
+                .arg(state.path())
                 .stderr(Stdio::null()),
         );
         let display = format!(":{}", lines.next().unwrap().unwrap());
-        let (program, lines) =
-            start(wildwood(folder, arguments).env("DISPLAY", &display).env_remove("WAYLAND_DISPLAY"));
+        let (program, lines) = start(
+            wildwood(folder, arguments)
+                .env("DISPLAY", &display)
+                .env_remove("WAYLAND_DISPLAY")
+                .env("XDG_STATE_HOME", state.path())
+                .env("WINIT_X11_SCALE_FACTOR", scale.to_string()),
+        );
         let (sender, printed) = std::sync::mpsc::channel();
         std::thread::spawn(move || lines.map_while(Result::ok).try_for_each(|line| sender.send(line)));
-        let mut window = Self { program, printed, display, id: String::new(), _server: server };
+        let mut window = Self { program, printed, display, id: String::new(), server, state };
         window.id = eventually("the window", || {
             window.send("search --onlyvisible --name Wildwood").lines().next().map(String::from)
         });
@@ -85,6 +100,26 @@ impl Window {
             let line = self.printed.try_iter().filter(|line| line.starts_with("position")).last()?;
             line.trim_end_matches(']').rsplit(' ').next()?.parse().ok()
         })
+    }
+
+    /// The button is held for a moment, so that a slow frame sees it.
+    fn click(&self, x: u32, y: u32) {
+        self.send(&format!("mousemove --window WINDOW {x} {y} sleep 0.2 mousedown 1 sleep 0.5 mouseup 1"));
+    }
+
+    /// Whether a pixel of the screen has the blue of a chosen tab.
+    fn is_highlighted(&self, x: usize, y: usize) -> bool {
+        // Xvfb keeps its screen as an XWD file: a header, a colour table, and rows of BGRX pixels.
+        let screen = std::fs::read(self.state.path().join("Xvfb_screen0")).unwrap();
+        let field = |index: usize| u32::from_be_bytes(screen[4 * index..][..4].try_into().unwrap()) as usize;
+        let (header_bytes, row_bytes, colours) = (field(0), field(12), field(19));
+        let pixel = &screen[header_bytes + 12 * colours + y * row_bytes + 4 * x..];
+        pixel[0] > 100 && pixel[2] < 20
+    }
+
+    fn draft(&self, name: &str) -> Option<String> {
+        let folder = self.state.path().join("wildwood/recovery").read_dir().ok()?.next()?.ok()?;
+        std::fs::read_to_string(folder.path().join(name)).ok()
     }
 
     fn exits_cleanly(mut self) -> bool {
@@ -136,4 +171,52 @@ fn the_studio_saves_from_its_real_window_and_exits_cleanly() {
     assert_eq!(saved, include_str!("../../assets/plants/fern.lsys"));
     window.send("key ctrl+q");
     assert!(window.exits_cleanly());
+}
+
+#[test]
+fn the_studio_survives_resizing_while_it_bakes_the_atlas() {
+    let folder = tempfile::tempdir().unwrap();
+    let window = Window::open(folder.path(), "view oak");
+    eventually("the Atlas tab", || {
+        window.click(454, 39);
+        window.send("sleep 0.5");
+        window.is_highlighted(436, 39).then_some(())
+    });
+    for step in 0..60 {
+        window.send(&format!(
+            "windowsize WINDOW {} {} sleep 0.15",
+            1000 + step % 5 * 40,
+            600 + step % 3 * 30
+        ));
+    }
+    window.send("key ctrl+q");
+    assert!(window.exits_cleanly());
+}
+
+#[test]
+fn an_unsaved_edit_outlives_the_loss_of_the_display() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::open(folder.path(), "view aspen");
+    let edited = eventually("a draft", || {
+        // The slider for the tree's height.
+        window.click(130, 121);
+        window.draft("aspen.tree")
+    });
+    let changed: Vec<_> = edited
+        .lines()
+        .filter(|line| !include_str!("../../assets/plants/aspen.tree").contains(line))
+        .collect();
+    assert!(matches!(changed[..], [line] if line.starts_with("height = ")), "{changed:?}");
+
+    window.server.0.kill().unwrap();
+    eventually("the exit", || window.program.0.try_wait().unwrap());
+    assert_eq!(window.draft("aspen.tree"), Some(edited));
+}
+
+#[test]
+fn at_twice_the_scale_the_studio_opens_with_twice_the_pixels() {
+    let folder = tempfile::tempdir().unwrap();
+    let window = Window::open_scaled(folder.path(), "view fern", 2);
+    let geometry = window.send("getwindowgeometry WINDOW");
+    assert!(geometry.contains("2560x1440"), "{geometry}");
 }

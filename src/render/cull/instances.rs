@@ -69,13 +69,14 @@ fn group_neighbours(trees: &mut [Instance]) {
 fn pack(tree: &Instance, bounds: Bounds, first_variant: u32) -> [u32; 3] {
     let place =
         ((tree.position - bounds.min) / bounds.size().max(Vec3::splat(1e-9)) * 65535.0).round().as_uvec3();
-    let scale = (tree.scale.log2() * SCALE_STEPS_PER_DOUBLING + 128.5) as u8;
     let UVec2 { x, y: z } = place.xz();
+    [x | z << 16, place.y | (first_variant + u32::from(tree.variant)) << 16, pack_scale_yaw_and_seed(tree)]
+}
+
+/// The shaders hash this word for all that is random about the tree.
+pub fn pack_scale_yaw_and_seed(tree: &Instance) -> u32 {
+    let scale = (tree.scale.log2() * SCALE_STEPS_PER_DOUBLING + 128.5) as u8;
     let seed =
         Key::default().cell(tree.position.x.to_bits() as i32, tree.position.z.to_bits() as i32).bits() as u16;
-    [
-        x | z << 16,
-        place.y | (first_variant + u32::from(tree.variant)) << 16,
-        u32::from(scale) | u32::from(tree.yaw) << 8 | u32::from(seed) << 16,
-    ]
+    u32::from(scale) | u32::from(tree.yaw) << 8 | u32::from(seed) << 16
 }

@@ -2,14 +2,14 @@
 
 use super::*;
 
-/// The ferns are out of sight. They make it a crowd, which is drawn with specks.
+/// The ferns are out of sight. They are there because only a scene of 1,000 plants is drawn with specks.
 const SCENE: &str = "terrain = { size = 100, height = 0 }
     sky.wind = 0
     plants = [
         { species = 'maple', positions = [[0, 0]] },
         { species = 'fern', count = 1000, variants = 1, view_distance = 1 },
     ]";
-/// That of a 50° view, 720 pixels tall.
+/// The focal length of a 50° view, 720 pixels tall.
 const FOCAL_PX: f32 = 772.0;
 const GROWTH_PER_FRAME: f32 = 1.02;
 /// A fade lasts five frames, so this many on either side show what is usual.

@@ -1,9 +1,15 @@
 //! Picture tests. They draw with a real adapter, and fail without one.
 
+mod counts;
+mod cull_twin;
+mod known_answers;
 mod lod_error;
 mod lod_popping;
+mod portability;
+mod references;
 mod scenes;
 mod shaders;
+mod submissions;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -15,13 +21,38 @@ use image::RgbaImage;
 use super::{Framing, Lod, PlantPreview, Renderer, Settings, Shot, Target, framed_plant};
 use crate::base::picture_error::mean_flip;
 use crate::base::source::Source;
-use crate::gpu::{TextureShape, for_tests};
+use crate::gpu::{Filter, Gpu, TextureShape, for_tests};
 use crate::species::{Growth, Species};
 use crate::world::{Camera, Scene, World};
 
+const SIZE: UVec2 = UVec2::new(320, 180);
+
+const WOOD: &str = "terrain = { size = 320, height = 25 }
+    plants = [
+        { species = 'spruce', count = 1400, variants = 1, spacing = 4 },
+        { species = 'honda', count = 600, variants = 1, spacing = 4 },
+    ]
+    cameras.ground = { position = [0, 1.7, 60], look_at = [0, 4, 0], above_ground = true, clearing = 9 }
+    cameras.aerial = { position = [0, 45, 150], look_at = [0, 0, 40], above_ground = true }";
+
 fn scene_renderer(scene: &str, settings: Settings) -> Renderer {
+    scene_renderer_on(for_tests(), scene, settings)
+}
+
+fn scene_renderer_on(gpu: &Gpu, scene: &str, settings: Settings) -> Renderer {
     let world = World::new(&Scene::parse(&Source::new("test.toml", scene)).unwrap()).unwrap();
+    Renderer::new(gpu, Arc::new(world), settings).unwrap()
+}
+
+/// Every `species` of the scene is this grammar.
+fn grammar_renderer(scene: &str, grammar: &str, settings: Settings) -> Renderer {
+    let scene = Scene::parse(&Source::new("test.toml", scene)).unwrap();
+    let world = World::with_species(&scene, |_| Species::parse(Source::new("test.lsys", grammar))).unwrap();
     Renderer::new(for_tests(), Arc::new(world), settings).unwrap()
+}
+
+fn shot_from(renderer: &Renderer, camera: &str) -> Shot {
+    Shot { camera: renderer.world.camera(Some(camera)).unwrap(), time_s: 0.0 }
 }
 
 fn plant_world(name: &str, elevation_deg: f32) -> World {
@@ -44,13 +75,13 @@ fn picture(renderer: &mut Renderer, camera: Camera, size: UVec2, samples: Option
 /// One frame as the window draws it.
 fn live_frame(renderer: &mut Renderer, shot: &Shot, size: UVec2, budget: Duration) -> RgbaImage {
     let format = wgpu::TextureFormat::Rgba8Unorm;
-    let screen = for_tests().texture(
+    let screen = renderer.gpu.texture(
         "screen",
         TextureShape::flat(size, format),
         wgpu::TextureUsages::RENDER_ATTACHMENT,
     );
     renderer.draw(shot, Target { view: &screen.view, format, size }, 1.0).unwrap();
-    let picture = for_tests().read_picture(&screen, 0).unwrap();
+    let picture = renderer.gpu.read_picture(&screen, 0).unwrap();
     renderer.update(budget).unwrap();
     picture
 }
@@ -69,6 +100,7 @@ fn area_and_colour(picture: &RgbaImage) -> (f32, Vec3) {
 /// Set `WILDWOOD_TEST_PICTURES` to a folder to look at what the tests compare.
 fn keep(name: &str, picture: &RgbaImage) {
     if let Some(folder) = std::env::var_os("WILDWOOD_TEST_PICTURES") {
+        std::fs::create_dir_all(&folder).unwrap();
         picture.save(Path::new(&folder).join(format!("{name}.png"))).unwrap();
     }
 }

@@ -1,18 +1,8 @@
-//! Whole scenes: culling, overflow, the error of the ladder, and flight.
+//! Whole scenes: culling, overflow, the error of the detail levels, and flight.
 
 use super::*;
 use crate::base::colour::{bytes_from_linear, linear_from_bytes};
 use crate::render::lod::levels::{IMPOSTOR, LEVELS};
-
-const SIZE: UVec2 = UVec2::new(320, 180);
-
-const WOOD: &str = "terrain = { size = 320, height = 25 }
-    plants = [
-        { species = 'spruce', count = 1400, variants = 1, spacing = 4 },
-        { species = 'honda', count = 600, variants = 1, spacing = 4 },
-    ]
-    cameras.ground = { position = [0, 1.7, 60], look_at = [0, 4, 0], above_ground = true, clearing = 9 }
-    cameras.aerial = { position = [0, 45, 150], look_at = [0, 0, 40], above_ground = true }";
 
 fn from_camera(renderer: &mut Renderer, name: &str, size: UVec2, samples: u32) -> RgbaImage {
     picture(renderer, renderer.world.camera(Some(name)).unwrap(), size, Some(samples))
@@ -64,7 +54,7 @@ fn more_trees_than_the_list_can_hold_are_an_error() {
 }
 
 #[test]
-fn the_ladder_errs_little_more_than_full_meshes_do() {
+fn the_detail_levels_err_little_more_than_full_meshes_do() {
     let [mut mesh, mut auto] =
         [Lod::Mesh, Lod::Auto].map(|lod| scene_renderer(WOOD, Settings { lod, ..Settings::default() }));
     // The truth is drawn four times as large and scaled down: 32 samples to a pixel, against the usual 8.

@@ -15,7 +15,7 @@ use crate::render::post::tonemap::ToneMapping;
 use crate::render::shaders;
 use crate::render::terrain::grass::{GrassGrid, Tuft};
 
-fn all() -> Vec<Shader> {
+pub fn all() -> Vec<Shader> {
     [&crate::mesh::SHADERS[..], &crate::mesh::AGE_SHADERS, &crate::impostor::SHADERS, shaders::ALL].concat()
 }
 
