@@ -1,5 +1,6 @@
 //! The compute baker beside the usual method, one render pass for each view. Both draw the same mesh
-//! into the same views, with four samples to a texel and the back faces of wood culled. Only ours also makes mips and dilates.
+//! into the same views, with four samples to a texel and the back faces of wood culled.
+//! Only ours also makes mips and dilates.
 
 use glam::{Mat4, UVec2, Vec4};
 use wgpu::{TextureFormat, TextureUsages};

@@ -5,6 +5,7 @@ mod attachment;
 mod foliage;
 mod grow;
 mod limits;
+mod overrides;
 mod parameters;
 mod shape;
 mod stem;

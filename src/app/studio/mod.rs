@@ -5,6 +5,7 @@ mod document;
 mod editors;
 mod files;
 mod forest;
+mod inspector;
 mod preview;
 #[cfg(test)]
 mod tests;

@@ -9,8 +9,9 @@ const SIZE: UVec2 = UVec2::new(256, 144);
 /// Drivers round differently, and so dither differently. This many samples average most of that away.
 const SAMPLES: u32 = 32;
 /// Limits on the mean FLIP error: of the whole picture, and of its worst block, which catches a small fault.
-const MAX_MEAN_ERROR: f32 = 0.025;
-const MAX_BLOCK_ERROR: f32 = 0.07;
+/// lavapipe and SwiftShader differ by up to 0.030 and 0.077. The faults in the last test start at 0.18 a block.
+const MAX_MEAN_ERROR: f32 = 0.035;
+const MAX_BLOCK_ERROR: f32 = 0.1;
 const BLOCK_SIDE: u32 = 16;
 
 const SHORE: &str = "seed = 3

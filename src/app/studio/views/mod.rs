@@ -2,5 +2,4 @@
 
 pub mod atlas_view;
 pub mod generations;
-mod inspector;
 pub mod viewport;

@@ -2,8 +2,8 @@
 
 use egui::{ComboBox, Slider, Ui};
 
-use crate::app::studio::Studio;
-use crate::app::studio::preview::Display;
+use super::Studio;
+use super::preview::Display;
 use crate::render::{LEVEL_NAMES, Lod};
 use crate::smooth::{Scheme, Smoothing};
 
