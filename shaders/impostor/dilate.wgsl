@@ -1,6 +1,6 @@
 // Vagtborg's alpha dilation, on the way into the atlas. Bilinear filtering would blend the black of
-// empty texels into every edge, so each takes the mean of its covered neighbours and stays empty.
-// Bilinear filtering reaches one texel, so one round on each mip is enough.
+// empty texels into every edge, so each empty texel takes the mean colour of its covered neighbours and
+// keeps an alpha of 0. Bilinear filtering reaches one texel, so one round on each mip is enough.
 #include "impostor/tile.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> slice: Slice;
@@ -31,7 +31,7 @@ fn main(thread: Thread) {
         colour = vec4(0u);
 
         for (var n = 0u; n < 9u; n++) {
-            // Off the tile's low edges this wraps round, and so fails the same test as the high ones.
+            // At the left and top edges the unsigned subtraction wraps, so one test rejects all four sides.
             let neighbour = place + vec2(n % 3u, n / 3u) - 1u;
             if all(neighbour < size) {
                 let source = texels[texel_at(tile, neighbour, slice.mip)];

@@ -1,4 +1,4 @@
-// One thread for each texel shades the triangles that won its samples, and averages them.
+// One thread for each texel shades the nearest triangle at each of its samples, and averages them.
 #include "impostor/triangle.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> slice: Slice;

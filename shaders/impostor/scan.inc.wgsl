@@ -25,7 +25,7 @@ fn largest(values: vec3f) -> f32 {
     return max(values.x, max(values.y, values.z));
 }
 
-// Draws every `stride`th row of the triangle, from its `first`.
+// Draws every `stride`th row of the triangle, starting `first` rows below its top.
 fn scan(tile: GpuTile, id: u32, shape: Triangle, first: u32, stride: u32) {
     let size = vec2f(tile.size * SAMPLES_PER_SIDE);
     let rows = vec2u(clamp(ceil(vec2(smallest(shape.y), largest(shape.y)) - 0.5), vec2(0.0), size.yy));
@@ -34,7 +34,7 @@ fn scan(tile: GpuTile, id: u32, shape: Triangle, first: u32, stride: u32) {
     let depth_steps = f32((1u << (32u - tile.id_bits)) - 1u);
 
     for (var row = rows.x + first; row < rows.y; row += stride) {
-        // Each weight is linear along the row, and the span is where none is negative.
+        // Barycentric weights are linear along the row. The span to draw is where none is negative.
         let at_start = weights_at(shape, sample_point(vec2(0u, row)));
         let crossings = -at_start / select(per_column, vec3(1e-20), per_column == vec3(0.0));
         let enters = largest(select(vec3(0.0), crossings, per_column >= vec3(0.0)));
@@ -44,7 +44,8 @@ fn scan(tile: GpuTile, id: u32, shape: Triangle, first: u32, stride: u32) {
         for (var column = columns.x; column < columns.y; column++) {
             let weights = at_start + per_column * f32(column);
             let alpha = textureSampleLevel(materials, material_sampler, mapping.uvs * weights, mapping.layer, mapping.mip).a;
-            // A random threshold covers as many samples as the leaf would, however small it is.
+            // With a random threshold, a leaf covers its true share of samples on average, however
+            // small it is.
             if alpha > hash_unit(id * 0x9e3779b9u + (row << 12u) + column) {
                 let depth = u32(saturate(dot(shape.z, weights)) * depth_steps);
                 atomicMax(&samples[sample_index(tile, vec2(column, row))], depth << tile.id_bits | (id + 1u));

@@ -17,13 +17,13 @@ struct GpuTile {
     wood_count: u32,
     // Of a sample's 32 bits, this many name the triangle and the rest hold its depth.
     id_bits: u32,
-    // Where its share of the slice's texels and of the rasteriser's threads starts.
+    // The index of its first texel in the slice, and of its first rasteriser thread.
     first_texel: u32,
     first_thread: u32,
 }
 
 struct Slice {
-    // Of the mip being written; tiles lie end to end in the scratch buffers.
+    // The slice's texels in the mip being written. Tiles lie end to end in the scratch buffers.
     texel_count: u32,
     mip: u32,
 }

@@ -1,5 +1,6 @@
-// A plant part-way through its life; `src/skeleton/age.rs` is the CPU's twin. A segment moves with
-// all of its ancestors, so three passes find each one's own pose, compose the poses, and place things.
+// A plant part-way through its life; `src/skeleton/age.rs` does the same on the CPU. A segment moves
+// with all of its ancestors, so three passes find each one's own pose, compose the poses, and then move
+// the segments, leaves and polygons.
 #include "mesh/skeleton.inc.wgsl"
 
 struct Ageing {
@@ -37,7 +38,7 @@ fn thickness(segment: Segment, life: f32) -> vec2f {
     return sqrt(share * sqrt(share));
 }
 
-// Where a point that the parent carries lies while the parent is short and thin.
+// Moves a point attached to `parent` to where it is at this `life`, when the parent is shorter and thinner.
 fn carried(point: vec3f, parent: Segment, life: f32) -> vec3f {
     let direction = segment_direction(parent);
     let fraction = saturate(dot(point - parent.start, direction) / max(parent.length, 1e-30));

@@ -36,7 +36,7 @@ fn pack_rotation(rotation: vec4f) -> u32 {
     return bits.x | bits.y << 10u | bits.z << 20u | dropped << 30u;
 }
 
-// The parent's turn, with the point's place in `shift`.
+// Poses a point attached to `parent`: `turn` is the parent's rotation, and `shift` the new position.
 fn placed(point: vec3f, parent: u32) -> Pose {
     if parent == NO_PARENT {
         return Pose(AT_REST.turn, point, NO_PARENT);

@@ -1,4 +1,4 @@
-// One thread for each segment finds how it sits on its parent.
+// One thread for each segment finds its pose relative to its parent.
 #include "mesh/age.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> ageing: Ageing;

@@ -1,4 +1,4 @@
-// One thread for each polygon gives its outline a normal, texture coordinates and paint.
+// One thread for each polygon gives its outline a normal, texture coordinates and a material.
 #include "mesh/skeleton.inc.wgsl"
 #include "mesh/crown_ao.inc.wgsl"
 

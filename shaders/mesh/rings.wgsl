@@ -1,5 +1,5 @@
-// One thread walks each tube and frames its rings. The frame is carried from ring to ring by the
-// shortest turn, so bark never twists, and v is summed on the way, so bark never jumps.
+// One thread walks each tube and works out each ring's centre and axes. The axes are carried from ring to
+// ring by the shortest rotation, so bark never twists. Texture v is summed on the way, so bark never jumps.
 #include "mesh/tube.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> meshing: Meshing;
@@ -78,11 +78,11 @@ fn main(thread: Thread) {
         // The gentler slope wins, so that a tip or a step does not shade the long band beside it.
         let gentler = select(slope, slope_before, abs(slope_before) < abs(slope));
         let ring_slope = select(gentler, slope + slope_before, radius == 0.0);
-        // Lobes are buttresses: deep at the foot and faint above it.
+        // Lobes are ridges round a trunk, like buttress roots: deep at the foot and faint above it.
         let lobe_depth = tube.lobe_depth * mix(0.4, 1.6, saturate(1.0 - distance_m / tube.flare_length_m));
         rings[station] = Ring(here.centre, radius, tangent, ring_slope, side, v, knee, min(lobe_depth, 0.9));
 
-        // Bark keeps its proportions as the tube narrows, down to half its size.
+        // The bark repeats more often as the tube narrows, to keep its proportions, down to half size.
         let repeat_m = PI * (radius + next_radius) / tube.repeats;
         v += step_m / max(repeat_m, 0.5 * tube.tile_m);
         distance_m += step_m;

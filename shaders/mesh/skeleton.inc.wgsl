@@ -1,4 +1,4 @@
-// What all the meshing passes read: the packed skeleton and how it is painted.
+// What all the meshing passes read: the packed skeleton and its materials.
 #include "common/dispatch.inc.wgsl"
 #include "common/math.inc.wgsl"
 #include "mesh/vertex.inc.wgsl"
@@ -17,7 +17,7 @@ struct Leaf {
     position: array<f32, 3>,
     rotation: u32,
     link: u32,
-    // A half float, with the material's index above it.
+    // The size, as a half float, is in the low half, and the material's index in the high.
     size: u32,
 }
 

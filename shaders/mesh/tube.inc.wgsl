@@ -6,7 +6,7 @@ struct Tube {
     station_count: u32,
     sides: u32,
     first_vertex: u32,
-    // Makes up for flat sides, and for thin twigs that this level leaves out.
+    // Scales the radius, to make up for the area lost to flat sides and to twigs that this level leaves out.
     radius_gain: f32,
     // How often the bark repeats round it, and the metres that one repeat should cover.
     repeats: f32,
@@ -23,11 +23,11 @@ struct Tube {
 
 struct Station {
     segment: u32,
-    // Along the segment. A root's is its depth in metres.
+    // How far along the segment, from 0 to 1. For STATION_ROOT, the depth below its start in metres.
     fraction: f32,
     kind: u32,
     tube: u32,
-    // Of the band that joins it to the station before.
+    // Where the triangles that join it to the station before start in the index buffer.
     first_index: u32,
 }
 

@@ -45,7 +45,7 @@ impl<T: Send + 'static> Task<T> {
     }
 }
 
-/// A worker must not outlive the GPU's driver.
+/// Cancels the worker and waits for it, so that it cannot use the GPU while the driver shuts down.
 impl<T> Drop for Task<T> {
     fn drop(&mut self) {
         self.reporter.cancel.request();

@@ -16,7 +16,8 @@ impl Watch {
         Self(paths.into_iter().map(|path| (path.clone(), stamp(&path))).collect())
     }
 
-    /// Since the last call. A file that is missing for a moment has not changed yet.
+    /// Whether any file has changed since the last call. A missing file counts as unchanged, since an
+    /// editor may be saving it.
     pub fn has_changed(&mut self) -> bool {
         let changed = |(path, before): &mut (PathBuf, Option<_>)| {
             stamp(path).is_some_and(|now| before.replace(now) != Some(now))

@@ -59,7 +59,7 @@ impl AppWindow {
         let display = Box::new(event_loop.owned_display_handle());
         let instance =
             wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(display));
-        // With no driver at all there is no surface either, and the driver is the thing to report.
+        // The adapter's error comes first: with no driver the surface fails too, but the driver is the cause.
         let surface = instance.create_surface(window.clone());
         let adapter = choose_adapter(&instance, surface.as_ref().ok())?;
         let surface = surface.map_err(cannot_open)?;
@@ -67,7 +67,7 @@ impl AppWindow {
         let mut configuration = surface
             .get_default_config(&adapter, 1, 1)
             .ok_or_else(|| cannot_open("the adapter cannot draw to it"))?;
-        // egui blends in gamma space, and the renderer can write to either kind.
+        // Prefers a non-sRGB format, because egui blends in gamma space. The renderer takes either.
         let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
         configuration.format = surface
             .get_capabilities(&adapter)
@@ -95,7 +95,7 @@ impl AppWindow {
         self.size().as_vec2() / self.raw.scale_factor() as f32
     }
 
-    /// Of the display that the window is on, if the system tells.
+    /// The refresh rate of the window's display, if the system reports it.
     pub fn refresh_rate_hz(&self) -> Option<f32> {
         let millihertz = self.raw.current_monitor()?.refresh_rate_millihertz()?;
         Some(millihertz as f32 / 1000.0)

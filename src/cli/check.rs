@@ -26,7 +26,7 @@ pub fn run(files: &[String], dialect: Option<Dialect>) -> Result<()> {
     }
 }
 
-/// Growing it finds what parsing cannot: a division by zero, or a word that explodes.
+/// Grows the plant, to find what parsing cannot: a division by zero, or a derivation that gets too large.
 fn check_plant(file: &str, dialect: Option<Dialect>) -> Result<String> {
     let skeleton = setup::species(file, dialect)?
         .grow(&setup::growth(&NatureFlags::default(), &PlantFlags::default()))?

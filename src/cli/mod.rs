@@ -22,7 +22,7 @@ use crate::base::error::Result;
 use crate::world::Scene;
 use arguments::{Arguments, Command, Fly};
 
-/// `--age -1` is then a number out of range, not an unknown flag.
+/// Allows negative numbers, so that `--age -1` is reported as out of range, not as an unknown flag.
 fn parse_arguments() -> Arguments {
     let command = Arguments::command().mut_subcommands(|command| command.allow_negative_numbers(true));
     Arguments::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit())

@@ -133,7 +133,7 @@ impl Portrait<'_> {
         };
         let mut world = framed_plant(species, growth, framing, size)?;
         world.sky.hour = picture.hour.unwrap_or(world.sky.hour);
-        // The air is still unless a moment in the wind is asked for.
+        // There is no wind unless `--time` is given.
         world.sky.wind = picture.time.map_or(0.0, |_| Sky::DEFAULT_WIND);
         let shot = Shot { camera: world.camera(None)?, time_s: picture.time.unwrap_or(0.0) };
         let settings = Settings {

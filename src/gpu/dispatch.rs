@@ -2,7 +2,8 @@
 
 /// Threads in a workgroup.
 pub const GROUP_SIZE: u32 = 64;
-/// Wide dispatches wrap into rows of this many groups; see `linear_index` in `common/dispatch.inc.wgsl`.
+/// Wide dispatches wrap into rows of at most this many groups; see `linear_index` in
+/// `common/dispatch.inc.wgsl`.
 pub const GROUPS_PER_ROW: u32 = 1024;
 
 /// Enough workgroups for one thread per item.

@@ -39,7 +39,7 @@ impl Gpu {
     /// Fails if any error has been reported since the device was opened.
     pub fn check(&self) -> Result<()> {
         if locked(&self.first_error).is_some() {
-            // Only a poll delivers the news of a lost device.
+            // The cause may be a lost device, and wgpu calls that callback only during a poll.
             drop(self.poll_device(wgpu::PollType::wait_indefinitely()));
         }
         locked(&self.first_error).clone().map_or(Ok(()), |message| Err(Error::Gpu(message)))
@@ -67,7 +67,7 @@ impl Gpu {
     }
 }
 
-/// How an [`Error::Gpu`] for a full GPU reads. The command line adds which flags to change.
+/// The message of the out-of-memory [`Error::Gpu`]. The command line adds which flags to change.
 pub const OUT_OF_MEMORY: &str = "the GPU is out of memory";
 
 fn describe(error: wgpu::Error) -> String {

@@ -54,7 +54,7 @@ pub struct Gpu {
     pub info: Arc<wgpu::AdapterInfo>,
     shader_folder: Option<Arc<Path>>,
     first_error: Arc<Mutex<Option<String>>>,
-    /// Submitting threads share this lock, and configuring a surface takes it alone.
+    /// Held for reading to submit, and for writing to configure a surface.
     submissions: Arc<RwLock<()>>,
     allocations: Arc<resource::Allocations>,
     caches: Arc<pipeline::Caches>,

@@ -54,7 +54,7 @@ pub struct TextureShape {
     pub size: UVec2,
     pub format: TextureFormat,
     pub mips: u32,
-    /// Makes it an array.
+    /// `Some` makes it an array texture, even with one layer.
     pub layers: Option<u32>,
 }
 

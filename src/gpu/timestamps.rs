@@ -21,7 +21,8 @@ pub enum Timing {
 }
 
 impl Timing {
-    /// Timestamps if the device has them. Their samples may still be rejected one by one.
+    /// Timestamps if the device has them, or else no timing. A recorder's timestamps may still be
+    /// rejected as bad.
     pub fn without_waiting(gpu: &Gpu) -> Self {
         if gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY) {
             Self::Timestamps
@@ -126,7 +127,7 @@ pub struct PendingTicks(Vec<(Readback, Arc<QuerySet>)>);
 
 /// The times of one recorder's passes, which may still be on their way.
 pub struct Timings {
-    /// With wall times, which timestamps replace if there are any.
+    /// These hold wall times. `try_read` uses the timestamps instead, if there are any.
     pub(super) passes: Vec<PassTime>,
     pub(super) ticks: PendingTicks,
     pub(super) ns_per_tick: f64,
@@ -155,8 +156,8 @@ impl Timings {
     }
 }
 
-/// Turns each pass's start and end tick into its time. `None` if the ticks cannot be true: Metal can
-/// leave them zero, stale or out of order (wgpu#9414). The passes took no longer than `wall`.
+/// Turns each pass's start and end tick into its time. `None` if the ticks are impossible: Metal can
+/// leave them zero, stale or out of order. `wall` is an upper bound on the total.
 pub(super) fn pass_times(
     names: impl Iterator<Item = &'static str>,
     ticks: &[[u64; 2]],

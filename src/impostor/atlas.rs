@@ -1,4 +1,5 @@
-//! The one pair of textures that holds every sheet. It grows downward as sheets are added.
+//! The one pair of textures that holds every sheet (the baked tiles of one level). It grows downward as
+//! sheets are added.
 
 use glam::{UVec2, Vec3};
 use guillotiere::{AllocId, AllocatorOptions, AtlasAllocator, size2};

@@ -14,7 +14,7 @@ use crate::gpu::{Buffer, Constant, GROUP_SIZE, Gpu, Kernel, Named, Recorder, Sha
 use crate::mesh::{Materials, Mesh, VERTEX_CONSTANTS};
 use crate::species::texture::SIDE;
 
-/// The smallest tile; every tile is a whole number of these.
+/// The texels in the smallest tile. Every tile's count is a multiple of this.
 const BLOCK_TEXELS: u32 = 64;
 const SAMPLES_PER_SIDE: u32 = 2;
 const QUEUE_CAPACITY: u32 = 1 << 16;

@@ -20,7 +20,8 @@ pub struct AtlasOptions {
     pub section_texels: u32,
     /// Along each side of the impostor's square of views.
     pub views: u32,
-    /// The longer side of each view; by default, what fits the usual size in memory.
+    /// The longer side of each view, in texels. By default, the largest that fits
+    /// `Octahedral::DEFAULT_BYTES`.
     pub tile_side: Option<u32>,
 }
 
@@ -31,10 +32,10 @@ impl Default for AtlasOptions {
 }
 
 pub struct BakedLevel {
-    /// Empty ones included. The impostor has none.
+    /// The number of sections, empty ones included. `None` for the impostor.
     pub sections: Option<usize>,
     pub sheet: Sheet,
-    /// The mesh that is drawn among the sections.
+    /// The thick limbs, which are drawn as a mesh along with the sections.
     pub limbs: Option<Plan>,
     pub origin: UVec2,
     pub triangles: u64,
@@ -150,7 +151,7 @@ impl BakedLevel {
 }
 
 impl BakedSet {
-    /// The corner of the atlas that holds anything.
+    /// The size of the part of the atlas that is in use, from its origin.
     pub fn used_size(&self) -> UVec2 {
         self.levels.iter().map(|level| level.origin + level.sheet.size).fold(UVec2::ONE, UVec2::max)
     }

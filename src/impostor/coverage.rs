@@ -1,9 +1,9 @@
 //! How much a section covers from each of 13 directions: its box's axes and diagonals.
 //!
-//! A turned quad shows the coverage of the view that was baked, which may be far from what is true
-//! in between: leaves that lie edge-on to two views can face the diagonal squarely. The table lets
-//! the quad grow or shrink to the true area. It is relative to the ellipsoid in the box, which is
-//! what a turned quad follows by itself.
+//! A quad that turns toward the eye still shows its baked view's coverage, which may be far from the
+//! true coverage between views: leaves that are edge-on to two views can face the diagonal squarely.
+//! The table lets the quad grow or shrink to the true area. Values are relative to the outline of the
+//! ellipsoid inside the box, because turning already gives the quad that much.
 
 use glam::{Quat, Vec2, Vec3};
 
@@ -25,7 +25,7 @@ pub type DirectionalCoverage = [u8; 16];
 struct Piece {
     corner: Vec3,
     edges: [Vec3; 2],
-    /// What it covers is this vector's part along the view, or for a rod, across it.
+    /// The area that it covers is this vector's component along the view, or for a rod, across the view.
     area: Vec3,
     is_rod: bool,
 }
@@ -88,7 +88,8 @@ pub fn measure(
     boxes.iter().enumerate().map(table).collect()
 }
 
-/// Equal shares of the pieces' area, in the box's frame: place, area, and whether it is a rod.
+/// Cuts the pieces into patches of equal area. Returns each one's place and area vector in the box's
+/// frame, and whether it is from a rod.
 fn patches(pieces: &[Piece], frame: Quat, centre: Vec3) -> Vec<(Vec3, Vec3, bool)> {
     let share =
         (pieces.iter().map(|piece| piece.area.length()).sum::<f32>() / PATCHES).max(f32::MIN_POSITIVE);
@@ -112,7 +113,7 @@ fn table(patches: &[(Vec3, Vec3, bool)], size: Vec3) -> DirectionalCoverage {
         let code = index as i32 + 14;
         let direction = (glam::IVec3::new(code / 9, code / 3 % 3, code % 3) - 1).as_vec3().normalize();
         let (right, up) = (direction / size).normalize().any_orthonormal_pair();
-        // The grid spans 1.5 boxes, and its cells follow the ellipsoid's shadow.
+        // The grid is 1.5 times as wide as the box, and stretched like the outline of the box's ellipsoid.
         let cell_area = (direction / size).length() * size.element_product() * (1.5 / GRID as f32).powi(2);
         let mut depths = [0.0f32; GRID * GRID];
         for &(place, area, is_rod) in patches {

@@ -113,7 +113,7 @@ impl Octahedral {
             * ALIGNMENT
     }
 
-    /// How many texels across the plant comes out in such tiles.
+    /// The plant's size in texels when it is baked into tiles of this size.
     pub fn plant_texels(specimen: &Specimen, hull: &Hull, tile: UVec2) -> f32 {
         let texel_area = 2.0 * hull.radius() * hull.tallest_outline() / tile.element_product() as f32;
         specimen.size_m() / texel_area.sqrt()

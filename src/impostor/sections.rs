@@ -15,7 +15,8 @@ use crate::skeleton::{Bounds, Grouping, SECTION_LEVELS};
 const TILE_STEP: u32 = 1 << (Sections::MIPS - 1);
 /// A side has ten bits in a [`SectionCard`].
 const MAX_TILE: u32 = 1024 - TILE_STEP;
-/// For a plant with no `< >`: the span of a section at levels 1 to 4, as a share of the plant.
+/// For a plant that marks no sections with `< >`: a section's span at levels 1 to 4, as a share of the
+/// plant's size.
 const BRANCHING_SPANS: [f32; 4] = [0.22, 0.26, 0.31, 0.37];
 /// Limbs with at least this radius stay mesh.
 const LIMB_RADIUS_TEXELS: f32 = 0.7;
@@ -107,8 +108,8 @@ fn limb_radius(specimen: &Specimen, texel_m: f32) -> f32 {
     thick.select_nth_unstable_by(MAX_LIMB_SEGMENTS, |a, b| b.total_cmp(a)).1.next_up()
 }
 
-/// Tries the section's own frame and an upright one, each rolled onto the content's widest
-/// direction, and keeps the box with the smaller faces.
+/// Finds a box for each section. Tries the section's own frame and an upright one, each rotated about
+/// its Y axis to line up with the content's widest direction, and keeps the box with less surface area.
 fn tight_boxes(
     specimen: &Specimen,
     grouping: &Grouping,
@@ -154,7 +155,7 @@ fn facing_outward((frame, bounds): (Quat, Bounds)) -> (Quat, Bounds) {
     (frame * Quat::from_mat3(&Mat3::from_diagonal(signs)), if bounds.is_empty() { bounds } else { flipped })
 }
 
-/// No box is quite flat, so that each of its views has an area.
+/// The box's size, with flat boxes thickened a little so that each view has an area.
 pub(super) fn padded_size(bounds: Bounds) -> Vec3 {
     bounds.size().max(Vec3::splat(0.03 * bounds.size().max_element() + 1e-7))
 }

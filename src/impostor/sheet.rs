@@ -27,7 +27,7 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// Fills shelves with the tallest tiles first.
+    /// Shelf packing: fills rows from left to right, tallest tiles first.
     pub fn pack(mut tiles: Vec<Tile>, mips: u32) -> Self {
         let area: u64 = tiles.iter().map(|tile| u64::from(tile.size.element_product())).sum();
         let widest = tiles.iter().map(|tile| tile.size.x).max().unwrap_or(1);

@@ -11,7 +11,7 @@ pub const CELLS: usize = 20;
 const BLOCKING_SHARE: f32 = 0.25;
 /// Light that has bounced between leaves keeps the darkest part from going black.
 const DARKEST: f32 = 0.22;
-/// What an outer leaf sees, with the crown behind it. That much counts as fully open.
+/// The share of the sky that an outer leaf sees, with the crown behind it. That much counts as unoccluded.
 const OUTER_OPENNESS: f32 = 0.8;
 
 pub struct CrownAo {
@@ -64,7 +64,7 @@ impl CrownAo {
     }
 }
 
-/// The foliage between each cell and the outside, along `step`, summed in one sweep from there.
+/// The optical depth from each cell to the grid's edge along `step`, summed in one sweep in from that edge.
 fn optical_depths(extinction: &[f32], step: IVec3, step_m: f32) -> Vec<f32> {
     let mut depths = vec![0.0; extinction.len()];
     let backward = (step.z, step.y, step.x) > (0, 0, 0);

@@ -8,7 +8,7 @@ use crate::gpu::{Gpu, Recorder, Timing};
 #[derive(Debug, Clone, Default)]
 pub struct CpuMesh {
     pub vertices: Vec<Vertex>,
-    /// One for each vertex.
+    /// The material index of each vertex.
     pub looks: Vec<u16>,
     pub wood: Vec<u32>,
     pub foliage: Vec<u32>,
@@ -47,7 +47,8 @@ impl CpuMesh {
 }
 
 impl Plan {
-    /// For each tube of the first part, the vertices of its rings. A ring ends where it began.
+    /// For each tube of the first part, the vertices of its rings. A ring's last vertex repeats its
+    /// first position.
     pub fn rings_of_first_part(&self) -> impl Iterator<Item = Vec<std::ops::Range<usize>>> {
         let stations = |tube: &super::plan::Tube| {
             &self.stations[tube.first_station as usize..][..tube.station_count as usize]

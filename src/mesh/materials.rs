@@ -7,7 +7,7 @@ use crate::gpu::{Filter, Gpu, Texture, TextureShape};
 use crate::species::Layer;
 use crate::species::texture::{self, SIDE};
 
-/// Places in [`texture::shared_layers`].
+/// Indices into [`texture::shared_layers`].
 const PLAIN_LAYER: u32 = 0;
 const BLADE_LAYER: u32 = 2;
 pub const GRASS_LAYER: u32 = 3;
@@ -40,7 +40,7 @@ impl Materials {
             size: UVec2::splat(SIDE),
             format: wgpu::TextureFormat::Rgba8UnormSrgb,
             mips: SIDE.ilog2() + 1,
-            // wgpu's OpenGL backend takes a multiple of six square layers for a cube map.
+            // wgpu's OpenGL backend mistakes a multiple of six square layers for a cube map, so add one.
             layers: Some(layers.len() as u32 + u32::from(gpu.is_opengl() && layers.len().is_multiple_of(6))),
         };
         let array = gpu.texture("materials", shape, wgpu::TextureUsages::empty());

@@ -8,12 +8,12 @@ pub(super) fn span_m(outline: &[Vec3]) -> f32 {
     outline.iter().copied().collect::<Bounds>().size().length()
 }
 
-/// Newell's normal, as long as the area.
+/// The polygon's normal, with its area as the length (Newell's method).
 pub fn area_vector(outline: &[Vec3]) -> Vec3 {
     outline.windows(2).map(|edge| (edge[0] - outline[0]).cross(edge[1] - outline[0])).sum::<Vec3>() / 2.0
 }
 
-/// Clips ears in the outline's own plane. Triangles wind the way the outline does.
+/// Triangulates by ear clipping in the outline's own plane. Triangles wind the way the outline does.
 pub(super) fn triangulate(outline: &[Vec3]) -> Vec<u32> {
     let Some(normal) = area_vector(outline).try_normalize() else { return Vec::new() };
     let (x, y) = normal.any_orthonormal_pair();

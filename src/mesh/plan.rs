@@ -70,7 +70,7 @@ pub struct Part {
 #[derive(Debug, Default)]
 pub struct Plan {
     pub parts: Vec<Part>,
-    /// Wide, so that a plant too large to mesh is refused instead of wrapping round.
+    /// 64 bits, so that a plant too large to mesh is refused instead of overflowing the count.
     pub vertex_count: u64,
     pub index_count: u64,
     pub(super) tubes: Vec<Tube>,

@@ -21,7 +21,8 @@ pub struct Simplification {
 impl Simplification {
     pub const FULL: Self = Self { pixel_m: 0.0, leaf_px: 0.0 };
 
-    /// The meshes among the detail levels: 0 is the full one, and each further one is for half the size on screen.
+    /// For the mesh levels. `times` is 0 for the full mesh, and each step after 1 halves the size on
+    /// screen that it is made for.
     pub fn reduced(times: u32, plant_size_m: f32) -> Self {
         if times == 0 {
             return Self::FULL;

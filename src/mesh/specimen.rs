@@ -19,7 +19,7 @@ pub struct Specimen {
     /// Where its species' textures start in [`super::Materials`].
     pub first_layer: u32,
     pub(super) crown_ao: CrownAo,
-    /// For each material, how many of its leaves or tubes thinning may replace with one.
+    /// For each material, the limit on thinning: at least one in this many of its leaves or tubes is kept.
     pub(super) most_thinning: Vec<f32>,
 }
 

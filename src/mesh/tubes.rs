@@ -183,7 +183,7 @@ impl<'a> TubePlanner<'a> {
             let segment = self.segment(index);
             while let Some(extra_m) = extras.next_if(|&extra_m| extra_m < distance_m + segment.length) {
                 let fraction = (extra_m - distance_m) / segment.length;
-                // Too near a knee, two rings would cross.
+                // A ring too near a bend would cut through the ring at the bend.
                 if (1.0 - fraction) * segment.length > 0.3 * segment.radii()[1] && fraction > 0.01 {
                     add(index, fraction, STATION_RING);
                 }
@@ -223,7 +223,7 @@ impl<'a> TubePlanner<'a> {
         }
     }
 
-    /// Whether one straight band would stray too far from these segments, or lose a colour.
+    /// Whether one straight band would stray too far from these segments, or span a change of material.
     fn strays(&self, run: &[u32]) -> bool {
         let (first, last) = (self.segment(run[0]), self.segment(run[run.len() - 1]));
         let chord = Segment::new(first.start, last.end(), [first.radii()[0], last.radii()[1]], None, 0);

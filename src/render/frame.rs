@@ -18,7 +18,7 @@ pub struct Recorded {
 
 impl Renderer {
     /// Draws one frame and adds it to the TAA history, from where the caller tone-maps it.
-    /// `picture_height` is the finished picture's, which is less than the frame's when supersampling.
+    /// `picture_height` is the output's height. When supersampling, the render targets are taller.
     pub(super) fn record(
         &mut self,
         recorder: &mut Recorder,

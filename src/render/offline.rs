@@ -76,7 +76,7 @@ impl Renderer {
         let feedback = Feedback(readback.wait(&self.gpu)?);
         let overflowed = self.culler.make_room(&feedback)?;
         self.streamer.apply_feedback(feedback.wanted_px());
-        // A list that was cut short under-counted its triangles too.
+        // An overflowed list also under-counted its triangles, so cull again now that there is room.
         if overflowed { self.read_requests_blocking(shot, size, all_round) } else { Ok(()) }
     }
 
@@ -90,7 +90,7 @@ impl Renderer {
         }
     }
 
-    /// Draws a finished picture. With no `samples` for each pixel, the quality decides.
+    /// Draws a finished picture. `samples` is for each pixel, and defaults to the quality preset's.
     pub fn still(
         &mut self,
         shot: &Shot,

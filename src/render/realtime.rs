@@ -25,7 +25,7 @@ pub fn baking_budget(frame_time: Duration) -> Duration {
     frame_time.mul_f32(0.2).max(Duration::from_millis(2))
 }
 
-/// About the newest frame that the GPU has reported on.
+/// Figures for the newest frame that the GPU has reported on.
 #[derive(Debug, Clone, Default)]
 pub struct Statistics {
     /// In the order of [`super::LEVEL_NAMES`]. A tree that is fading counts for its finer level.
@@ -36,7 +36,7 @@ pub struct Statistics {
     pub cascades_drawn: u32,
     /// Empty if the frame was not timed, or its timestamps were bad.
     pub passes: Vec<PassTime>,
-    /// The meshing and baking that the last `update` found finished.
+    /// The meshing and baking passes whose times arrived during the last `update`.
     pub streaming_passes: Vec<PassTime>,
     /// Levels that are wanted and not yet ready, and those that do not fit the memory budget.
     pub pending_levels: usize,

@@ -25,7 +25,7 @@ pub enum Lod {
     /// Vagtborg's rules, with the first interval in metres: meshes near the eye, sections beyond.
     Logarithmic(f32),
     Linear(f32),
-    /// The rest draw every tree at one level.
+    /// This and the choices below draw every tree at one level.
     Mesh,
     /// Reduced once or twice.
     ReducedMesh(u32),
@@ -34,7 +34,7 @@ pub enum Lod {
 }
 
 impl Lod {
-    /// The one level that stands for this choice, as in an export. A distance rule has none.
+    /// The single level to use where only one can be, as in an export. `None` for a distance rule.
     pub fn level(self) -> Option<LodLevel> {
         match self {
             Self::Auto | Self::Mesh => Some(LodLevel::Mesh(0)),
@@ -59,7 +59,7 @@ pub struct Settings {
     pub plants_only: bool,
     /// The tallest that a plant is expected to be on screen, when one level is forced on it.
     pub forced_level_px: f32,
-    /// For the ground, bark and leaves. With none, the adapter decides.
+    /// For the ground, bark and leaves. `None` chooses by the kind of adapter.
     pub filter: Option<Filter>,
     pub grass: bool,
     /// Gives each tree its own tint, lean and level thresholds.
@@ -111,7 +111,7 @@ pub(super) struct Preset {
 }
 
 impl Preset {
-    /// The height above the ground from which no tuft is in range.
+    /// When the eye is this high above the ground, no grass is in range.
     pub fn grass_reach_m(&self) -> f32 {
         0.75 * self.grass_cells as f32 * self.grass_cell_m
     }

@@ -10,14 +10,14 @@ pub const SPECK_BATCH: u32 = 1;
 pub const NO_BATCH: u32 = u32::MAX;
 pub const MAX_BATCHES: usize = 4096;
 pub const DISTANCE_BANDS: usize = 32;
-/// Indirect dispatches are this wide, and as tall as they need to be.
+/// Indirect dispatches are at most this many groups wide, and have as many rows as they need.
 pub const GROUPS_PER_INDIRECT_ROW: u32 = 16;
 pub const SCALE_STEPS_PER_DOUBLING: f32 = 28.0;
 /// Room round a plant for wind, lean and turned billboards, as a share of its size.
 pub const BOUNDS_MARGIN: f32 = 0.1;
 /// Each tree's level thresholds are moved by up to this share, so that no ring shows where levels change.
 pub const LEVEL_SPREAD: f32 = 0.12;
-/// Two levels cross-fade over this share of a threshold, above it.
+/// Two levels cross-fade between a threshold and (1 + this) times that threshold.
 pub const FADE_WIDTH: f32 = 0.1;
 /// A tree that covers fewer texels of a shadow map is left out of it.
 pub const MIN_CASTER_PX: f32 = 4.0;

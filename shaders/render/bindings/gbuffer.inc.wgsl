@@ -7,7 +7,7 @@ struct GBufferSample {
     normal: vec3f,
     // The share that is foliage, which light passes through.
     foliage: f32,
-    // How wrong its depth may be. Shadows from casters nearer than that are ignored.
+    // The possible error in its depth. Shadow casters closer to it than this are ignored.
     slack_m: f32,
 }
 
@@ -23,7 +23,7 @@ struct GBufferWithDepth {
 }
 
 const MAX_SLACK_M = 4.0;
-// Leaning toward the outside of the crown can lengthen a normal.
+// `crown_normal` can make a normal longer than 1, so the encoding leaves room.
 const LONGEST_NORMAL = 1.3;
 
 fn pack_gbuffer(surface: GBufferSample) -> GBufferTexel {

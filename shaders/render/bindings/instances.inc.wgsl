@@ -1,7 +1,8 @@
 // The forest as the culling passes read it, and the list of drawn trees that they write.
 #include "common/math.inc.wgsl"
 
-// Up to GROUP_SIZE neighbouring trees of one planting.
+// Up to GROUP_SIZE neighbouring trees of one planting. A planting is the trees of one `[[plants]]`
+// entry in the scene file.
 struct Cluster {
     // The box that holds their positions.
     low: vec3f,
@@ -11,7 +12,8 @@ struct Cluster {
     members: u32,
 }
 
-// Six 16-bit halves: x and z; y and the variant; a byte each of scale and yaw, and a seed.
+// Three words: x and z; y and the variant; scale, yaw and a seed. Scale and yaw have 8 bits each, and
+// the rest 16.
 alias PackedInstance = array<u32, 3>;
 
 struct GpuPlanting {
@@ -21,11 +23,11 @@ struct GpuPlanting {
     top_m: f32,
     size_m: f32,
     view_distance_m: f32,
-    // Its impostor stands in for the variants that have nothing baked yet.
+    // This variant's impostor stands in for those that have no level ready to draw.
     first_variant: u32,
-    // Whether a tree's measure is 1 / distance, in place of its size on screen.
+    // Whether the thresholds are compared with 1 / distance, in place of size on screen.
     by_distance: u32,
-    // A tree takes the first level whose threshold its measure reaches.
+    // A tree takes the first level whose threshold it reaches.
     thresholds: array<f32, LEVELS>,
 }
 
@@ -47,14 +49,14 @@ struct GpuVariant {
 struct VisibleInstance {
     position: vec3f,
     scale: f32,
-    // Each a pair of half floats, along x and z, for each metre of height: its sway and its lean.
+    // Sway and fixed lean. Each is two half floats: the shift along x and z for each metre of height.
     bend: u32,
     lean: u32,
     // Two half floats: its height and the radius of its crown.
     size: u32,
     // The cosine and sine of its yaw.
     spin: u32,
-    // It keeps the pixels whose dither lies in this range; another level has the rest.
+    // For cross-fades: it draws only the pixels whose dither value lies in this range.
     fade: u32,
     // Its tint on a logarithmic scale, and a seed.
     tint: u32,
@@ -62,7 +64,8 @@ struct VisibleInstance {
     gust: f32,
 }
 
-// A listed tree before sorting. `key` is its counter in `Counters`, and `rank` its number on that counter.
+// A listed tree before sorting. `key` indexes `Counters.counts` by batch and distance band, and `rank`
+// is the tree's place among those with the same key.
 struct Entry {
     tree: VisibleInstance,
     key: u32,
@@ -77,7 +80,7 @@ struct DrawArguments {
     first_instance: u32,
 }
 
-// All the trees that one level of one variant draws. Impostors of every variant share one.
+// All the trees that one level of one variant draws. All impostors share one batch, and all specks another.
 struct Batch {
     wood: DrawArguments,
     foliage: DrawArguments,

@@ -13,7 +13,7 @@ struct Frame {
     time_s: f32,
     // Lights are the radiance of a white surface that faces them, with exposure applied.
     sun_light: vec3f,
-    // How much trees differ in tint and lean.
+    // How much trees differ in tint, lean and level thresholds.
     variety: f32,
     sky_light: vec3f,
     water_m: f32,
@@ -28,7 +28,7 @@ struct Frame {
     terrain_size_m: f32,
     terrain_cells: f32,
     terrain_mirrors: u32,
-    // The canopy map stores heights above this one, which suits its half floats.
+    // The canopy map's heights are relative to this one, so that half floats are precise enough.
     datum_m: f32,
     // How far behind a leaf its shadow is at full strength.
     leaf_shade_m: f32,
@@ -46,7 +46,8 @@ struct View {
     is_parallel: u32,
     // The ray through a pixel is `ray_centre + x * ray_right + y * ray_up`, x and y from -1 to 1.
     ray_centre: vec3f,
-    // Perspective: depth times distance. Parallel: depth for each metre.
+    // In perspective, depth = this / distance along the view. In a parallel view, depth changes by this
+    // for each metre.
     depth_scale: f32,
     ray_right: vec3f,
     wind: f32,
@@ -54,7 +55,7 @@ struct View {
     // Multiplies a tree's size on screen when its level is chosen.
     lod_bias: f32,
     size: vec2f,
-    // Moves the dither pattern: with time for the camera, with the map for a cascade.
+    // The origin fixes a cascade's dither pattern to the world. The phase changes the camera's each frame.
     dither_origin: vec2f,
     dither_phase: vec2f,
     // Trees smaller than this many pixels are drawn as specks.

@@ -7,7 +7,7 @@
 @group(0) @binding(1) var<storage, read_write> counters: Counters;
 @group(0) @binding(2) var<storage, read_write> batches: array<Batch>;
 @group(0) @binding(3) var<storage, read_write> feedback: Feedback;
-// For the sorting pass, then for the specks.
+// Indirect dispatches: for the sorting pass, then for the specks. `w` is the number of trees.
 @group(0) @binding(4) var<storage, read_write> groups: array<vec4u, 2>;
 
 fn groups_for(count: u32) -> vec4u {
@@ -21,7 +21,7 @@ fn main(thread: Thread) {
     if batch >= culling.batch_count {
         return;
     }
-    // Each band's count becomes the number of the batch's trees before it.
+    // An exclusive prefix sum: each distance band's count becomes its offset within the batch.
     var count = 0u;
     for (var band = 0u; band < DISTANCE_BANDS; band++) {
         count += atomicExchange(&counters.counts[batch * DISTANCE_BANDS + band], count);

@@ -134,7 +134,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
         return;
     }
 
-    // Each tree changes level at its own size, so no ring shows where they all would.
+    // Each tree shifts its thresholds at random, so that level changes form no ring round the camera.
     let spread = 1.0 + LEVEL_SPREAD * frame.variety * (2.0 * hash_unit(packed[2] + 1u) - 1.0);
     let measure = select(size_px * view.lod_bias * spread, 1.0 / max(distance_m, 1e-6), plantings[planting].by_distance != 0u);
     var level = 0u;

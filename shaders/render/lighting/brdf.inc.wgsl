@@ -14,7 +14,7 @@ fn gbuffer_at(pixel: vec2f) -> GBufferSample {
     return unpack_gbuffer(GBufferTexel(textureLoad(albedos, vec2u(pixel), 0), textureLoad(normals, vec2u(pixel), 0)));
 }
 
-// Along the view. The sky is very far.
+// The distance along the view direction. For the sky it is huge but finite.
 fn depth_m_at(pixel: vec2f) -> f32 {
     return view.depth_scale / max(textureLoad(depths, vec2u(pixel), 0).r, 1e-12);
 }
@@ -26,7 +26,8 @@ fn canopy_ao(canopy: CanopySample, height_m: f32) -> f32 {
 
 fn reflected_light(surface: GBufferSample, direction: vec3f, sunlight: f32, ambient_occlusion: f32) -> vec3f {
     let cosine = dot(surface.normal, frame.sun_direction);
-    // Solids: the mean of max(n·l, 0) over the normals that a short mean normal stands for.
+    // Opaque surfaces: approximates max(n·l, 0) averaged over the pixel's normals. The shorter their
+    // mean, the more they are spread.
     let solid = 0.5 * (cosine + sqrt(cosine * cosine + 0.25 * saturate(0.99 - dot(surface.normal, surface.normal))));
     // Leaves reflect on one side and transmit on the other. Both terms are linear in the normal, so
     // a texel that holds many leaves is lit exactly as their mean would be.

@@ -9,7 +9,7 @@
 // This share of the sunlight on a crown is scattered onto the leaves that other leaves shade.
 const SCATTERED_SHARE = 0.4;
 
-// The cascade is picked with selects, not by indexing, which is written out for three.
+// `sunlight_at` picks the cascade with `select`s that are written out for exactly three.
 const_assert CASCADES == 3u;
 
 fn sunlight_at(point: vec3f, surface: GBufferSample, canopy: CanopySample, noise: vec2f) -> f32 {
@@ -19,13 +19,13 @@ fn sunlight_at(point: vec3f, surface: GBufferSample, canopy: CanopySample, noise
     let cascade = u32(beyond.x) + u32(beyond.y);
     let texel_m = select(select(frame.cascade_texel_m.x, frame.cascade_texel_m.y, beyond.x), frame.cascade_texel_m.z, beyond.y);
     let jitter = vec3(noise.x, fract(5.0 * noise.x + 3.0 * noise.y), noise.y) - 0.5;
-    // Shade sets in gradually behind a leaf, as light scatters between neighbours. That also keeps
-    // the mean alike for levels that disagree about where each leaf is.
+    // A leaf's shadow fades in with distance behind it, as light scatters between leaves. That also
+    // keeps levels equally bright, though each puts its leaves in slightly different places.
     let soft_m = frame.leaf_shade_m * fract(7.0 * noise.x + noise.y) * surface.foliage;
     let bias = frame.sun_direction * (1.5 * texel_m + soft_m + surface.slack_m) + (surface.normal * (1.0 - surface.foliage) + jitter) * 1.5 * texel_m;
     let biased = vec4(point + bias, 1.0);
     let on_map = select(select(frame.shadow_from_world[0] * biased, frame.shadow_from_world[1] * biased, beyond.x), frame.shadow_from_world[2] * biased, beyond.y);
-    // Ground past the map's far plane still lies in the shadows that are on it.
+    // Depth is clamped, so that ground beyond the shadow map's far plane still receives shadows.
     let near = textureSampleCompareLevel(shadow_maps, shadow_sampler, 0.5 + vec2(0.5, -0.5) * on_map.xy, cascade, max(on_map.z, 0.0));
     let far = canopy_sunlight(canopy, point.y);
     let trees = select(mix(near, far, SCATTERED_SHARE * surface.foliage), far, beyond.z);

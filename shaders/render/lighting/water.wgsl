@@ -5,7 +5,7 @@
 const DEEP_WATER = vec3(0.012, 0.04, 0.045);
 const CLEAR_DEPTH_M = 1.6;
 const REFLECTION_STEPS = 9u;
-// The map's canopy is smoothed, and single crowns stand out of it.
+// The canopy map is smoothed, and single crowns rise about this far above it.
 const CROWNS_ABOVE_CANOPY_M = 8.0;
 const REFLECTED_FOREST = vec3(0.03, 0.055, 0.022);
 const REFLECTED_ROCK = vec3(0.17, 0.17, 0.15);
@@ -56,8 +56,8 @@ fn reflection(point: vec3f, direction: vec3f, noise: f32) -> vec3f {
         hit = select(hit, vec3(distance_m, canopy.cover, land_sunlight(canopy, canopy.canopy_m)), canopy.canopy_m + CROWNS_ABOVE_CANOPY_M * canopy.cover > at.y);
     }
     let sky = cloudy_sky(direction);
-    // The steps can pass over a narrow ridge. So a ray that met nothing starts from the land that
-    // the picture shows on the horizon, and believes only the picture.
+    // The march can step over a narrow ridge. So after a miss, the ray's length is guessed from the
+    // depth buffer at the horizon, and only the screen-space result is used.
     var guess_m = hit.x;
     if hit.x == 0.0 {
         let horizon = pixel_of(view.clip_from_world * vec4(direction.x, 0.0, direction.z, 0.0));

@@ -20,8 +20,8 @@ struct Accumulation {
 
 // Resampling blurs a moving history, so in motion the new frame counts for more.
 const SHARE_IN_MOTION = 0.16;
-// The history is clamped to the colours of five neighbouring pixels. A dithered leaf can be missing
-// from all five in one frame, so that range is widened by this share.
+// The history is clamped to the colours of the pixel and its four neighbours. A dithered leaf can be
+// missing from all five in one frame, so that range is widened by this share.
 const RANGE_SLACK = 0.3;
 
 // A still's frames all show the same thing, so its history needs no reprojection or clamping.

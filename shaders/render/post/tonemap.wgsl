@@ -7,7 +7,7 @@ struct ToneMapping {
     samples_per_side: u32,
     // Whether to apply the sRGB curve here.
     encodes_srgb: u32,
-    // The caller's depth is linear in ours: the offset, and the slope.
+    // Converts our depth to the caller's: theirs = x + y * ours.
     callers_depth: vec2f,
 }
 
@@ -58,7 +58,7 @@ struct Layered {
 }
 
 // Draws over a caller's own scene. A pixel on a soft edge may have no depth in this frame, and then
-// takes its nearest neighbour's.
+// takes that of the neighbour closest to the eye.
 @fragment
 fn layered(@builtin(position) pixel: vec4f) -> Layered {
     let own = textureLoad(depths, vec2u(pixel.xy), 0).r;

@@ -2,7 +2,8 @@
 // `ground_map` and the sampler `clamp_sampler`.
 #include "render/bindings/uniforms.inc.wgsl"
 
-// The grid goes on past the map, mirrored or clamped. This finds the corner on the map that any corner repeats.
+// The height grid continues past the map, mirrored or clamped. This takes any grid corner to the one on
+// the map that it copies.
 fn wrap_to_map(corner: vec2f) -> vec2f {
     let cells = frame.terrain_cells;
     let mirrored = cells - abs(corner - 2.0 * cells * floor(corner / (2.0 * cells)) - cells);

@@ -12,7 +12,7 @@ struct Varyings {
     @location(0) point: vec3f,
 }
 
-// `layout_of` holds the patch's first corner, its cells to a quad, and its level's range in cells.
+// `layout_of` is in cells: the patch's corner (xy), the side of one quad (z) and its level's range (w).
 @vertex
 fn vertex(@builtin(vertex_index) index: u32, @location(0) layout_of: vec4f, @location(1) altitude: f32) -> Varyings {
     let in_patch = vec2(index % (PATCH_QUADS + 1u), index / (PATCH_QUADS + 1u));

@@ -9,7 +9,7 @@ struct Card {
     right: vec3f,
     up: vec3f,
     facing: vec3f,
-    // Seen from behind, a leaf shows its other side; bark looks the same from both.
+    // 1, or -1 if the view is seen from behind. That flips the normals of leaves, but not of bark.
     side: f32,
     // The crown's outward direction at the quad, and how it changes for each metre toward the eye.
     outward: vec3f,
@@ -19,13 +19,13 @@ struct Card {
     depth_m: f32,
 }
 
-// How wrong a baked depth may be, as a share of the box: for wood, and for foliage.
+// The possible error in a baked depth, as a share of `Card.depth_m`: for wood, and for foliage.
 const DEPTH_SLACK = vec2(0.06, 0.0);
 
 // Neighbouring mips cross-fade over this share of the step between them.
 const MIP_FADE = 0.25;
 
-// The mip with one or two texels to a pixel. That is sharper than usual, and TAA removes the aliasing.
+// Picks the mip with about two texels across a pixel, one finer than usual. TAA removes the aliasing.
 fn mip_for(texels_per_px: f32, mips: u32) -> f32 {
     return clamp(log2(texels_per_px) - 0.5 - MIP_FADE / 2.0, 0.0, f32(mips - 1u));
 }
@@ -35,7 +35,7 @@ fn whole_mip(mip: f32, pixel: vec2f) -> f32 {
     return floor(mip + MIP_FADE * dither(pixel / 2.0, vec2(0.0)).x);
 }
 
-// `lift_m` is how far before the quad the texel lies.
+// `lift_m` is how far in front of the quad the texel lies.
 fn baked_surface(card: Card, colour: vec4f, normal_depth: NormalDepth, lift_m: f32) -> GBufferSample {
     let flat = normal_depth.normal.xy * mix(1.0, card.side, normal_depth.foliage);
     let normal = flat.x * card.right + flat.y * card.up + normal_depth.normal.z * card.facing;

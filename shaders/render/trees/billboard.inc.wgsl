@@ -3,7 +3,7 @@
 #include "render/trees/batch.inc.wgsl"
 
 // A billboard writes the depth of what it shows, not its own flat one, so that it meets limbs,
-// neighbours and slopes where the mesh would. `lift_m` is how far before the quad that is.
+// neighbours and slopes where the mesh would. `lift_m` is how far in front of the quad that is.
 fn lifted_depth(pixel: vec4f, lift_m: f32) -> f32 {
     let in_perspective = pixel.z / max(1.0 - pixel.z * lift_m / (view.depth_scale * length(ray_through(pixel.xy))), 0.1);
     return select(in_perspective, pixel.z + lift_m * view.depth_scale, view.is_parallel != 0u);

@@ -6,7 +6,8 @@
 // Limits the parallax shift. The depth that it comes from is blurred, and a larger shift would erase thin stems.
 const MAX_SHIFT = 0.25;
 
-// A texel holds the mean depth of its leaves, but its shadow starts at the nearest. This moves it there.
+// A texel holds the mean depth of its leaves, but its shadow starts at the one nearest the sun. So
+// casters move toward the sun by this share of their `depth_m`.
 const CASTER_LIFT = 0.02;
 
 struct Varyings {

@@ -37,7 +37,7 @@ fn vertex(
 
 // The tangent frame comes from the screen's derivatives (Schüler, 2013), so vertices store none.
 fn bumped(normal: vec3f, pixel: vec4f, uv: vec2f, bump: vec3f) -> vec3f {
-    // The distance comes from the depth, because DirectX 12 gives `pixel.w` inverted (wgpu#4963).
+    // The distance comes from the depth, because DirectX 12 gives `pixel.w` inverted.
     let point = ray_through(pixel.xy) * view.depth_scale / pixel.z;
     let across_y = cross(dpdy(point), normal);
     let across_x = cross(normal, dpdx(point));

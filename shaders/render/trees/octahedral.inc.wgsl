@@ -12,7 +12,7 @@ struct ImpostorQuad {
     up: vec3f,
     // From the hull's middle to the rectangle's centre.
     off_middle: vec3f,
-    // The direction's place in the square of views.
+    // Where `to_eye` falls in the grid of baked views.
     cell: vec2f,
     depth_m: f32,
     disc_heights: vec4f,
@@ -26,7 +26,8 @@ fn outline_reach(heights: vec4f, radii: vec4f, sin_elevation: f32, direction: ve
     return max(max(reach.x, reach.y), max(reach.z, reach.w));
 }
 
-// Several baked views are blended, and a tall tree looks longer in the lower ones. This allows for them too.
+// Like `outline_reach`, but also covers a slightly lower view. Lower views are blended in, and a tall
+// tree looks longer in them.
 fn blended_reach(heights: vec4f, radii: vec4f, sin_elevation: f32, direction: vec2f) -> f32 {
     return max(outline_reach(heights, radii, sin_elevation, direction), outline_reach(heights, radii, 0.95 * sin_elevation, direction));
 }
@@ -53,30 +54,31 @@ fn impostor_quad_of(tree: VisibleInstance) -> ImpostorQuad {
 const UPPER_CUT = 0.62;
 const LOWER_CUT = 1.0;
 
-// Nothing shows where `dot(place, normal)` is larger: the diagonal is tangent to the hull.
+// Places the diagonal with this normal tangent to the hull. Nothing shows where `dot(place, normal)`
+// exceeds the result.
 fn cut_reach(quad: ImpostorQuad, normal: vec2f) -> f32 {
     let half_size = vec2(length(quad.right), length(quad.up));
     let top = blended_reach(quad.disc_heights, quad.disc_radii, quad.to_eye.y, vec2(0.0, 1.0));
     return blended_reach(quad.disc_heights, quad.disc_radii, quad.to_eye.y, normal / half_size) - normal.y * (top / half_size.y - 1.0);
 }
 
-// A place on the rectangle, in the wind. Seen from above, the rectangle lies nearly flat while the tree
-// top that it shows is high up, so the sway is worked out at the height of what is shown.
+// The world position of a place on the rectangle, with wind. Seen from above, the rectangle lies nearly flat
+// while the treetop that it shows is high up, so the sway is worked out at the height of what is shown.
 fn posed_on_rectangle(tree: VisibleInstance, quad: ImpostorQuad, place: vec2f) -> vec3f {
     let rise = quad.to_eye.y;
     let before = quad.to_eye * place.y * quad.disc_heights.w * rise * saturate(6.0 * (1.0 - abs(rise)));
     return world_position(tree, quad.centre + place.x * quad.right + place.y * quad.up + before) - before;
 }
 
-// How one baked view lies behind the quad.
+// Maps the rectangle onto one baked view.
 struct BakedView {
     origin: vec2f,
-    // Takes (x, y, 1) on the rectangle to where the eye's ray meets the view's middle plane: the
-    // place on the tile, and how many metres before the rectangle that is.
+    // Takes (x, y, 1) on the rectangle to where the eye's ray meets the view's middle plane: the place
+    // on the tile, and how many metres in front of the rectangle that is.
     from_place: mat3x3f,
     // How the place on the tile moves as the ray is followed to a baked depth of 1.
     parallax: vec2f,
-    // The tile's right, along the rectangle's right and up.
+    // The tile's rotation: its right axis, in terms of the rectangle's right and up.
     turn: vec2f,
 }
 

@@ -8,16 +8,17 @@
 
 struct SectionCard {
     centre: vec3f,
-    // Ten bits for the texels along each axis.
+    // The box's size in texels: ten bits for each axis.
     texels: u32,
-    // From the centre to a face of the box, each with the atlas corner of the view along it.
+    // Each axis runs from the centre to a face of the box. Each tile is the atlas origin of the view
+    // along that axis.
     x_axis: vec3f,
     x_tile: u32,
     y_axis: vec3f,
     y_tile: u32,
     z_axis: vec3f,
     z_tile: u32,
-    // Thirteen bytes; see `src/impostor/coverage.rs`.
+    // The coverage from 13 directions, a byte each; see `src/impostor/coverage.rs`.
     coverage: vec4u,
 }
 
@@ -45,12 +46,12 @@ fn coverage_along(table: vec4u, direction: vec3f) -> f32 {
     return exp2(f32((table[index / 4u] >> (8u * (index % 4u))) & 0xffu) / COVERAGE_STEPS_PER_DOUBLING);
 }
 
-// The area covered, and that of the box's ellipsoid.
+// Along `direction`: the area that the section covers, and the area of the ellipsoid inside its box.
 fn areas_along(table: vec4u, lengths: vec3f, direction: vec3f) -> vec2f {
     return vec2(coverage_along(table, direction), 1.0) * length(normalize(direction) / lengths);
 }
 
-// Bilinear over a quarter of the cube face that `direction` passes through.
+// Coverage from any direction: interpolates the four table entries round it, on a quarter of a cube face.
 fn coverage_toward(table: vec4u, lengths: vec3f, direction: vec3f) -> f32 {
     let axis = largest_axis(abs(direction));
     let middle = unit_axis(axis);

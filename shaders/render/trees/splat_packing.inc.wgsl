@@ -1,12 +1,12 @@
 // A speck is a tree a few pixels tall. Rasterisers shade whole blocks of pixels and set up every
 // triangle, so these are drawn from compute instead, into two words for each pixel.
 //
-// Both words start with the same 14 bits of nearness, so `atomicMax` is the depth test. Two trees
-// at one depth may swap albedo and normal, which nobody can see.
+// Both words start with the same 14 bits of nearness, so `atomicMax` is the depth test. Two trees at
+// one depth may give a pixel the albedo of one and the normal of the other, which does not show.
 #include "render/bindings/gbuffer.inc.wgsl"
 
 const NEARNESS_STEPS = 16383.0;
-// Nearness is logarithmic over this many doublings of distance, in from the view distance.
+// Nearness is logarithmic: 0 at the view distance, and largest after this many halvings of it.
 const NEARNESS_OCTAVES = 12.0;
 
 fn pack_speck(surface: GBufferSample, distance_m: f32, farthest_m: f32, noise: f32) -> vec2u {

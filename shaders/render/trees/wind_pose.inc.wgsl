@@ -32,7 +32,7 @@ fn world_position(tree: VisibleInstance, offset: vec3f) -> vec3f {
     let size = unpack2x16float(tree.size);
     let rise = max(offset.y, 0.0);
     let trunk = (unpack2x16float(tree.lean) + unpack2x16float(tree.bend) * rise / size.x) * rise;
-    // Branches swing more the further out they reach, each side of the crown in its own time.
+    // Branches swing more the further out they reach, and the phase varies across the crown.
     let phase = TAU * seed_of(tree) + dot(offset, vec3(1.9, 1.3, 2.3)) / size.y;
     let swing = sin(frame.time_s * vec3(1.9, 2.6, 2.2) + phase + vec3(0.0, 2.0, 4.0));
     let reach = min(length(offset.xz), rise);

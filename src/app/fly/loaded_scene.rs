@@ -17,7 +17,7 @@ use crate::gpu::{Gpu, Timing};
 use crate::render::{Quality, Renderer, Settings, Shot, Target, baking_budget};
 use crate::world::{Scene, World};
 
-/// A frame counts as no longer than this, so that a stall does not throw the camera across the map.
+/// The longest time step, so that a stall does not throw the camera across the map.
 const LONGEST_STEP: Duration = Duration::from_millis(400);
 const NOTICE_TIME: Duration = Duration::from_secs(4);
 

@@ -1,4 +1,4 @@
-//! `wildwood fly`: a scene that is planted on another thread, and again when its files change.
+//! `wildwood fly`: loads a scene on another thread, and reloads it when its files change.
 
 mod camera_controller;
 mod controls;
@@ -61,7 +61,7 @@ impl FlyMode {
         Ok(())
     }
 
-    /// Returns whether to go on.
+    /// Returns false if the user asked to quit.
     pub fn handle_event(&mut self, window: &AppWindow, event: &WindowEvent) -> bool {
         // The window may now be on another display.
         if matches!(
@@ -82,12 +82,13 @@ impl FlyMode {
     }
 
     pub fn shaders_changed(&mut self, paths: &[&str]) {
-        // The other shaders build meshes and atlases, so those have to be built again.
+        // Shaders outside `render/` build meshes and atlases, so a change to one needs the scene reloaded.
         self.needs_replanting |= paths.iter().any(|path| !path.starts_with("render/"));
         self.loaded.iter_mut().for_each(|loaded| loaded.renderer.forget_earlier_frames());
     }
 
-    /// Replants when a file has changed. If that fails, the old forest stays, with the error shown over it.
+    /// Reloads the scene when a file has changed. If that fails, the old forest stays, with the error
+    /// shown over it.
     fn follow_files(&mut self, gpu: &Gpu) -> Result<()> {
         let has_changed = self.planting.is_none()
             && (self.watch.has_changed() | std::mem::take(&mut self.needs_replanting));

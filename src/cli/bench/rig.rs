@@ -28,7 +28,7 @@ impl TimedFrame {
     }
 }
 
-/// Means over the timed frames.
+/// Means over the timed frames, or for fragments over a sample of them.
 pub struct Counts {
     pub trees_in_view: u64,
     /// For each of `FOLIAGE_KINDS`.

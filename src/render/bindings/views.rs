@@ -1,4 +1,4 @@
-//! Works out a shot's uniforms.
+//! Fills in the `Frame` and `View` uniforms for a shot.
 
 use glam::UVec2;
 
@@ -45,7 +45,7 @@ impl Renderer {
     }
 
     pub(in crate::render) fn frame_uniform(&self, shot: &Shot) -> Frame {
-        // Plants that are laid over someone else's picture have to keep its exposure.
+        // No eye adaptation for plants drawn over a caller's picture, whose exposure they must match.
         let shelter =
             if self.settings.plants_only { 0.0 } else { self.canopy.shelter_at(shot.camera.position) };
         let (world, light) = (&self.world, self.daylight.adapted_to(shelter));

@@ -6,7 +6,7 @@ use crate::render::shaders::{self, HIZ_BLOCK};
 
 pub struct HiZ {
     kernel: Kernel,
-    /// The side of the square that a texel covers: in the first mip, and in the rest.
+    /// The side of the square of source texels that one texel covers: for mip 0, and for later mips.
     sides: [Buffer; 2],
 }
 

@@ -73,7 +73,7 @@ fn pack(tree: &Instance, bounds: Bounds, first_variant: u32) -> [u32; 3] {
     [x | z << 16, place.y | (first_variant + u32::from(tree.variant)) << 16, pack_scale_yaw_and_seed(tree)]
 }
 
-/// The shaders hash this word for all that is random about the tree.
+/// The shaders also hash this word to get the tree's random tint, lean and level thresholds.
 pub fn pack_scale_yaw_and_seed(tree: &Instance) -> u32 {
     let scale = (tree.scale.log2() * SCALE_STEPS_PER_DOUBLING + 128.5) as u8;
     let seed =

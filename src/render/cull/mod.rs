@@ -139,7 +139,7 @@ impl Culler {
         });
         let slice = self.slice(recorder, 0, resident);
         recorder.encoder.clear_buffer(&self.counters, 0, Some(4 * (2 + batch_count * DISTANCE_BANDS) as u64));
-        // The dispatch's height and its count of clusters.
+        // Zeroes `y` and `count` of the shader's `Dispatch`. Its `x` and `z` never change.
         for offset in [4, 12] {
             recorder.encoder.clear_buffer(&self.cluster_groups, offset, Some(4));
         }
@@ -207,8 +207,8 @@ impl Culler {
         recorder.encoder.clear_buffer(&self.feedback, 0, None);
     }
 
-    /// Makes the list long enough, and the slices many enough, for frames like the one reported.
-    /// Returns whether either was too small, so that the frame left trees out.
+    /// Sets the list's capacity and the number of slices to suit the frame that was reported. Returns
+    /// whether either was too small, in which case that frame left trees out.
     pub fn make_room(&mut self, feedback: &Feedback) -> Result<bool> {
         Ok(self.grow_list(feedback.longest_list())? | self.count_slices(feedback.most_triangles())?)
     }

@@ -7,9 +7,9 @@ use crate::render::lod::levels::MIN_PX;
 
 /// The trees that a phase takes, by their size on screen.
 pub struct CullPhase {
-    /// Of those drawn as meshes or sections.
+    /// For trees drawn as meshes or sections.
     pub near_px: Range<f32>,
-    /// Of those drawn as impostors or specks.
+    /// For trees drawn as impostors or specks.
     pub far_px: Range<f32>,
 }
 
@@ -27,7 +27,7 @@ const QUARTER_MESH_PX: f32 = MIN_PX[2];
 /// Impostors this large are drawn a phase early, because they close the gaps between nearer crowns.
 const LARGE_IMPOSTOR_PX: f32 = 75.0;
 
-/// The specks are drawn from the last phase's list.
+/// The phases for an eye near the ground. Specks are drawn from the last phase's list.
 const AMONG_TREES: [CullPhase; 4] = [
     CullPhase { near_px: HALF_MESH_PX..f32::MAX, far_px: NONE },
     CullPhase { near_px: QUARTER_MESH_PX..HALF_MESH_PX, far_px: NONE },
@@ -37,7 +37,7 @@ const AMONG_TREES: [CullPhase; 4] = [
 
 /// Seen from higher than this, trees hide too little of each other to pay for more Hi-Z pyramids.
 const AMONG_TREES_M: f32 = 50.0;
-/// Each phase of near trees repeats the draw calls of every batch.
+/// With more batches, extra phases cost too much: each repeats the draw calls of every batch.
 const MAX_BATCHES_TO_REPEAT: usize = 512;
 
 /// The first phase has no impostors, because the terrain is drawn after it and hides many.

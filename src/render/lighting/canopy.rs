@@ -16,7 +16,7 @@ const TEXEL_M: f32 = 1.5;
 const MAX_SIDE: u32 = 2048;
 /// Lower plants are undergrowth, and make no canopy.
 const LOWEST_CROWN_M: f32 = 3.0;
-/// A hull is wider than the opaque part of its crown.
+/// The opaque part of a crown has about this share of its bounding hull's radius.
 const OPAQUE_SHARE: f32 = 0.78;
 const SMOOTHING_M: f32 = 5.0;
 const SHELTER_M: f32 = 24.0;
@@ -51,7 +51,8 @@ impl Canopy {
             // The crown as a dome that falls from the top to where the hull is widest.
             let fall = (hull.heights[3] - hull.heights[2]) / height_m;
             let roundness = 1.0 + hull.radii[3] / hull.radius() * 1.5;
-            // Only the oldest variant is grown yet; the others are taken to be in proportion to their age.
+            // Only the first, oldest variant has been grown so far. The others' sizes are estimated
+            // from their ages.
             let age = |variant: u32| {
                 planting.age_of(variant).map_or(1.0, |age| age.min(first.specimen.plant.figures.final_age))
             };
@@ -115,7 +116,7 @@ impl Canopy {
             let index = z * self.side + x;
             weight * self.cover[index] * smoothstep(0.0, 8.0, self.smooth_tops[index] - eye.y)
         };
-        // The weights form a cone.
+        // The weights form a cone, so dividing by its volume normalises them.
         texels.map(share).sum::<f32>() / (std::f32::consts::FRAC_PI_3 * reach * reach)
     }
 

@@ -10,15 +10,16 @@ use crate::render::settings::Preset;
 use crate::render::shaders::CASCADES;
 
 const CELL_IN_RADII: f32 = 0.25;
-/// The eye may be half a cell's diagonal from the centre; the rest of the radius is always covered.
+/// The share of its radius that a cascade covers round the eye, which may be half a cell's diagonal
+/// from its centre.
 const REACH_IN_RADII: f32 = 0.78;
 /// How far toward the sun a tree may stand and still cast into a cascade.
 const CASTER_REACH_M: f32 = 300.0;
 /// Coarse levels hardly show in a shadow, so casters count as this share of their size in the map.
 const CASTER_LOD_BIAS: f32 = 0.5;
-/// While levels are still arriving, a cascade picks them up this often.
+/// While new levels are streaming in, a cascade is redrawn this often to include them.
 const FRAMES_BETWEEN_REFRESHES: u64 = 12;
-/// See `leaf_shade_m` in the shaders. In a fitted map it follows the plant's size.
+/// See `leaf_shade_m` in the shaders. A map fitted to one plant scales it by its own radius instead.
 const LEAF_SHADE_M: f32 = 1.2;
 const LEAF_SHADE_IN_RADII: f32 = 0.125;
 const FITTED_SIDE: u32 = 2048;
@@ -28,7 +29,7 @@ const FITTED_SIDE: u32 = 2048;
 struct Contents {
     centre: Vec3,
     toward_sun: Vec3,
-    /// The time, if the wind blows in it.
+    /// The time, if the trees sway in this cascade.
     sway_s: Option<f32>,
     revision: u64,
 }

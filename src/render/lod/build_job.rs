@@ -50,7 +50,7 @@ impl LazyVariant {
 pub struct LodBuildPlan {
     pub key: LodKey,
     pub geometry: Arc<VariantGeometry>,
-    /// The mesh that is drawn: the whole plant, or the limbs among the sections.
+    /// The mesh that is drawn: the whole plant, or at a section level its thick limbs.
     pub drawn: Option<Plan>,
     /// The tiles, and the mesh that is baked into them.
     pub baked: Option<(Sheet, Plan)>,

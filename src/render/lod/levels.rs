@@ -27,7 +27,7 @@ pub const LEVEL_NAMES: [&str; LEVELS + 1] = [
 /// enough to take over first.
 pub const MIN_PX: [f32; LEVELS] = [1100.0, 600.0, 300.0, 215.0, 150.0, 90.0, 48.0, 24.0, 0.0];
 
-/// A level whose range would be narrower than this is not worth baking.
+/// A level is not worth baking unless its largest size on screen is this many times its smallest.
 const NARROWEST_RANGE: f32 = 1.2;
 /// The impostor is used up to this many times its baked size. It is then a little soft, but still
 /// closer to the mesh than coarse sections are.
@@ -38,7 +38,7 @@ const UNSHARED_IMPOSTOR_BYTES: u64 = 140 << 10;
 /// Sections that serve one tree are baked for the middle of their range, at about half the bytes.
 const UNSHARED_SHARPNESS: f32 = 0.72;
 const FEW_VIEWS: u32 = 5;
-/// About how many bytes each section level takes for a plant one texel across.
+/// For each section level: its bytes are about this times the square of the plant's size in texels.
 const SECTION_BYTES_PER_SQUARED_PX: [f32; 5] = [130.0, 110.0, 80.0, 55.0, 30.0];
 /// The focal length of a picture 720 pixels tall. The distance rules choose resolutions by it.
 const DEFAULT_PX_PER_M: f32 = 800.0;
@@ -134,7 +134,8 @@ impl LodTable {
     }
 }
 
-/// Vagtborg's levels 1 to 4 end at these many intervals. Meshes take the first half of the first.
+/// Thresholds for Vagtborg's rules. Section levels 1 to 4 end at `ends` times `interval_m`. The three
+/// meshes take the first half of the first interval.
 fn by_distance(ends: [f32; 4], interval_m: f32) -> [f32; LEVELS] {
     let [first, second, third, fourth] = ends;
     [0.125, 0.25, 0.5, first, second, third, fourth, f32::INFINITY, f32::INFINITY]

@@ -18,7 +18,7 @@ use crate::world;
 
 pub const OCTAGON_INDICES: u32 = 18;
 const INDICES_PER_CARD: u32 = 12;
-/// A variant that is not grown yet is culled as if this much larger than its planting's first.
+/// Until a variant is grown, it is culled with the bounds of its planting's first variant, times this.
 const UNGROWN_ALLOWANCE: f32 = 1.6;
 
 /// See `shaders/render/bindings/instances.inc.wgsl` for the fields of these two.
@@ -115,7 +115,7 @@ impl ResidentLods {
                 thresholds: lod_table.thresholds,
                 ..GpuPlanting::default()
             };
-            // Scales are stored in steps, and may round up by half of one.
+            // The 2% margin is for packing, which may round a tree's scale up by half a step.
             resident
                 .planting_rows
                 .push((row, 1.02 * planting.trees.iter().map(|tree| tree.scale).fold(0.0, f32::max)));

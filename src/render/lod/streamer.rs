@@ -101,7 +101,7 @@ impl LodStreamer {
             first_variants,
             lod_tables,
             variants,
-            // Full meshes for all are the reference that other levels are measured against.
+            // `Lod::Mesh` has no budget: it is the reference that other levels are measured against.
             budget_bytes: if settings.lod == Lod::Mesh { u64::MAX } else { settings.memory_bytes },
             clock: 0,
             pinned: Vec::new(),
@@ -276,7 +276,7 @@ impl LodStreamer {
         }
     }
 
-    /// For a variant that few trees share. They seldom go back to a level that they have left.
+    /// Evicts at once, because a variant with few trees seldom needs a level again after leaving it.
     fn evict_unused_levels(&mut self, variant: usize) {
         for key in (0..IMPOSTOR).map(|level| LodKey { level, variant }) {
             if self

@@ -27,7 +27,7 @@ pub struct Taa {
     sampler: wgpu::Sampler,
     /// Frames since the history was reset.
     frame_count: u32,
-    /// How many frames the history counts as.
+    /// How many frames the history averages. The newest one's share is 1 / `weight`.
     weight: f32,
     /// The last frame's projection, without its jitter.
     previous_from_world: Mat4,

@@ -10,7 +10,7 @@ use crate::mesh::Specimen;
 use crate::species::{Growth, Species};
 use crate::world::{Camera, Heightfield, Instance, Planting, Sky, World};
 
-/// A long lens, so that the plant's shape is seen and not the perspective.
+/// A narrow field of view, so that perspective hardly distorts the plant.
 const FOV_DEG: f32 = 16.0;
 /// A cut-out is for use at any distance, so its projection is nearly parallel.
 const CUT_OUT_FOV_DEG: f32 = 1.5;
@@ -24,7 +24,7 @@ const EYE_SHARE: f32 = 0.14;
 pub struct Framing {
     pub azimuth_deg: f32,
     pub elevation_deg: Option<f32>,
-    /// Magnifies the plant about a point this share of the way up it.
+    /// The magnification, and the height to aim at as a share of the plant's.
     pub close_up: Option<(f32, f32)>,
     pub is_cut_out: bool,
 }
@@ -36,7 +36,7 @@ pub fn framed_plant(species: Species, growth: Growth, framing: Framing, size: UV
     let fit = |rise: f32| {
         let [low, high] = hull.outline_span(rise);
         let half_height = ((high - low) / 2.0).max(hull.radius() * size.y as f32 / size.x as f32);
-        // What is nearest the lens looks largest.
+        // Perspective enlarges the plant's near side, so the camera backs off by this much more.
         let nearest = 0.5 * (hull.radius() + hull.half_height() * rise.abs());
         (half_height / FILLED_SHARE / (fov_deg.to_radians() / 2.0).tan() + nearest, low.midpoint(high))
     };

@@ -27,7 +27,7 @@ impl PlantPreview {
             variation: false,
             canopy_shade: false,
             fits_shadows: true,
-            // The plant goes through every level that it would in a forest.
+            // Allows specks, so that a lone plant has the same levels as one in a forest.
             min_trees_for_specks: 0,
             converges_when_still: true,
             ..settings

@@ -25,7 +25,7 @@ pub struct Patch {
     pub corner: Vec2,
     pub quad: f32,
     pub range: f32,
-    /// The eye's height above the ground, which pushes every level's range inward.
+    /// The eye's height above the ground. It adds to each distance, so a high eye gets coarser levels.
     pub altitude: f32,
 }
 
@@ -90,7 +90,7 @@ impl Terrain {
         let ground_distance =
             |corner: Vec2, quad: f32| eye.distance(eye.clamp(corner, corner + quads * quad));
 
-        // Beyond an island's map the ground lies at zero, so the water there is as deep as its level.
+        // A map that is not mirrored has ground at height 0 beyond it, so `water_m` is the depth there.
         let is_deep_sea =
             !world.terrain.mirrors && world.water_m.is_some_and(|water_m| water_m >= OPAQUE_WATER_M);
         let mut root_quad = 1.0;

@@ -47,7 +47,7 @@ pub struct TreePass {
     list_layout: Layout,
     pub gbuffer: Pipelines,
     pub shadows: Pipelines,
-    /// Two triangles for each four vertices.
+    /// Indices for a run of quads: two triangles for every four vertices.
     pub quad_indices: Buffer,
     octagon_indices: Buffer,
 }
