@@ -4,7 +4,7 @@
 pub const GROUP_SIZE: u32 = 64;
 /// Wide dispatches wrap into rows of at most this many groups; see `linear_index` in
 /// `common/dispatch.inc.wgsl`.
-pub const GROUPS_PER_ROW: u32 = 1024;
+const GROUPS_PER_ROW: u32 = 1024;
 
 /// Enough workgroups for one thread per item.
 pub fn groups_for(items: usize) -> [u32; 2] {

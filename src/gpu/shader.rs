@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::hash::{Hash, Hasher};
 use std::path::Path;
 
-use super::dispatch::{GROUP_SIZE, GROUPS_PER_ROW};
+use super::dispatch::GROUP_SIZE;
 use crate::base::error::{Error, Result};
 
 include!(concat!(env!("OUT_DIR"), "/shader_files.rs"));
@@ -45,10 +45,7 @@ pub fn declarations(constants: &[Constant]) -> String {
 impl Shader {
     /// Reads the files from `folder`, or without one from those embedded in the program.
     pub fn source(&self, folder: Option<&Path>) -> Result<String> {
-        let mut source = declarations(&[
-            Constant::U32("GROUP_SIZE", GROUP_SIZE),
-            Constant::U32("GROUPS_PER_ROW", GROUPS_PER_ROW),
-        ]);
+        let mut source = declarations(&[Constant::U32("GROUP_SIZE", GROUP_SIZE)]);
         source.extend(self.constants.iter().copied().map(declarations));
         append(self.path, folder, &mut Vec::new(), &mut source)?;
         Ok(source)

@@ -114,6 +114,6 @@ fn shape(size: UVec2) -> TextureShape {
 }
 
 fn textures(gpu: &Gpu, size: UVec2) -> [Texture; 2] {
-    ["atlas colour", "atlas detail"]
+    ["atlas colour", "atlas normal and depth"]
         .map(|label| gpu.texture(label, shape(size), wgpu::TextureUsages::STORAGE_BINDING))
 }

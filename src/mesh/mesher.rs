@@ -104,7 +104,7 @@ impl Mesher {
         let vertices = gpu.buffer::<Vertex>("vertices", plan.vertex_count as usize, BufferUsages::VERTEX);
         let indices = gpu.buffer::<u32>("indices", plan.index_count as usize, BufferUsages::INDEX);
         let (paints, surface_vertices, surface_indices) = flatten_paints(specimen);
-        let (crown_ao, paints) = (gpu.upload("openness", &grid.values), gpu.upload("paints", &paints));
+        let (crown_ao, paints) = (gpu.upload("crown AO", &grid.values), gpu.upload("paints", &paints));
         let SkeletonBuffers { segments, leaves, points } =
             SkeletonBuffers::new(gpu, recorder, skeleton, life);
         let counts = [plan.tubes.len(), plan.stations.len(), plan.leaves.len(), plan.polygons.len()];

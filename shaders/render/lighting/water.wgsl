@@ -61,7 +61,7 @@ fn reflection(point: vec3f, direction: vec3f, noise: f32) -> vec3f {
     var guess_m = hit.x;
     if hit.x == 0.0 {
         let horizon = pixel_of(view.clip_from_world * vec4(direction.x, 0.0, direction.z, 0.0));
-        guess_m = depth_m_at(clamp(horizon, vec2(0.0), view.size - 1.0)) - distance(point, view.eye);
+        guess_m = depth_m_at(clamp(horizon, vec2(0.0), view.size - 1.0)) - (view.clip_from_world * vec4(point, 1.0)).w;
         if guess_m <= 0.0 || guess_m > frame.terrain_size_m {
             return sky;
         }

@@ -27,6 +27,8 @@ const WORK_PER_VERTEX: f64 = 2.0;
 /// Uploads and dispatches cost this much for each mesh, however small.
 const WORK_PER_JOB: f64 = 20_000.0;
 
+type WorkerResult = (LodKey, Result<LodBuildPlan>);
+
 pub struct LodStreamer {
     gpu: Gpu,
     mesher: Mesher,
@@ -48,7 +50,7 @@ pub struct LodStreamer {
     started: BTreeSet<LodKey>,
     /// Levels that did not fit the budget. They are tried again once another can be evicted.
     refused: BTreeSet<LodKey>,
-    build_plans: (Sender<Result<LodBuildPlan>>, Receiver<Result<LodBuildPlan>>),
+    build_plans: (Sender<WorkerResult>, Receiver<WorkerResult>),
     baking: Option<(LodKey, Resident, Bake)>,
     /// Goes up with every level that is finished.
     pub revision: u64,
@@ -208,8 +210,10 @@ impl LodStreamer {
             } else {
                 receiver.try_recv().ok()
             };
-            let Some(build_plan) = next else { break };
-            self.begin(recorder, build_plan?, &mut work)?;
+            let Some((key, build_plan)) = next else { break };
+            // A level that failed is no longer pending, or `finish` would wait for it for ever.
+            let begun = build_plan.and_then(|build_plan| self.begin(recorder, build_plan, &mut work));
+            begun.inspect_err(|_| _ = self.started.remove(&key))?;
         }
         Ok(budget - work)
     }
@@ -222,7 +226,7 @@ impl LodStreamer {
             let (variant, sender) = (self.variants[key.variant].clone(), self.build_plans.0.clone());
             let lod_table = self.lod_tables[variant.planting].clone();
             // The send fails only when the renderer is gone, and nobody wants the result.
-            rayon::spawn_fifo(move || drop(sender.send(LodBuildPlan::new(key, &variant, &lod_table))));
+            rayon::spawn_fifo(move || drop(sender.send((key, LodBuildPlan::new(key, &variant, &lod_table)))));
         }
     }
 

@@ -38,7 +38,7 @@ fn doubtful_smoothsteps(module: &Module) -> Vec<String> {
 }
 
 /// Whether the function, or one that it calls, reads `w` of a fragment's position, which DirectX 12
-/// gives inverted (wgpu#4963). `positions` are the arguments that are known to hold the position.
+/// gives inverted. `positions` are the arguments that are known to hold the position.
 fn reads_position_w(module: &Module, function: &Function, positions: &HashSet<u32>) -> bool {
     let is_builtin =
         |binding: &Option<Binding>| matches!(binding, Some(Binding::BuiltIn(BuiltIn::Position { .. })));
