@@ -26,13 +26,13 @@ pub fn motion() -> Outcome {
         let moving = image::open(&moving_path)?.into_rgba8();
         let still = image::open(folder.path().join(format!("still-{FRAME:04}.png")))?.into_rgba8();
 
-        // For scale: what merely halving the resolution would cost.
+        // For scale: the still, averaged down to half its size and enlarged again with a bicubic filter.
         let (width, height) = still.dimensions();
         let halved = resize(
             &image::imageops::thumbnail(&still, width / 2, height / 2),
             width,
             height,
-            FilterType::Triangle,
+            FilterType::CatmullRom,
         );
         println!(
             "{scene}: mean FLIP {:.3}, edge detail {:.2} of the still's; the still at half size has FLIP {:.3}",
