@@ -30,8 +30,9 @@ fn bake_reports_the_papers_table_for_hondas_tree() {
     assert_eq!(column("level"), [1.0, 2.0, 3.0, 4.0, 5.0]);
     assert_eq!(column("sections"), [64.0, 57.0, 35.0, 11.0, 1.0]);
     assert_eq!(column("quads"), [128.0, 114.0, 70.0, 22.0, 2.0]);
-    // The paper counts empty sections too. `render::tests::counts` checks these against a real frame.
-    assert_eq!(column("quads_drawn"), [128.0, 114.0, 70.0, 22.0, 2.0]);
+    // The paper also counts the sections that the last step opened and left empty: 8, 7, 4, 1 and 0.
+    // `render::tests::counts` checks these figures against the skeleton and a real frame.
+    assert_eq!(column("quads_drawn"), [112.0, 100.0, 62.0, 20.0, 2.0]);
 }
 
 #[test]
