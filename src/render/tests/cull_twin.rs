@@ -25,6 +25,7 @@ const SCENE: &str = "view_distance = 420
         { species = 'fern', count = 9000, variants = 1, view_distance = 60 },
     ]
     cameras.ground = { position = [0, 2, 60], look_at = [20, 4, 0], above_ground = true }
+    cameras.above = { position = [0, 250, 60], look_at = [0, 0, 0], above_ground = true }
     cameras.behind_hill = { position = [0, 2, 60], look_at = [100, 4, 60], above_ground = true }";
 /// Tall, so that the trees pass through every kind of level.
 const SIZE: UVec2 = UVec2::new(500, 700);
@@ -196,7 +197,15 @@ fn the_gpu_lists_the_trees_levels_and_fades_that_the_twin_does() {
 
 #[test]
 fn the_pyramid_holds_the_farthest_depths_and_only_hidden_trees_are_culled() {
-    let (renderer, shot, trees) = prepare("behind_hill");
+    let hidden = check_occlusion("behind_hill");
+    assert!(hidden > 50, "{hidden}");
+    // From above, the ground lies just behind each tree, so a small error in depth would cull it.
+    check_occlusion("above");
+}
+
+/// Returns how many trees had to be culled.
+fn check_occlusion(camera: &str) -> u32 {
+    let (renderer, shot, trees) = prepare(camera);
     let view = renderer.camera_view(&shot, SIZE, SIZE.y);
     let [all, kept] =
         [false, true].map(|tests_occlusion| gpu_listing(&renderer, &shot, &trees, &view, tests_occlusion));
@@ -242,5 +251,5 @@ fn the_pyramid_holds_the_farthest_depths_and_only_hidden_trees_are_culled() {
             plainly_hidden += 1;
         }
     }
-    assert!(plainly_hidden > 50, "{plainly_hidden}");
+    plainly_hidden
 }
