@@ -21,15 +21,13 @@ fn main(thread: Thread) {
     }
     let tree = sorted[batches[SPECK_BATCH].first_listed + index];
     let quad = impostor_quad_of(tree);
-    let centre = world_position(tree, quad.centre);
-    let clip = view.clip_from_world * vec4(centre, 1.0);
-    if !is_before_eye(centre, clip) {
+    let footprint = footprint_of(tree, quad);
+    if !is_before_eye(footprint) {
         return;
     }
-    let footprint = footprint_of(tree, quad, centre, clip);
 
     let baked = baked_view(tree, quad, round(quad.cell));
-    let fading_mip = mip_for(texels_per_px(quad, distance(view.eye, centre)), IMPOSTOR_MIPS);
+    let fading_mip = mip_for(texels_per_px(quad, distance(view.eye, footprint.centre)), IMPOSTOR_MIPS);
     let tile = vec4(baked.origin, variants[tree.variant].impostor_tile);
     let fade_and_seeds = vec4(unpack2x16unorm(tree.fade), hash_unit(tree.tint), seed_of(tree));
     let outward = outward_of(tree, quad.centre);
@@ -57,7 +55,7 @@ fn main(thread: Thread) {
                 let normal_depth = unpack_normal_depth(textureLoad(atlas_normal_depth, texel, i32(mip)));
                 let lift_m = on_plane.z + normal_depth.depth * quad.depth_m;
                 let surface = baked_surface(card, colour, normal_depth, lift_m);
-                let words = pack_speck(surface, clip.w + dot(along_view, vec3(place, lift_m)), frame.view_distance_m, fract(7.0 * thresholds.y));
+                let words = pack_speck(surface, footprint.clip.w + dot(along_view, vec3(place, lift_m)), frame.view_distance_m, fract(7.0 * thresholds.y));
                 let at = 2u * (u32(pixel.y) * u32(view.size.x) + u32(pixel.x));
                 atomicMax(&splats[at], words.x);
                 atomicMax(&splats[at + 1u], words.y);

@@ -17,13 +17,10 @@ fn main(thread: Thread) {
         return;
     }
     let tree = sorted[batches[SPECK_BATCH].first_listed + index];
-    let quad = impostor_quad_of(tree);
-    let centre = world_position(tree, quad.centre);
-    let clip = view.clip_from_world * vec4(centre, 1.0);
-    if !is_before_eye(centre, clip) {
+    let footprint = footprint_of(tree, impostor_quad_of(tree));
+    if !is_before_eye(footprint) {
         return;
     }
-    let footprint = footprint_of(tree, quad, centre, clip);
     var pixels = 0.0;
     for (var row = footprint.low.y; row < footprint.high.y; row += 1.0) {
         let columns = columns_of(footprint, row);

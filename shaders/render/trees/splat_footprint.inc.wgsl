@@ -6,6 +6,9 @@
 const CUTS = mat4x2(1.0, UPPER_CUT, -1.0, UPPER_CUT, 1.0, -LOWER_CUT, -1.0, -LOWER_CUT);
 
 struct Footprint {
+    // The quad's centre in the world, and in clip space.
+    centre: vec3f,
+    clip: vec4f,
     // In pixels: the quad's centre, and the corners of the box round it.
     middle: vec2f,
     low: vec2f,
@@ -16,16 +19,20 @@ struct Footprint {
 }
 
 // With culling off, trees beside and behind the eye are listed too. They cannot be projected.
-fn is_before_eye(centre: vec3f, clip: vec4f) -> bool {
-    return clip.w >= 0.1 * distance(view.eye, centre);
+fn is_before_eye(footprint: Footprint) -> bool {
+    return footprint.clip.w >= 0.1 * distance(view.eye, footprint.centre);
 }
 
-fn footprint_of(tree: VisibleInstance, quad: ImpostorQuad, centre: vec3f, clip: vec4f) -> Footprint {
+fn footprint_of(tree: VisibleInstance, quad: ImpostorQuad) -> Footprint {
+    let centre = world_position(tree, quad.centre);
+    let clip = view.clip_from_world * vec4(centre, 1.0);
     let middle = pixel_of(clip);
     let right = pixel_of(view.clip_from_world * vec4(centre + quad.right, 1.0)) - middle;
     let up = pixel_of(view.clip_from_world * vec4(posed_on_rectangle(tree, quad, vec2(0.0, 1.0)), 1.0)) - middle;
     let reach = abs(right) + abs(up);
     return Footprint(
+        centre,
+        clip,
         middle,
         clamp(ceil(middle - reach - 0.5), vec2(0.0), view.size),
         clamp(ceil(middle + reach - 0.5), vec2(0.0), view.size),

@@ -121,15 +121,15 @@ pub fn named_modules(grammar: &Grammar) -> Vec<String> {
         .rules()
         .map(|rule| &rule.predecessor)
         .filter(|pattern| VOCABULARY.iter().all(|entry| entry.0 != pattern.head.name.text));
-    let mut joined: Vec<String> = named
+    let mut modules: Vec<String> = named
         .map(|pattern| match pattern.parameters.len() {
             0 => pattern.head.name.text.clone(),
             count => format!("{}({})", pattern.head.name.text, vec!["1"; count].join(", ")),
         })
         .collect();
-    joined.sort();
-    joined.dedup();
-    joined
+    modules.sort();
+    modules.dedup();
+    modules
 }
 
 impl Row {
