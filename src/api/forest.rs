@@ -176,7 +176,7 @@ impl Forest {
             forest
                 .renderer
                 .as_mut()
-                .map_or(Ok(()), |renderer| renderer.draw_over(&shot, target, Some(depth), 1.0))
+                .map_or(Ok(()), |renderer| renderer.draw_over(&shot, target, depth))
         })
     }
 

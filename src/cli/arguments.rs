@@ -231,6 +231,9 @@ pub struct Bench {
     /// Time consecutive frames of the flight path from --time, with streaming and shadow updates
     #[arg(long, conflicts_with_all = ["cold", "camera"])]
     pub flight: bool,
+    /// The share of the width and height to shade; 1 is native [default: by --quality]
+    #[arg(long, value_name = "SHARE", value_parser = number(0.25..=1.0))]
+    pub scale: Option<f32>,
     /// Write the last timed frame
     #[arg(long, value_name = "FILE.png")]
     pub capture: Option<PathBuf>,

@@ -212,6 +212,10 @@ impl Gpu {
         Texture { raw, view, shape, _tracked: self.track(shape.bytes()) }
     }
 
+    pub fn render_target(&self, label: &str, size: UVec2, format: TextureFormat) -> Texture {
+        self.texture(label, TextureShape::flat(size, format), TextureUsages::RENDER_ATTACHMENT)
+    }
+
     pub fn write_texels<T: Pod>(&self, texture: &Texture, mip: u32, layer: u32, texels: &[T]) {
         let size = texture.shape.mip_size(mip);
         let layout = wgpu::TexelCopyBufferLayout {

@@ -6,6 +6,7 @@ use super::bindings::uniforms::View;
 use super::cull::phases::ALL_AT_ONCE;
 use super::cull::{COUNT_IN_VIEW, Culling, Feedback};
 use super::frame::Recorded;
+use super::realtime::shaded_size;
 use super::trees::overdraw::Overdraw;
 use super::{Renderer, Shot};
 use crate::base::error::Result;
@@ -16,7 +17,7 @@ impl Renderer {
     pub fn trees_in_view(&self, shot: &Shot, size: UVec2) -> Result<u32> {
         let mut recorder = Recorder::new(&self.gpu, Timing::Off);
         let frame = recorder.uniform(&self.frame_uniform(shot));
-        let view = recorder.uniform(&View::perspective(&shot.camera, size, size.y, glam::Vec2::ZERO));
+        let view = recorder.uniform(&View::perspective(&shot.camera, size, size, glam::Vec2::ZERO));
         let culling = Culling { counting: COUNT_IN_VIEW, ..Culling::of(&ALL_AT_ONCE) };
         self.culler.run(
             &mut recorder,
@@ -30,20 +31,21 @@ impl Renderer {
         Ok(Feedback(readback.wait(&self.gpu)?).trees_in_view())
     }
 
-    /// The foliage fragments that this shot rasterises for each pixel, one figure for each of
+    /// The foliage fragments that this shot rasterises for each pixel of the picture, one figure for each of
     /// [`FOLIAGE_KINDS`](super::FOLIAGE_KINDS). It first builds the levels that the shot needs, as far
     /// as the memory budget allows. `progress` is told how many are left.
     pub fn foliage_fragments_per_pixel(
         &mut self,
         shot: &Shot,
         size: UVec2,
+        scale: f32,
         progress: impl FnMut(usize),
     ) -> Result<[f64; 4]> {
-        self.resize(size)?;
+        self.resize(shaded_size(size, scale))?;
         self.build_what_fits(shot, size, progress)?;
         let overdraw = Overdraw::new(&self.gpu, &self.globals_layout, &self.trees, &self.streamer.resident);
         let mut recorder = Recorder::new(&self.gpu, Timing::Off);
-        let view = self.camera_view(shot, size, size.y);
+        let view = self.camera_view(shot, self.targets.size, size);
         let (frame, view_uniform) = (recorder.uniform(&self.frame_uniform(shot)), recorder.uniform(&view));
         let globals = self.globals(&frame, &view_uniform);
         self.draw_gbuffer(&mut recorder, &globals, &view, Some(&overdraw), &mut Recorded::default());

@@ -1,5 +1,7 @@
 //! One frame, from top to bottom.
 
+use glam::UVec2;
+
 use super::bindings::globals::Globals;
 use super::bindings::uniforms::View;
 use super::cull::phases::{self, ALL_AT_ONCE, CullPhase};
@@ -17,15 +19,15 @@ pub struct Recorded {
 }
 
 impl Renderer {
-    /// Draws one frame and adds it to the TAA history, from where the caller tone-maps it.
-    /// `picture_height` is the output's height. When supersampling, the render targets are taller.
+    /// Draws and lights one frame, into `targets.light`. The targets are larger than `picture_size` when
+    /// supersampling, and smaller when upscaling.
     pub(super) fn record(
         &mut self,
         recorder: &mut Recorder,
         shot: &Shot,
-        picture_height: u32,
+        picture_size: UVec2,
         is_still: bool,
-    ) -> Recorded {
+    ) -> (View, Recorded) {
         let mut recorded = Recorded::default();
 
         let stale_cascades = self.shadows.take_stale(&self.shadow_inputs(shot), is_still);
@@ -35,7 +37,7 @@ impl Renderer {
             recorded.cascades_drawn += 1;
         }
 
-        let view = self.camera_view(shot, self.targets.size, picture_height);
+        let view = self.camera_view(shot, self.targets.size, picture_size);
         let view_uniform = recorder.uniform(&view);
         let globals = self.globals(&frame, &view_uniform);
         self.draw_gbuffer(recorder, &globals, &view, None, &mut recorded);
@@ -48,9 +50,7 @@ impl Renderer {
             &self.trees.quad_indices,
         );
 
-        self.taa.accumulate(recorder, &mut self.targets, &view, &view_uniform, is_still);
-        recorded.draw_calls += 1;
-        recorded
+        (view, recorded)
     }
 
     fn draw_cascade(&self, recorder: &mut Recorder, frame: &Transient, index: usize, view: &View) -> u32 {
@@ -80,7 +80,7 @@ impl Renderer {
     ) {
         let (resident, targets) = (&self.streamer.resident, &self.targets);
         let gbuffer = Attachments {
-            colours: &[&targets.albedo.view, &targets.normal.view],
+            colours: &[&targets.albedo.view, &targets.normal.view, &targets.motion.view],
             depth: Some(&targets.depth.view),
             ..Attachments::default()
         };

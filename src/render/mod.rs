@@ -41,6 +41,7 @@ use lighting::canopy::Canopy;
 use lighting::cascades::ShadowCascades;
 use lighting::sky::Daylight;
 use lod::LodStreamer;
+use post::sampling::Sampling;
 use post::taa::Taa;
 use post::tonemap::ToneMapper;
 use realtime::Realtime;
@@ -88,6 +89,8 @@ pub struct Renderer {
     hiz: HiZ,
     splats: Splats,
     lighting: DeferredLighting,
+    /// That of the frame being drawn.
+    sampling: Sampling,
     taa: Taa,
     tone_mapper: ToneMapper,
     realtime: Realtime,
@@ -128,6 +131,7 @@ impl Renderer {
             hiz: HiZ::new(gpu),
             splats: Splats::new(gpu, &globals),
             lighting: DeferredLighting::new(gpu, &globals, has_land, has_land && world.water_m.is_some()),
+            sampling: Sampling::default(),
             taa: Taa::new(gpu),
             tone_mapper: ToneMapper::new(gpu),
             realtime: Realtime::new(gpu),
@@ -159,7 +163,7 @@ impl Renderer {
             && 8 * size.as_u64vec2().element_product() <= self.gpu.largest_binding()
     }
 
-    pub fn resize(&mut self, size: UVec2) -> Result<()> {
+    pub fn check_size(&self, size: UVec2) -> Result<()> {
         if !self.can_draw(size) {
             let (side, pixels) = (self.gpu.largest_texture_side(), self.gpu.largest_binding() / 8);
             return Err(Error::Limit(format!(
@@ -167,9 +171,14 @@ impl Renderer {
                 size.x, size.y
             )));
         }
+        Ok(())
+    }
+
+    /// Sets the size that frames are shaded at.
+    fn resize(&mut self, size: UVec2) -> Result<()> {
+        self.check_size(size)?;
         if self.targets.size != size {
             self.targets = Targets::new(&self.gpu, size, self.draws_specks());
-            self.taa.reset_history();
         }
         Ok(())
     }

@@ -6,6 +6,8 @@ use image::RgbaImage;
 use super::bindings::uniforms::{EVERYWHERE, View};
 use super::cull::phases::ALL_AT_ONCE;
 use super::cull::{Culling, Feedback};
+use super::post::accumulate::Accumulator;
+use super::post::sampling::Sampling;
 use super::shaders::MAX_BATCHES;
 use super::{Renderer, Shot, Target};
 use crate::base::error::{Error, Result};
@@ -59,7 +61,7 @@ impl Renderer {
         let mut recorder = Recorder::new(&self.gpu, Timing::Off);
         let (frame, inputs) = (recorder.uniform(&self.frame_uniform(shot)), self.shadow_inputs(shot));
         let cascades = (0..self.shadows.count()).map(|index| self.shadows.view_for(index, &inputs));
-        let camera = self.camera_view(shot, size, size.y);
+        let camera = self.camera_view(shot, size, size);
         for view in cascades.chain([if all_round { View { planes: EVERYWHERE, ..camera } } else { camera }]) {
             let view = recorder.uniform(&view);
             let globals = self.globals(&frame, &view);
@@ -108,7 +110,6 @@ impl Renderer {
             Some(for_tiny.max(if wanted >= 4 { 2 } else { 1 }).min(16)).filter(affordable).unwrap_or(1);
         let frames = wanted.div_ceil(side * side);
         self.resize(size * side)?;
-        self.taa.reset_history();
         self.build_all_blocking(shot, size, progress)?;
 
         let picture = self.gpu.texture(
@@ -116,18 +117,20 @@ impl Renderer {
             TextureShape::flat(size, FORMAT),
             wgpu::TextureUsages::RENDER_ATTACHMENT,
         );
-        for remaining in (0..frames).rev() {
+        let mut accumulator = Accumulator::new(&self.gpu);
+        for frame in 0..frames {
+            self.sampling = Sampling::of_frame(frame);
             let mut recorder = Recorder::new(&self.gpu, Timing::Off);
-            self.record(&mut recorder, shot, size.y, true);
-            if remaining == 0 {
+            self.record(&mut recorder, shot, size, true);
+            let mean = accumulator.add(&mut recorder, &self.targets.light);
+            if frame + 1 == frames {
                 let target = Target { view: &picture.view, format: FORMAT, size };
-                self.tone_mapper.tone_map(&mut recorder, &self.targets, target, None);
+                self.tone_mapper.tone_map(&mut recorder, mean, &self.targets, target, None);
             }
             self.culler.discard_feedback(&mut recorder);
             recorder.submit();
             self.gpu.wait()?;
         }
-        self.taa.reset_history();
         self.gpu.read_picture(&picture, 0)
     }
 }

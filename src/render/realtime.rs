@@ -9,6 +9,7 @@ use glam::{UVec2, Vec3};
 use super::cull::Feedback;
 use super::frame::Recorded;
 use super::lod::levels::LEVELS;
+use super::post::taa::{Conditions, Output};
 use super::settings::Lod;
 use super::{CallersDepth, Renderer, Shot, Target};
 use crate::base::error::Result;
@@ -23,6 +24,10 @@ const HARDWARE_WORK_PER_MS: f64 = 400_000.0;
 /// a little, where baking a whole level at once would cause a hitch.
 pub fn baking_budget(frame_time: Duration) -> Duration {
     frame_time.mul_f32(0.2).max(Duration::from_millis(2))
+}
+
+pub fn shaded_size(picture_size: UVec2, scale: f32) -> UVec2 {
+    (picture_size.as_vec2() * scale).round().as_uvec2().max(UVec2::ONE)
 }
 
 /// Figures for the newest frame that the GPU has reported on.
@@ -49,8 +54,8 @@ pub struct Realtime {
     bakes: VecDeque<(Timings, f64)>,
     work_per_ms: f64,
     has_drawn: bool,
-    /// The last frame's shot, streamer revision and sun.
-    last_drawn: Option<(Shot, u64, Vec3)>,
+    /// The last frame's shot, size, streamer revision and sun.
+    last_drawn: Option<(Shot, UVec2, u64, Vec3)>,
     statistics: Statistics,
 }
 
@@ -68,13 +73,22 @@ impl Realtime {
 }
 
 impl Renderer {
-    /// Draws at `scale` times the target's size, and stretches that to fit.
-    pub fn draw(&mut self, shot: &Shot, target: Target<'_>, scale: f32) -> Result<()> {
-        self.draw_over(shot, target, None, scale)
+    /// The share of a picture's width and height that this quality shades.
+    pub fn usual_scale(&self) -> f32 {
+        self.preset.scale
     }
 
-    /// With `depth`, blends over what the target holds, and is depth-tested against it.
-    pub fn draw_over(
+    /// Shades `scale` times the target's width and height, and reconstructs the rest from earlier frames.
+    pub fn draw(&mut self, shot: &Shot, target: Target<'_>, scale: f32) -> Result<()> {
+        self.draw_live(shot, target, None, scale)
+    }
+
+    /// Shades every pixel, blends over what the target holds, and is depth-tested against it.
+    pub fn draw_over(&mut self, shot: &Shot, target: Target<'_>, depth: CallersDepth<'_>) -> Result<()> {
+        self.draw_live(shot, target, Some(depth), 1.0)
+    }
+
+    fn draw_live(
         &mut self,
         shot: &Shot,
         target: Target<'_>,
@@ -82,15 +96,23 @@ impl Renderer {
         scale: f32,
     ) -> Result<()> {
         self.realtime.has_drawn = true;
-        let size = (target.size.as_vec2() * scale).round().as_uvec2().max(UVec2::ONE);
-        self.resize(size)?;
-        let now = Some((*shot, self.streamer.revision, self.daylight.direction));
-        let is_still = std::mem::replace(&mut self.realtime.last_drawn, now) == now;
+        self.check_size(target.size)?;
+        self.resize(shaded_size(target.size, scale))?;
+        let now = Some((*shot, target.size, self.streamer.revision, self.daylight.direction));
+        let is_same = std::mem::replace(&mut self.realtime.last_drawn, now) == now;
+        let is_still = is_same && self.settings.converges_when_still;
+        self.sampling = self.taa.sampling();
+
         let mut recorder = Recorder::new(&self.gpu, self.timing);
-        let mut recorded =
-            self.record(&mut recorder, shot, size.y, is_still && self.settings.converges_when_still);
-        self.tone_mapper.tone_map(&mut recorder, &self.targets, target, depth);
-        recorded.draw_calls += 1;
+        let (view, mut recorded) = self.record(&mut recorder, shot, target.size, is_still);
+        let output = if depth.is_some() { Output::Hdr(target.size) } else { Output::Display(target) };
+        let conditions = Conditions { view, time_s: shot.time_s, exposure: self.exposure(shot), is_still };
+        self.taa.reconstruct(&mut recorder, &self.targets, conditions, output);
+        recorded.draw_calls += 2;
+        if depth.is_some() {
+            self.tone_mapper.tone_map(&mut recorder, self.taa.picture(), &self.targets, target, depth);
+            recorded.draw_calls += 1;
+        }
         let feedback = self.culler.take_feedback(&mut recorder);
         self.realtime.frames.push_back((feedback, recorder.submit(), recorded));
         self.gpu.check()

@@ -96,6 +96,8 @@ impl Default for Settings {
 }
 
 pub(super) struct Preset {
+    /// The share of a real-time picture's width and height that is shaded.
+    pub scale: f32,
     /// Multiplies a tree's size on screen when its level is chosen.
     pub lod_bias: f32,
     pub shadow_side: u32,
@@ -121,6 +123,7 @@ impl Quality {
     pub(super) fn preset(self) -> Preset {
         match self {
             Self::Low => Preset {
+                scale: 0.5,
                 lod_bias: 0.6,
                 shadow_side: 1024,
                 cascade_radii_m: &[28.0, 110.0],
@@ -131,6 +134,7 @@ impl Quality {
                 still_samples: 4,
             },
             Self::Medium => Preset {
+                scale: 0.5,
                 lod_bias: 1.0,
                 shadow_side: 1024,
                 cascade_radii_m: &[22.0, 72.0, 240.0],
@@ -141,6 +145,7 @@ impl Quality {
                 still_samples: 8,
             },
             Self::High => Preset {
+                scale: 1.0,
                 lod_bias: 1.5,
                 shadow_side: 2048,
                 cascade_radii_m: &[26.0, 100.0, 400.0],

@@ -91,7 +91,9 @@ shaders! {
     GRASS = "terrain/grass",
     DEFERRED = "lighting/deferred",
     WATER = "lighting/water",
-    TAA = "post/taa",
+    ACCUMULATE = "post/accumulate",
+    TAA_GUIDE = "post/taa_guide",
+    TAA_UPSCALE = "post/taa_upscale",
     TONEMAP = "post/tonemap",
     DEBUG_LINES = "preview/debug_lines",
 }

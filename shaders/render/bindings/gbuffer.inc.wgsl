@@ -1,5 +1,6 @@
 // The G-buffer: what the geometry passes leave in each pixel for the one lighting pass.
 #include "common/math.inc.wgsl"
+#include "render/bindings/motion.inc.wgsl"
 
 struct GBufferSample {
     albedo: vec3f,
@@ -14,11 +15,13 @@ struct GBufferSample {
 struct GBufferTexel {
     @location(0) albedo: vec4f,
     @location(1) normal: vec4f,
+    @location(2) motion: vec2i,
 }
 
 struct GBufferWithDepth {
     @location(0) albedo: vec4f,
     @location(1) normal: vec4f,
+    @location(2) motion: vec2i,
     @builtin(frag_depth) depth: f32,
 }
 
@@ -26,16 +29,18 @@ const MAX_SLACK_M = 4.0;
 // `crown_normal` can make a normal longer than 1, so the encoding leaves room.
 const LONGEST_NORMAL = 1.3;
 
-fn pack_gbuffer(surface: GBufferSample) -> GBufferTexel {
+// `motion` is what the wind has moved it by; see `motion.inc.wgsl`.
+fn pack_gbuffer(surface: GBufferSample, motion: vec2f) -> GBufferTexel {
     return GBufferTexel(
         sqrt(vec4(surface.albedo, surface.slack_m / MAX_SLACK_M)),
         vec4(0.5 + 0.5 * surface.normal / LONGEST_NORMAL, surface.foliage),
+        pack_motion(motion),
     );
 }
 
-fn unpack_gbuffer(packed: GBufferTexel) -> GBufferSample {
-    let squared = packed.albedo * packed.albedo;
-    return GBufferSample(squared.rgb, (2.0 * packed.normal.xyz - 1.0) * LONGEST_NORMAL, packed.normal.w, squared.a * MAX_SLACK_M);
+fn unpack_gbuffer(albedo: vec4f, normal: vec4f) -> GBufferSample {
+    let squared = albedo * albedo;
+    return GBufferSample(squared.rgb, (2.0 * normal.xyz - 1.0) * LONGEST_NORMAL, normal.w, squared.a * MAX_SLACK_M);
 }
 
 // Leaves' normals are bent toward the outside of their crown, so that it is lit as one volume. The blend is

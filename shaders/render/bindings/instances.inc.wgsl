@@ -60,8 +60,10 @@ struct VisibleInstance {
     fade: u32,
     // Its tint on a logarithmic scale, and a seed.
     tint: u32,
-    variant: u32,
-    gust: f32,
+    // The variant in the low half, and in the high the gust's strength as a half float.
+    variant_and_gust: u32,
+    // How much `bend` has changed since the frame before.
+    bend_step: u32,
 }
 
 // A listed tree before sorting. `key` indexes `Counters.counts` by batch and distance band, and `rank`

@@ -32,6 +32,8 @@ struct Frame {
     datum_m: f32,
     // How far behind a leaf its shadow is at full strength.
     leaf_shade_m: f32,
+    // When the frame before was drawn, for motion vectors.
+    previous_time_s: f32,
 }
 
 // The camera, or the sun for one shadow cascade. Depth is reversed: 1 is near.
@@ -60,4 +62,6 @@ struct View {
     dither_phase: vec2f,
     // Trees smaller than this many pixels are drawn as specks.
     speck_px: f32,
+    // Below 0 when upscaling, so that textures are as sharp as the finished picture can show.
+    mip_bias: f32,
 }

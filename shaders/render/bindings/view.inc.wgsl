@@ -28,3 +28,10 @@ fn in_frustum(centre: vec3f, radius: f32, half_height: f32) -> bool {
     }
     return inside;
 }
+
+// The motion vector of a point at `clip` that has moved by `step` in the world.
+fn motion_of(clip: vec4f, step: vec3f) -> vec2f {
+    let clip_step = view.clip_from_world * vec4(step, 0.0);
+    let per_w = 1.0 / max(clip.w, 0.2);
+    return vec2(0.5, -0.5) * (clip_step.xy - clip.xy * per_w * clip_step.w) * per_w;
+}

@@ -27,9 +27,9 @@ struct Candidate {
 // Lists the tree at one level, for the pixels whose dither lies in `fade`, and requests that level.
 fn append(candidate: Candidate, level: u32, is_speck: bool, fade: vec2f) {
     var tree = candidate.tree;
-    var batch = variants[tree.variant].batches[level];
+    var batch = variants[variant_of(tree)].batches[level];
     let is_far = batch == IMPOSTOR_BATCH || batch == NO_BATCH;
-    let wanted = &feedback.wanted_px[tree.variant * LEVELS + level];
+    let wanted = &feedback.wanted_px[variant_of(tree) * LEVELS + level];
     let taken_px = select(culling.near_px, culling.far_px, is_far);
     if candidate.size_px < taken_px.x || candidate.size_px >= taken_px.y {
         return;
@@ -39,8 +39,8 @@ fn append(candidate: Candidate, level: u32, is_speck: bool, fade: vec2f) {
         atomicMax(wanted, size_px);
     }
     if batch == NO_BATCH {
-        tree.variant = plantings[candidate.planting].first_variant;
-        batch = select(NO_BATCH, IMPOSTOR_BATCH, variants[tree.variant].batches[IMPOSTOR] == IMPOSTOR_BATCH);
+        tree.variant_and_gust = (tree.variant_and_gust & 0xffff0000u) | plantings[candidate.planting].first_variant;
+        batch = select(NO_BATCH, IMPOSTOR_BATCH, variants[variant_of(tree)].batches[IMPOSTOR] == IMPOSTOR_BATCH);
     }
     if batch == NO_BATCH {
         return;
@@ -77,9 +77,9 @@ fn unpack_tree(cluster: Cluster, packed: PackedInstance) -> VisibleInstance {
 
     let variant = packed[1] >> 16u;
     let size = scale * vec2(variants[variant].centre.y + variants[variant].disc_heights.w, variants[variant].disc_radii.y);
-    let gust = gust_at(position.xz);
-    let rocking = sin(frame.time_s * vec2(1.0, 1.3) * (0.9 + 0.5 * seed) + TAU * seed);
-    let bend = 0.022 * gust * (WIND_DIRECTION * (1.0 + 0.5 * rocking.x) + 0.3 * rocking.y * vec2(-WIND_DIRECTION.y, WIND_DIRECTION.x));
+    let gust = gust_at(position.xz, frame.time_s);
+    let bend = bend_at(gust, seed, frame.time_s);
+    let previous_bend = bend_at(gust_at(position.xz, frame.previous_time_s), seed, frame.previous_time_s);
     return VisibleInstance(
         position,
         scale,
@@ -89,8 +89,8 @@ fn unpack_tree(cluster: Cluster, packed: PackedInstance) -> VisibleInstance {
         pack2x16snorm(vec2(cos(yaw), sin(yaw))),
         0u,
         pack_tint(tint_stops, seed),
-        variant,
-        gust,
+        variant | pack2x16float(vec2(0.0, gust)),
+        pack2x16float(bend - previous_bend),
     );
 }
 
@@ -113,9 +113,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
     let tree = unpack_tree(cluster, packed);
     let planting = cluster.members & 0xffffu;
 
-    let size_m = tree.scale * variants[tree.variant].size_m;
-    let centre = tree.position + tree.scale * world_from_plant_dir(tree, variants[tree.variant].centre);
-    let extent = tree.scale * vec2(variants[tree.variant].disc_radii.y, variants[tree.variant].disc_heights.w) + BOUNDS_MARGIN * size_m;
+    let size_m = tree.scale * variants[variant_of(tree)].size_m;
+    let centre = tree.position + tree.scale * world_from_plant_dir(tree, variants[variant_of(tree)].centre);
+    let extent = tree.scale * vec2(variants[variant_of(tree)].disc_radii.y, variants[variant_of(tree)].disc_heights.w) + BOUNDS_MARGIN * size_m;
     let distance_m = distance(view.eye, centre);
     let size_px = size_m * px_per_m_at(distance_m);
     let presence = select(

@@ -11,7 +11,7 @@ const THROUGH_LEAF = vec3(1.0, 1.0, 0.35);
 const WAX_SHARE = 0.13;
 
 fn gbuffer_at(pixel: vec2f) -> GBufferSample {
-    return unpack_gbuffer(GBufferTexel(textureLoad(albedos, vec2u(pixel), 0), textureLoad(normals, vec2u(pixel), 0)));
+    return unpack_gbuffer(textureLoad(albedos, vec2u(pixel), 0), textureLoad(normals, vec2u(pixel), 0));
 }
 
 // The distance along the view direction. For the sky it is huge but finite.

@@ -1,5 +1,6 @@
-// Tone mapping: scales the picture to its target, and maps HDR light to the display.
+// Tone-maps a finished HDR picture: a supersampled still, or a frame that goes over a caller's scene.
 #include "render/bindings/fullscreen.inc.wgsl"
+#include "render/post/display.inc.wgsl"
 
 struct ToneMapping {
     size: vec2f,
@@ -16,16 +17,6 @@ struct ToneMapping {
 @group(0) @binding(2) var clamp_sampler: sampler;
 @group(0) @binding(3) var depths: texture_2d<f32>;
 
-// A film-like curve that rolls off the highlights, with a little more contrast in the shadows.
-fn tone_mapped(light: vec3f) -> vec3f {
-    let shoulder = 1.0 - exp(-max(light, vec3(0.0)));
-    return shoulder * (0.6 + 0.4 * sqrt(shoulder));
-}
-
-fn srgb_from_linear(colour: vec3f) -> vec3f {
-    return select(1.055 * pow(colour, vec3(1.0 / 2.4)) - 0.055, 12.92 * colour, colour <= vec3(0.0031308));
-}
-
 fn box_filtered(pixel: vec4f) -> vec4f {
     let side = tone_mapping.samples_per_side;
     var sum = vec4(0.0);
@@ -33,18 +24,7 @@ fn box_filtered(pixel: vec4f) -> vec4f {
         let within = (vec2f(vec2(n % side, n / side)) + 0.5) / f32(side);
         sum += textureSampleLevel(picture, clamp_sampler, (floor(pixel.xy) + within) / tone_mapping.size, 0.0);
     }
-    return display_colour(sum / f32(side * side));
-}
-
-// Alpha is coverage, and the light is premultiplied by it.
-fn display_colour(light: vec4f) -> vec4f {
-    let colour = tone_mapped(light.rgb / max(light.a, 1e-8));
-    return vec4(select(colour, srgb_from_linear(colour), tone_mapping.encodes_srgb != 0u), light.a);
-}
-
-@fragment
-fn unscaled(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    return display_colour(textureLoad(picture, vec2u(pixel.xy), 0));
+    return display_colour(sum / f32(side * side), tone_mapping.encodes_srgb);
 }
 
 @fragment

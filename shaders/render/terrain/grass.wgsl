@@ -8,6 +8,7 @@ struct Varyings {
     @location(0) uv: vec2f,
     @location(1) @interpolate(flat) albedo_and_seed: vec4f,
     @location(2) @interpolate(flat) normal: vec3f,
+    @location(3) motion: vec2f,
 }
 
 @vertex
@@ -15,24 +16,27 @@ fn vertex(
     @builtin(vertex_index) corner: u32,
     @location(0) foot_and_size: vec4f,
     @location(1) albedo_and_yaw: vec4f,
-    @location(2) normal_and_sway: vec4f,
+    @location(2) normal: vec3f,
+    @location(3) sway_and_step: vec2f,
 ) -> Varyings {
     let place = vec2f(vec2(corner, corner >> 1u) & vec2(1u));
-    let normal = normal_and_sway.xyz;
+    let downwind = vec3(WIND_DIRECTION.x, 0.0, WIND_DIRECTION.y);
     let level = vec3(cos(albedo_and_yaw.w), 0.0, sin(albedo_and_yaw.w));
     let across = level - normal * dot(level, normal);
     // The cards lean, so that they can be seen from above too.
-    let rise = UP + 0.35 * cross(level, UP) + vec3(WIND_DIRECTION.x, 0.0, WIND_DIRECTION.y) * normal_and_sway.w;
+    let rise = UP + 0.35 * cross(level, UP) + downwind * sway_and_step.x;
     let point = foot_and_size.xyz + foot_and_size.w * ((place.x - 0.5) * GRASS_WIDTH * across + place.y * rise);
     let uv = vec2(place.x, 1.0 - place.y);
-    return Varyings(view.clip_from_world * vec4(point, 1.0), uv, vec4(albedo_and_yaw.rgb, fract(albedo_and_yaw.w)), normal);
+    let clip = view.clip_from_world * vec4(point, 1.0);
+    let motion = motion_of(clip, downwind * sway_and_step.y * foot_and_size.w * place.y);
+    return Varyings(clip, uv, vec4(albedo_and_yaw.rgb, fract(albedo_and_yaw.w)), normal, motion);
 }
 
 @fragment
 fn fragment(in: Varyings) -> GBufferTexel {
-    let colour = textureSample(materials, card_sampler, in.uv, GRASS_LAYER);
+    let colour = textureSampleBias(materials, card_sampler, in.uv, GRASS_LAYER, view.mip_bias);
     if colour.a <= dither(in.position.xy, in.albedo_and_seed.ww).x {
         discard;
     }
-    return pack_gbuffer(GBufferSample(2.0 * colour.rgb * in.albedo_and_seed.rgb, 0.85 * in.normal, 0.6, 0.0));
+    return pack_gbuffer(GBufferSample(2.0 * colour.rgb * in.albedo_and_seed.rgb, 0.85 * in.normal, 0.6, 0.0), in.motion);
 }

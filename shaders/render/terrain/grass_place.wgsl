@@ -15,7 +15,8 @@ struct Tuft {
     albedo: vec3f,
     yaw: f32,
     normal: vec3f,
-    sway: f32,
+    // Two half floats: how far it leans downwind, and how much that has changed since the frame before.
+    sway: u32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;
@@ -30,6 +31,10 @@ struct Tuft {
 @group(0) @binding(8) var<storage, read_write> tufts: array<Tuft>;
 // Indirect draw arguments; the second is the number of instances.
 @group(0) @binding(9) var<storage, read_write> draw: array<atomic<u32>, 5>;
+
+fn sway_at(point: vec2f, random: f32, time_s: f32) -> f32 {
+    return gust_at(point, time_s) * (0.3 + 0.15 * sin(4.0 * time_s + 3.0 * random));
+}
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(thread: Thread) {
@@ -55,6 +60,7 @@ fn main(thread: Thread) {
     }
     let size_m = presence * (0.36 + 0.1 * random.z + 0.45 * (middle.w - 0.5));
     let albedo = mix(LUSH_GRASS, ground.albedo, ground.grass) * (1.25 + 0.3 * random.w);
-    let sway = gust_at(flat) * (0.3 + 0.15 * sin(4.0 * frame.time_s + 3.0 * random.x));
-    tufts[atomicAdd(&draw[1], 1u)] = Tuft(foot, size_m, albedo, PI * random.w * 7.0, ground.normal, sway);
+    let sway = sway_at(flat, random.x, frame.time_s);
+    let sway_and_step = pack2x16float(vec2(sway, sway - sway_at(flat, random.x, frame.previous_time_s)));
+    tufts[atomicAdd(&draw[1], 1u)] = Tuft(foot, size_m, albedo, PI * random.w * 7.0, ground.normal, sway_and_step);
 }

@@ -9,9 +9,9 @@ fn lifted_depth(pixel: vec4f, lift_m: f32) -> f32 {
     return select(in_perspective, pixel.z + lift_m * view.depth_scale, view.is_parallel != 0u);
 }
 
-fn gbuffer_with_depth(card: Card, colour: vec4f, normal_depth: NormalDepth, pixel: vec4f, lift_m: f32) -> GBufferWithDepth {
-    let packed = pack_gbuffer(baked_surface(card, colour, normal_depth, lift_m));
-    return GBufferWithDepth(packed.albedo, packed.normal, lifted_depth(pixel, lift_m));
+fn gbuffer_with_depth(card: Card, colour: vec4f, normal_depth: NormalDepth, pixel: vec4f, lift_m: f32, motion: vec2f) -> GBufferWithDepth {
+    let packed = pack_gbuffer(baked_surface(card, colour, normal_depth, lift_m), motion);
+    return GBufferWithDepth(packed.albedo, packed.normal, packed.motion, lifted_depth(pixel, lift_m));
 }
 
 // `place` runs from -1 to 1 over the tile, y upward. The result is in texels of the mip. Clamping

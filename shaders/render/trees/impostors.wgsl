@@ -27,6 +27,7 @@ struct Varyings {
     @location(9) @interpolate(flat) to_eye_and_mip: vec4f,
     @location(10) @interpolate(flat) tint_and_depth: vec4f,
     @location(11) @interpolate(flat) outward_and_magnifying_per_m: vec4f,
+    @location(12) motion: vec2f,
 }
 
 fn pack_view(baked: BakedView) -> vec3u {
@@ -54,7 +55,7 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let offset = quad.centre + place.x * quad.right + place.y * quad.up;
 
     // The three baked views round the view direction, and its barycentric weights.
-    let low = min(floor(quad.cell), vec2(variants[tree.variant].impostor_views - 2.0));
+    let low = min(floor(quad.cell), vec2(variants[variant_of(tree)].impostor_views - 2.0));
     let within = quad.cell - low;
     let between = select(vec2(0.0, 1.0), vec2(1.0, 0.0), within.x > within.y);
 
@@ -63,8 +64,9 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let second = baked_view(tree, quad, low + between);
     let third = baked_view(tree, quad, low + 1.0);
 
+    let clip = view.clip_from_world * vec4(posed_on_rectangle(tree, quad, place), 1.0);
     return Varyings(
-        view.clip_from_world * vec4(posed_on_rectangle(tree, quad, place), 1.0),
+        clip,
         first.from_place * vec3(place, 1.0),
         second.from_place * vec3(place, 1.0),
         third.from_place * vec3(place, 1.0),
@@ -73,10 +75,11 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
         pack_view(second),
         pack_view(third),
         vec4(fade, hash_unit(tree.tint), seed_of(tree)),
-        vec4(variants[tree.variant].impostor_tile, mix(fade.xx, fade.yy, 1.0 - vec2(max(within.x, within.y), min(within.x, within.y)))),
+        vec4(variants[variant_of(tree)].impostor_tile, mix(fade.xx, fade.yy, 1.0 - vec2(max(within.x, within.y), min(within.x, within.y)))),
         vec4(quad.to_eye, mip_for(texels_per_px(quad, distance_m), IMPOSTOR_MIPS)),
         vec4(tint_of(tree), quad.depth_m),
         vec4(outward_of(tree, offset + quad.to_eye) - outward_of(tree, offset), magnifying_per_m),
+        motion_of(clip, wind_step(tree, offset)),
     );
 }
 
@@ -123,7 +126,7 @@ fn fragment(in: Varyings) -> GBufferWithDepth {
     let level = normalize_or(cross(UP, facing), vec3(1.0, 0.0, 0.0));
     let right = texel.turn.x * level + texel.turn.y * cross(facing, level);
     let card = Card(right, cross(facing, right), facing, 1.0, in.outward, in.outward_and_magnifying_per_m.xyz, in.tint_and_depth.rgb, in.tint_and_depth.w);
-    return gbuffer_with_depth(card, texel.colour, texel.normal_depth, in.position, texel.lift_m);
+    return gbuffer_with_depth(card, texel.colour, texel.normal_depth, in.position, texel.lift_m, in.motion);
 }
 
 @fragment

@@ -10,6 +10,7 @@ struct Varyings {
     @location(3) outward: vec3f,
     @location(4) @interpolate(flat) fade_and_seeds: vec4f,
     @location(5) @interpolate(flat) layer: u32,
+    @location(6) motion: vec2f,
 }
 
 @vertex
@@ -23,15 +24,17 @@ fn vertex(
     let tree = tree_of(instance);
     let normal = world_from_plant_dir(tree, normal_and_flutter.xyz);
     let offset = tree.scale * world_from_plant_dir(tree, position);
-    let flutter = sin(11.0 * frame.time_s + dot(position, vec3(7.0, 9.0, 8.0))) * normal_and_flutter.w * 0.05 * tree.gust;
+    let flutter = sin(11.0 * vec2(frame.time_s, frame.previous_time_s) + dot(position, vec3(7.0, 9.0, 8.0))) * normal_and_flutter.w * 0.05 * gust_of(tree);
+    let clip = view.clip_from_world * vec4(world_position(tree, offset) + normal * flutter.x, 1.0);
     return Varyings(
-        view.clip_from_world * vec4(world_position(tree, offset) + normal * flutter, 1.0),
+        clip,
         unpack_uv(uv_and_paint.x),
         unpack_tint(uv_and_paint.y) * tint_of(tree),
         normal,
         outward_of(tree, offset),
         vec4(unpack2x16unorm(tree.fade), hash_unit(corner + tree.tint), seed_of(tree)),
         unpack_layer(uv_and_paint.y),
+        motion_of(clip, wind_step(tree, offset) + normal * (flutter.x - flutter.y)),
     );
 }
 
@@ -49,23 +52,23 @@ fn bumped(normal: vec3f, pixel: vec4f, uv: vec2f, bump: vec3f) -> vec3f {
 
 @fragment
 fn wood(in: Varyings) -> GBufferTexel {
-    let albedo = textureSample(materials, repeat_sampler, in.uv, in.layer).rgb * in.tint;
-    let bump = 2.0 * textureSample(materials, repeat_sampler, in.uv, in.layer + 1u).xyz - 1.0;
+    let albedo = textureSampleBias(materials, repeat_sampler, in.uv, in.layer, view.mip_bias).rgb * in.tint;
+    let bump = 2.0 * textureSampleBias(materials, repeat_sampler, in.uv, in.layer + 1u, view.mip_bias).xyz - 1.0;
     let normal = bumped(normalize(in.normal), in.position, in.uv, bump);
     if !passes_alpha_test(1.0, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
-    return pack_gbuffer(GBufferSample(saturate(albedo), normalize(normal), 0.0, 0.0));
+    return pack_gbuffer(GBufferSample(saturate(albedo), normalize(normal), 0.0, 0.0), in.motion);
 }
 
 @fragment
 fn foliage(in: Varyings, @builtin(front_facing) is_front: bool) -> GBufferTexel {
-    let colour = textureSample(materials, card_sampler, in.uv, in.layer);
+    let colour = textureSampleBias(materials, card_sampler, in.uv, in.layer, view.mip_bias);
     if !passes_alpha_test(colour.a, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
     let normal = crown_normal(select(-in.normal, in.normal, is_front), in.outward, 1.0);
-    return pack_gbuffer(GBufferSample(saturate(colour.rgb * in.tint), normal, 1.0, 0.0));
+    return pack_gbuffer(GBufferSample(saturate(colour.rgb * in.tint), normal, 1.0, 0.0), in.motion);
 }
 
 @fragment
@@ -77,7 +80,7 @@ fn wood_shadow(in: Varyings) {
 
 @fragment
 fn foliage_shadow(in: Varyings) {
-    let alpha = textureSample(materials, card_sampler, in.uv, in.layer).a;
+    let alpha = textureSampleBias(materials, card_sampler, in.uv, in.layer, view.mip_bias).a;
     if !passes_alpha_test(alpha, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }

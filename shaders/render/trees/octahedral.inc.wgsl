@@ -33,9 +33,9 @@ fn blended_reach(heights: vec4f, radii: vec4f, sin_elevation: f32, direction: ve
 }
 
 fn impostor_quad_of(tree: VisibleInstance) -> ImpostorQuad {
-    let heights = tree.scale * variants[tree.variant].disc_heights;
-    let radii = tree.scale * variants[tree.variant].disc_radii;
-    let middle = tree.scale * world_from_plant_dir(tree, variants[tree.variant].centre);
+    let heights = tree.scale * variants[variant_of(tree)].disc_heights;
+    let radii = tree.scale * variants[variant_of(tree)].disc_radii;
+    let middle = tree.scale * world_from_plant_dir(tree, variants[variant_of(tree)].centre);
     let to_eye = toward_eye(tree.position + middle);
     let right = normalize_or(cross(UP, to_eye), vec3(1.0, 0.0, 0.0));
     let up = cross(to_eye, right);
@@ -45,9 +45,9 @@ fn impostor_quad_of(tree: VisibleInstance) -> ImpostorQuad {
     // No view is baked from below, so the horizontal ones stand in.
     let local = plant_from_world_dir(tree, to_eye);
     let flat = local.xz / max(abs(local.x) + max(local.y, 0.0) + abs(local.z), 1e-6);
-    let cell = saturate(0.5 + 0.5 * vec2(flat.x + flat.y, flat.x - flat.y)) * (variants[tree.variant].impostor_views - 1.0);
+    let cell = saturate(0.5 + 0.5 * vec2(flat.x + flat.y, flat.x - flat.y)) * (variants[variant_of(tree)].impostor_views - 1.0);
     let off_middle = up * (top + bottom) / 2.0;
-    return ImpostorQuad(tree.variant, to_eye, middle + off_middle, right * radii.y, up * (top - bottom) / 2.0, off_middle, cell, length(vec2(radii.y, heights.w)), heights, radii);
+    return ImpostorQuad(variant_of(tree), to_eye, middle + off_middle, right * radii.y, up * (top - bottom) / 2.0, off_middle, cell, length(vec2(radii.y, heights.w)), heights, radii);
 }
 
 // Four diagonals cut the rectangle's corners. A steep cut suits the top of a cone.

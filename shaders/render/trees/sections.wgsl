@@ -34,6 +34,7 @@ struct Varyings {
     @location(5) @interpolate(flat) up_and_side: vec4f,
     @location(6) @interpolate(flat) tint_and_depth: vec4f,
     @location(7) @interpolate(flat) outward_per_m: vec3f,
+    @location(8) @interpolate(flat) motion: vec2f,
 }
 
 fn unit_axis(axis: u32) -> vec3f {
@@ -135,8 +136,9 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let distance_m = distance(view.eye, tree.position + centre);
     let mip = mip_for(sqrt(size.x * size.y / (4.0 * length(right) * length(up))) / px_per_m_at(distance_m), SECTION_MIPS);
 
+    let clip = view.clip_from_world * vec4(world_position(tree, offset), 1.0);
     return Varyings(
-        view.clip_from_world * vec4(world_position(tree, offset), 1.0),
+        clip,
         place,
         outward_of(tree, offset),
         vec4(select(vec2(fade.x, split), vec2(split, fade.y), is_second), hash_unit(corner / 8u + tree.tint), seed_of(tree)),
@@ -145,6 +147,7 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
         vec4(normal_up, side),
         vec4(tint_of(tree), length(box * in_box)),
         outward_of(tree, offset + to_eye) - outward_of(tree, offset),
+        motion_of(clip, wind_step(tree, centre)),
     );
 }
 
@@ -172,7 +175,7 @@ fn fragment(in: Varyings) -> GBufferWithDepth {
     let up = in.up_and_side.xyz;
     let side = in.up_and_side.w;
     let card = Card(right, up, side * cross(right, up) / length(up), side, in.outward, in.outward_per_m, in.tint_and_depth.rgb, in.tint_and_depth.w);
-    return gbuffer_with_depth(card, texel.colour, texel.normal_depth, in.position, texel.lift_m);
+    return gbuffer_with_depth(card, texel.colour, texel.normal_depth, in.position, texel.lift_m, in.motion);
 }
 
 @fragment

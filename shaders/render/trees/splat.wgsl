@@ -28,7 +28,7 @@ fn main(thread: Thread) {
 
     let baked = baked_view(tree, quad, round(quad.cell));
     let fading_mip = mip_for(texels_per_px(quad, distance(view.eye, footprint.centre)), IMPOSTOR_MIPS);
-    let tile = vec4(baked.origin, variants[tree.variant].impostor_tile);
+    let tile = vec4(baked.origin, variants[variant_of(tree)].impostor_tile);
     let fade_and_seeds = vec4(unpack2x16unorm(tree.fade), hash_unit(tree.tint), seed_of(tree));
     let outward = outward_of(tree, quad.centre);
     let outward_per_place = mat2x3(outward_of(tree, quad.centre + quad.right) - outward, outward_of(tree, quad.centre + quad.up) - outward);

@@ -11,6 +11,6 @@ fn fragment(@builtin(position) pixel: vec4f) -> GBufferWithDepth {
     if words.x == 0u {
         discard;
     }
-    let packed = pack_gbuffer(speck_surface(words));
-    return GBufferWithDepth(packed.albedo, packed.normal, view.depth_scale / speck_distance_m(words, frame.view_distance_m));
+    let packed = pack_gbuffer(speck_surface(words), vec2(0.0));
+    return GBufferWithDepth(packed.albedo, packed.normal, packed.motion, view.depth_scale / speck_distance_m(words, frame.view_distance_m));
 }

@@ -121,7 +121,8 @@ pub fn run(arguments: &Bench) -> Result<()> {
     let gpu = Gpu::headless()?;
     let mut renderer = Renderer::new(&gpu, world.clone(), setup::settings(picture, scene_flags))?;
     (renderer.timing, renderer.tints_levels) = (Timing::best(&gpu), picture.tint_levels);
-    let mut rig = Rig::new(&gpu, renderer, picture.size.unwrap_or(setup::SCENE_SIZE))?;
+    let scale = arguments.scale.unwrap_or(renderer.usual_scale());
+    let mut rig = Rig::new(&gpu, renderer, picture.size.unwrap_or(setup::SCENE_SIZE), scale)?;
     rig.frame(&schedule.shot_at(schedule.first_s), Duration::ZERO)?;
     let first_frame_ms = elapsed_ms(started);
 
@@ -131,7 +132,7 @@ pub fn run(arguments: &Bench) -> Result<()> {
     }
     let counts = rig.count(&frames, &progress)?;
     drop(progress);
-    let report = Report { gpu: &gpu, world: &world, frames, counts, first_frame_ms };
+    let report = Report { gpu: &gpu, world: &world, frames, counts, first_frame_ms, scale };
     if let Some(path) = trace {
         report.trace().write(path)?;
     }

@@ -15,6 +15,7 @@ pub struct Report<'a> {
     pub frames: Vec<TimedFrame>,
     pub counts: Counts,
     pub first_frame_ms: f64,
+    pub scale: f32,
 }
 
 impl Report<'_> {
@@ -86,6 +87,7 @@ impl Report<'_> {
             "trees_in_view": self.counts.trees_in_view,
             "unique_plants": self.world.variant_count(),
             "frames": self.frames.len(),
+            "scale": self.scale,
             "frame_ms": { "min": self.frame_ms(0.0), "median": self.frame_ms(0.5), "p99": self.frame_ms(0.99) },
             "cpu_ms": self.percentile(0.5, |frame| frame.cpu_ms),
             "passes_ms": object(self.passes_ms()),
@@ -120,6 +122,7 @@ impl Report<'_> {
             format!(
                 "frame        {median_ms:.1} ms median, {slowest_ms:.1} ms 99th percentile, over {frames} frames"
             ),
+            format!("scale        {} of the width and height is shaded", self.scale),
             format!("CPU          {:.1} ms", self.percentile(0.5, |frame| frame.cpu_ms)),
             format!(
                 "first frame  {:.0} ms; {} levels still to bake after the last",

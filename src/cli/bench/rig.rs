@@ -39,15 +39,17 @@ pub struct Rig {
     gpu: Gpu,
     renderer: Renderer,
     screen: Texture,
+    scale: f32,
 }
 
 impl Rig {
-    pub fn new(gpu: &Gpu, mut renderer: Renderer, size: UVec2) -> Result<Self> {
-        renderer.resize(size)?;
+    pub fn new(gpu: &Gpu, renderer: Renderer, size: UVec2, scale: f32) -> Result<Self> {
+        renderer.check_size(size)?;
         let shape = TextureShape::flat(size, wgpu::TextureFormat::Rgba8Unorm);
         Ok(Self {
             gpu: gpu.clone(),
             renderer,
+            scale,
             screen: gpu.texture("screen", shape, wgpu::TextureUsages::RENDER_ATTACHMENT),
         })
     }
@@ -61,7 +63,7 @@ impl Rig {
         let started = Instant::now();
         self.renderer.update(budget)?;
         let TextureShape { size, format, .. } = self.screen.shape;
-        self.renderer.draw(shot, Target { view: &self.screen.view, format, size }, 1.0)?;
+        self.renderer.draw(shot, Target { view: &self.screen.view, format, size }, self.scale)?;
         let cpu_ms = elapsed_ms(started);
         self.gpu.wait()?;
         let frame_ms = elapsed_ms(started);
@@ -85,7 +87,7 @@ impl Rig {
         let (sample_count, mut fragments_per_pixel) = (frames.len().min(MAX_FRAGMENT_FRAMES), [0.0; 4]);
         for sample in 0..sample_count {
             let shot = &frames[(2 * sample + 1) * frames.len() / (2 * sample_count)].shot;
-            let counted = self.renderer.foliage_fragments_per_pixel(shot, size, progress.baking())?;
+            let counted = self.renderer.foliage_fragments_per_pixel(shot, size, self.scale, progress.baking())?;
             fragments_per_pixel
                 .iter_mut()
                 .zip(counted)

@@ -37,6 +37,7 @@ pub struct Frame {
     pub terrain_mirrors: u32,
     pub datum_m: f32,
     pub leaf_shade_m: f32,
+    pub previous_time_s: f32,
 }
 
 #[derive(Debug, Clone, Default, ShaderType)]
@@ -57,32 +58,35 @@ pub struct View {
     pub dither_origin: Vec2,
     pub dither_phase: Vec2,
     pub speck_px: f32,
+    pub mip_bias: f32,
 }
 
 impl View {
-    /// `size` is that of the render targets. Levels are chosen for the finished picture, which is
-    /// `picture_height` tall. `jitter_px` shifts the picture by part of a pixel, for TAA.
-    pub fn perspective(camera: &Camera, size: UVec2, picture_height: u32, jitter_px: Vec2) -> Self {
+    /// `size` is that of the render targets. Levels are chosen for the finished picture, which has
+    /// `picture_size`. `jitter_px` shifts the picture by part of a pixel, for TAA.
+    pub fn perspective(camera: &Camera, size: UVec2, picture_size: UVec2, jitter_px: Vec2) -> Self {
         let (size, half_height) = (size.as_vec2(), (camera.fov_deg.to_radians() / 2.0).tan());
         let (right, up) = (camera.right(), camera.right().cross(camera.forward));
+        let (aspect, picture_height) = (picture_size.x as f32 / picture_size.y as f32, picture_size.y as f32);
         let shift = Vec2::new(2.0, -2.0) * jitter_px / size;
         let projection =
-            proj::directx::perspective_infinite_reverse(camera.fov_deg.to_radians(), size.x / size.y, NEAR_M);
+            proj::directx::perspective_infinite_reverse(camera.fov_deg.to_radians(), aspect, NEAR_M);
         let clip_from_world = Mat4::from_translation(shift.extend(0.0))
             * projection
             * view::look_to_mat4(camera.position, camera.forward, up);
-        let (ray_right, ray_up) = (right * half_height * size.x / size.y, up * half_height);
+        let (ray_right, ray_up) = (right * half_height * aspect, up * half_height);
         Self {
             clip_from_world,
             planes: planes_of(clip_from_world),
             eye: camera.position,
-            px_per_m: picture_height as f32 / 2.0 / half_height,
+            px_per_m: picture_height / 2.0 / half_height,
             forward: camera.forward,
             ray_centre: camera.forward - shift.x * ray_right - shift.y * ray_up,
             depth_scale: NEAR_M,
             ray_right,
             ray_up,
             size,
+            mip_bias: (size.y / picture_height).log2().min(0.0),
             ..Self::default()
         }
     }

@@ -4,6 +4,7 @@ use glam::UVec2;
 
 use super::uniforms::{EVERYWHERE, Frame, View};
 use crate::render::lighting::cascades::ShadowInputs;
+use crate::render::lighting::sky::exposure_under;
 use crate::render::settings::{CROWD, Lod};
 use crate::render::{Renderer, Shot};
 
@@ -31,27 +32,30 @@ impl Renderer {
         }
     }
 
-    pub(in crate::render) fn camera_view(&self, shot: &Shot, size: UVec2, picture_height: u32) -> View {
-        let view = View::perspective(&shot.camera, size, picture_height, self.taa.jitter_px());
-        let speck_px = SPECK_PX.min(MAX_SPECK_SAMPLES * picture_height as f32 / size.y as f32);
+    pub(in crate::render) fn camera_view(&self, shot: &Shot, size: UVec2, picture_size: UVec2) -> View {
+        let view = View::perspective(&shot.camera, size, picture_size, self.sampling.jitter_px);
+        let speck_px = SPECK_PX.min(MAX_SPECK_SAMPLES * picture_size.y as f32 / size.y as f32);
         View {
             planes: if self.settings.frustum_culling { view.planes } else { EVERYWHERE },
             wind: self.world.sky.wind,
             lod_bias: self.preset.lod_bias,
-            dither_phase: self.taa.dither_phase(),
+            dither_phase: self.sampling.dither_phase,
             speck_px: if self.draws_specks() { speck_px } else { 0.0 },
             ..view
         }
     }
 
-    pub(in crate::render) fn frame_uniform(&self, shot: &Shot) -> Frame {
+    pub(in crate::render) fn exposure(&self, shot: &Shot) -> f32 {
         // No eye adaptation for plants drawn over a caller's picture, whose exposure they must match.
-        let shelter =
-            if self.settings.plants_only { 0.0 } else { self.canopy.shelter_at(shot.camera.position) };
-        let (world, light) = (&self.world, self.daylight.adapted_to(shelter));
+        if self.settings.plants_only { 1.0 } else { exposure_under(self.canopy.shelter_at(shot.camera.position)) }
+    }
+
+    pub(in crate::render) fn frame_uniform(&self, shot: &Shot) -> Frame {
+        let (world, light) = (&self.world, self.daylight.exposed_by(self.exposure(shot)));
         let mut frame = Frame {
             sun_direction: light.direction,
             time_s: shot.time_s,
+            previous_time_s: self.sampling.previous_time_s.unwrap_or(shot.time_s),
             sun_light: light.sun_light,
             variety: f32::from(self.settings.variation),
             sky_light: light.sky_light,

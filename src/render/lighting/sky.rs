@@ -60,12 +60,16 @@ impl Daylight {
         Self { direction, sun_light, sky_light, ground_light, zenith, horizon, glow }
     }
 
-    /// Raises the exposure under trees, as an eye adapts. `shelter` is the share of the sky that they hide.
-    pub fn adapted_to(mut self, shelter: f32) -> Self {
+    pub fn exposed_by(mut self, exposure: f32) -> Self {
         let Self { sun_light, sky_light, ground_light, zenith, horizon, glow, .. } = &mut self;
         for light in [sun_light, sky_light, ground_light, zenith, horizon, glow] {
-            *light *= 1.0 + GAIN_IN_WOODS * shelter * shelter;
+            *light *= exposure;
         }
         self
     }
+}
+
+/// The exposure rises under trees, as an eye adapts. `shelter` is the share of the sky that they hide.
+pub fn exposure_under(shelter: f32) -> f32 {
+    1.0 + GAIN_IN_WOODS * shelter * shelter
 }

@@ -1,103 +1,146 @@
-//! Temporal anti-aliasing (TAA): blends each frame into a running average of the earlier ones.
+//! Temporal anti-aliasing (TAA) with upscaling: builds each picture from this frame's samples and a
+//! history of the earlier ones. The history has the picture's size, whatever size frames are shaded at.
 
 use encase::ShaderType;
-use glam::{Mat4, Vec2};
+use glam::{Mat4, UVec2, Vec2};
 
-use super::draw_fullscreen;
-use crate::gpu::{Attachments, Filter, Gpu, Layout, Raster, RasterPipeline, Recorder, Transient};
+use super::sampling::Sampling;
+use super::tonemap::Target;
+use super::{PingPong, draw_fullscreen};
+use crate::gpu::{Attachments, Filter, Gpu, Layout, Named, Raster, RasterPipeline, Recorder, Texture};
 use crate::render::bindings::targets::{HDR_FORMAT, Targets};
 use crate::render::bindings::uniforms::View;
 use crate::render::shaders;
 
-/// In real time, a new frame makes up at least this share of the average, so that the wind does not smear.
-const MIN_SHARE: f32 = 0.09;
-
-/// See `shaders/render/post/taa.wgsl` for the fields.
+/// See `shaders/render/post/taa.inc.wgsl` for the fields.
 #[derive(Debug, Default, ShaderType)]
-pub struct Accumulation {
+pub struct Reconstruction {
     pub previous_from_ray: Mat4,
     pub jitter_px: Vec2,
-    pub share: f32,
+    pub picture_size: Vec2,
+    pub exposure_change: f32,
+    pub most_frames: f32,
+    pub is_still: u32,
+    pub encodes_srgb: u32,
+}
+
+/// How a frame was drawn.
+#[derive(Debug, Clone, Default)]
+pub struct Conditions {
+    pub view: View,
+    pub time_s: f32,
+    pub exposure: f32,
+    /// Promises that it shows just what the frame before did.
+    pub is_still: bool,
+}
+
+/// Where the reconstructed picture goes.
+#[derive(Clone, Copy)]
+pub enum Output<'a> {
+    /// Tone-mapped in the same pass.
+    Display(Target<'a>),
+    /// Left in [`Taa::picture`], at this size.
+    Hdr(UVec2),
 }
 
 pub struct Taa {
-    layout: Layout,
-    moving: RasterPipeline,
-    still: RasterPipeline,
+    gpu: Gpu,
+    guide_layout: Layout,
+    upscale_layout: Layout,
+    guide: RasterPipeline,
     sampler: wgpu::Sampler,
+    history: PingPong,
+    guides: [PingPong; 3],
     /// Frames since the history was reset.
     frame_count: u32,
-    /// How many frames the history averages. The newest one's share is 1 / `weight`.
-    weight: f32,
-    /// The last frame's projection, without its jitter.
-    previous_from_world: Mat4,
+    /// The last frame's, with the jitter taken out of its projection.
+    previous: Conditions,
 }
 
 impl Taa {
     pub fn new(gpu: &Gpu) -> Self {
-        let layout = Layout::new(gpu, &[shaders::TAA], 0);
-        let [moving, still] = ["moving", "still"].map(|fragment| {
-            Raster { fragment, ..Raster::new(shaders::TAA, &[&layout], &[HDR_FORMAT]) }.build(gpu)
-        });
+        let guide_layout = Layout::new(gpu, &[shaders::TAA_GUIDE], 0);
         Self {
-            layout,
-            moving,
-            still,
+            gpu: gpu.clone(),
+            guide: Raster::new(shaders::TAA_GUIDE, &[&guide_layout], &[HDR_FORMAT; 3]).build(gpu),
+            guide_layout,
+            upscale_layout: Layout::new(gpu, &[shaders::TAA_UPSCALE], 0),
             sampler: gpu.sampler(wgpu::AddressMode::ClampToEdge, Filter::Bilinear),
+            history: PingPong::new(gpu, "history", HDR_FORMAT),
+            guides: [(); 3].map(|()| PingPong::new(gpu, "guide", HDR_FORMAT)),
             frame_count: 0,
-            weight: 0.0,
-            previous_from_world: Mat4::IDENTITY,
+            previous: Conditions { exposure: 1.0, ..Conditions::default() },
         }
     }
 
     pub fn reset_history(&mut self) {
-        (self.frame_count, self.weight) = (0, 0.0);
+        self.frame_count = 0;
     }
 
-    /// The next frame's offset from the pixel centres. It follows the R2 sequence (Roberts, 2018).
-    pub fn jitter_px(&self) -> Vec2 {
-        (Vec2::new(0.754_877_7, 0.569_840_3) * (self.frame_count % 64) as f32 + 0.5).fract() - 0.5
+    /// For the next frame.
+    pub fn sampling(&self) -> Sampling {
+        Sampling {
+            previous_time_s: (self.frame_count > 0).then_some(self.previous.time_s),
+            ..Sampling::of_frame(self.frame_count)
+        }
     }
 
-    /// The next frame's offset for the two dither thresholds. Each steps by its own irrational number,
-    /// so over time it covers 0 to 1 evenly and independently of the other.
-    pub fn dither_phase(&self) -> Vec2 {
-        (Vec2::new(0.618_034, 0.414_213_57) * (self.frame_count % 1024) as f32).fract()
+    pub fn picture(&self) -> &Texture {
+        &self.history.current
     }
 
-    pub fn accumulate(
+    pub fn reconstruct(
         &mut self,
         recorder: &mut Recorder,
-        targets: &mut Targets,
-        view: &View,
-        view_uniform: &Transient,
-        is_still: bool,
+        targets: &Targets,
+        conditions: Conditions,
+        output: Output<'_>,
     ) {
-        // All the frames of a still count equally. In motion, older ones fade out.
-        self.weight = if is_still { self.weight + 1.0 } else { (self.weight + 1.0).min(MIN_SHARE.recip()) };
-        let accumulation = recorder.uniform(&Accumulation {
-            previous_from_ray: self.previous_from_world * Mat4::from_translation(view.eye),
-            jitter_px: self.jitter_px(),
-            share: self.weight.recip(),
+        let (picture_size, display) = match output {
+            Output::Display(target) => (target.size, Some(target)),
+            Output::Hdr(size) => (size, None),
+        };
+        let (view, jitter_px) = (&conditions.view, self.sampling().jitter_px);
+        let reconstruction = recorder.uniform(&Reconstruction {
+            previous_from_ray: self.previous.view.clip_from_world * Mat4::from_translation(view.eye),
+            jitter_px,
+            picture_size: picture_size.as_vec2(),
+            exposure_change: conditions.exposure / self.previous.exposure,
+            most_frames: self.frame_count as f32 + 1.0,
+            is_still: conditions.is_still.into(),
+            encodes_srgb: display.is_some_and(|target| target.needs_srgb_encoding()).into(),
         });
-        let shift = Vec2::new(2.0, -2.0) * self.jitter_px() / view.size;
-        self.previous_from_world = Mat4::from_translation(-shift.extend(0.0)) * view.clip_from_world;
+        let shift = Vec2::new(2.0, -2.0) * jitter_px / view.size;
+        self.previous = conditions.clone();
+        self.previous.view.clip_from_world = Mat4::from_translation(-shift.extend(0.0)) * view.clip_from_world;
         self.frame_count = self.frame_count.saturating_add(1);
+        self.history.advance(&self.gpu, picture_size);
+        self.guides.iter_mut().for_each(|guide| guide.advance(&self.gpu, targets.size));
 
-        targets.histories.swap(0, 1);
-        let inputs = self.layout.bind(&[
-            ("view", view_uniform),
-            ("accumulation", &accumulation),
+        let resources: [Named<'_>; 12] = [
+            ("view", &recorder.uniform(view)),
+            ("reconstruction", &reconstruction),
             ("current", &targets.light),
             ("depths", &targets.depth),
-            ("history", &targets.histories[1]),
+            ("motions", &targets.motion),
+            ("history", &self.history.previous),
+            ("previous_guide", &self.guides[0].previous),
+            ("previous_mean", &self.guides[1].previous),
+            ("guide_motion", &self.guides[0].current),
+            ("guide_mean", &self.guides[1].current),
+            ("guide_spread", &self.guides[2].current),
             ("clamp_sampler", &self.sampler),
-        ]);
-        let attachments = Attachments { colours: &[&targets.histories[0].view], ..Attachments::default() };
-        draw_fullscreen(
-            recorder.render("anti-alias", attachments),
-            if is_still { &self.still } else { &self.moving },
-            &inputs,
-        );
+        ];
+        let colours = self.guides.each_ref().map(|guide| &guide.current.view);
+        let pass = recorder.render("anti-alias", Attachments { colours: &colours, ..Attachments::default() });
+        draw_fullscreen(pass, &self.guide, &self.guide_layout.bind(&resources));
+
+        let history = (&self.history.current.view, self.history.current.shape.format);
+        let (colours, formats): (Vec<_>, Vec<_>) =
+            [history].into_iter().chain(display.map(|target| (target.view, target.format))).unzip();
+        let fragment = if display.is_some() { "to_history_and_display" } else { "to_history" };
+        let upscale = Raster { fragment, ..Raster::new(shaders::TAA_UPSCALE, &[&self.upscale_layout], &formats) };
+        let pass = recorder.render("tone map", Attachments { colours: &colours, ..Attachments::default() });
+        draw_fullscreen(pass, &upscale.build(&self.gpu), &self.upscale_layout.bind(&resources));
     }
 }

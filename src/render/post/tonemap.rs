@@ -1,11 +1,11 @@
-//! Tone-maps the TAA history onto the caller's target, scaling it to fit.
+//! Tone-maps a finished HDR picture onto the caller's target, scaling it down to fit.
 
 use encase::ShaderType;
 use glam::{Mat4, UVec2, Vec2};
 use wgpu::{CompareFunction, TextureFormat};
 
 use super::draw_fullscreen;
-use crate::gpu::{Attachments, Filter, Gpu, Layout, Raster, Recorder};
+use crate::gpu::{Attachments, Filter, Gpu, Layout, Raster, Recorder, Texture};
 use crate::render::bindings::targets::Targets;
 use crate::render::bindings::uniforms::NEAR_M;
 use crate::render::shaders;
@@ -25,6 +25,15 @@ pub struct Target<'a> {
     pub view: &'a wgpu::TextureView,
     pub format: TextureFormat,
     pub size: UVec2,
+}
+
+impl Target<'_> {
+    /// Whether the shader has to apply the sRGB curve. An sRGB format applies it in hardware, and float
+    /// and 16-bit formats hold linear light.
+    pub(super) fn needs_srgb_encoding(&self) -> bool {
+        use TextureFormat::{Bgra8Unorm, R8Unorm, Rg8Unorm, Rgb10a2Unorm, Rgba8Unorm};
+        matches!(self.format, R8Unorm | Rg8Unorm | Rgba8Unorm | Bgra8Unorm | Rgb10a2Unorm)
+    }
 }
 
 /// A depth attachment that already holds someone else's scene, with their projection.
@@ -53,6 +62,7 @@ impl ToneMapper {
     pub fn tone_map(
         &self,
         recorder: &mut Recorder,
+        picture: &Texture,
         targets: &Targets,
         target: Target<'_>,
         depth: Option<CallersDepth<'_>>,
@@ -62,19 +72,17 @@ impl ToneMapper {
         });
         let uniform = recorder.uniform(&ToneMapping {
             size: target.size.as_vec2(),
-            samples_per_side: targets.size.y.div_ceil(target.size.y),
-            encodes_srgb: needs_srgb_encoding(target.format).into(),
+            samples_per_side: picture.shape.size.y.div_ceil(target.size.y),
+            encodes_srgb: target.needs_srgb_encoding().into(),
             callers_depth,
         });
         let inputs = self.layout.bind(&[
             ("tone_mapping", &uniform),
-            ("picture", &targets.histories[0]),
+            ("picture", picture),
             ("clamp_sampler", &self.sampler),
             ("depths", &targets.depth),
         ]);
-        let fragment = if targets.size == target.size { "unscaled" } else { "fragment" };
-        let mut raster =
-            Raster { fragment, ..Raster::new(shaders::TONEMAP, &[&self.layout], &[target.format]) };
+        let mut raster = Raster::new(shaders::TONEMAP, &[&self.layout], &[target.format]);
         if let Some(depth) = depth {
             let is_reversed = callers_depth.y > 0.0;
             raster = Raster {
@@ -97,9 +105,3 @@ impl ToneMapper {
     }
 }
 
-/// Whether the shader has to apply the sRGB curve. An sRGB format applies it in hardware, and float
-/// and 16-bit formats hold linear light.
-fn needs_srgb_encoding(format: TextureFormat) -> bool {
-    use TextureFormat::{Bgra8Unorm, R8Unorm, Rg8Unorm, Rgb10a2Unorm, Rgba8Unorm};
-    matches!(format, R8Unorm | Rg8Unorm | Rgba8Unorm | Bgra8Unorm | Rgb10a2Unorm)
-}

@@ -174,7 +174,7 @@ fn gpu_listing(
 fn the_gpu_lists_the_trees_levels_and_fades_that_the_twin_does() {
     let (renderer, shot, trees) = prepare("ground");
     let views = [
-        renderer.camera_view(&shot, SIZE, SIZE.y),
+        renderer.camera_view(&shot, SIZE, SIZE),
         renderer.shadows.view_for(2, &renderer.shadow_inputs(&shot)),
     ];
     for (view, fewest_batches) in views.iter().zip([5, 1]) {
@@ -206,7 +206,7 @@ fn the_pyramid_holds_the_farthest_depths_and_only_hidden_trees_are_culled() {
 /// Returns how many trees had to be culled.
 fn check_occlusion(camera: &str) -> u32 {
     let (renderer, shot, trees) = prepare(camera);
-    let view = renderer.camera_view(&shot, SIZE, SIZE.y);
+    let view = renderer.camera_view(&shot, SIZE, SIZE);
     let [all, kept] =
         [false, true].map(|tests_occlusion| gpu_listing(&renderer, &shot, &trees, &view, tests_occlusion));
 

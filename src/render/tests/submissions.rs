@@ -27,7 +27,7 @@ fn a_heavy_frame_is_drawn_in_slices_that_together_hold_every_tree_once() {
     let Renderer { gpu, culler, streamer, .. } = &renderer;
     let mut recorder = Recorder::new(gpu, Timing::Off);
     let frame = recorder.uniform(&renderer.frame_uniform(&shot));
-    let view = recorder.uniform(&renderer.camera_view(&shot, SIZE, SIZE.y));
+    let view = recorder.uniform(&renderer.camera_view(&shot, SIZE, SIZE));
     culler.run(
         &mut recorder,
         "cull",

@@ -1,0 +1,34 @@
+//! Averages the frames of a still.
+
+use super::{PingPong, draw_fullscreen};
+use crate::gpu::{Attachments, Gpu, Layout, Raster, RasterPipeline, Recorder, Texture};
+use crate::render::bindings::targets::HDR_FORMAT;
+use crate::render::shaders;
+
+pub struct Accumulator {
+    gpu: Gpu,
+    layout: Layout,
+    pipeline: RasterPipeline,
+    means: PingPong,
+    frame_count: u32,
+}
+
+impl Accumulator {
+    pub fn new(gpu: &Gpu) -> Self {
+        let layout = Layout::new(gpu, &[shaders::ACCUMULATE], 0);
+        let pipeline = Raster::new(shaders::ACCUMULATE, &[&layout], &[HDR_FORMAT]).build(gpu);
+        Self { gpu: gpu.clone(), layout, pipeline, means: PingPong::new(gpu, "mean", HDR_FORMAT), frame_count: 0 }
+    }
+
+    /// Returns the mean so far.
+    pub fn add(&mut self, recorder: &mut Recorder, light: &Texture) -> &Texture {
+        self.means.advance(&self.gpu, light.shape.size);
+        self.frame_count += 1;
+        let share = recorder.uniform(&(self.frame_count as f32).recip());
+        let mean = if self.frame_count == 1 { light } else { &self.means.previous };
+        let inputs = self.layout.bind(&[("share", &share), ("current", light), ("mean", mean)]);
+        let attachments = Attachments { colours: &[&self.means.current.view], ..Attachments::default() };
+        draw_fullscreen(recorder.render("anti-alias", attachments), &self.pipeline, &inputs);
+        &self.means.current
+    }
+}
