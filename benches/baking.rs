@@ -5,7 +5,7 @@
 use glam::{Mat4, UVec2, Vec4};
 use wgpu::{TextureFormat, TextureUsages};
 
-use crate::gpu::{Gpu, Recorder, Resource, Timing, declarations};
+use crate::gpu::{Filter, Gpu, Recorder, Resource, Timing, declarations};
 use crate::impostor::{Atlas, Bake, Baker, Hull, Octahedral, Sheet};
 use crate::mesh::{Materials, Mesh, Mesher, VERTEX_CONSTANTS, Vertex};
 use crate::{Outcome, time};
@@ -77,6 +77,7 @@ struct RenderPasses {
     layout: wgpu::BindGroupLayout,
     wood: wgpu::RenderPipeline,
     foliage: wgpu::RenderPipeline,
+    sampler: wgpu::Sampler,
     depth: wgpu::TextureView,
     /// For colour and for normal: the samples, their mean, and the atlas.
     targets: [[wgpu::TextureView; 3]; 2],
@@ -121,7 +122,7 @@ impl RenderPasses {
                     module,
                     entry_point: None,
                     compilation_options: Default::default(),
-                    buffers: &[Some(Vertex::LAYOUT)],
+                    buffers: &[Some(VERTICES)],
                 },
                 fragment: Some(wgpu::FragmentState {
                     module,
@@ -146,7 +147,15 @@ impl RenderPasses {
             .map(|()| [texture(tile, COLOUR, SAMPLES), texture(tile, COLOUR, 1), texture(sheet, COLOUR, 1)]);
         // Wood has no alpha test, which lets the GPU reject its hidden fragments early.
         let (wood, foliage) = (pipeline("wood", Some(wgpu::Face::Back)), pipeline("foliage", None));
-        Self { layout, wood, foliage, depth: texture(tile, TextureFormat::Depth32Float, SAMPLES), targets }
+        let sampler = gpu.sampler(wgpu::AddressMode::Repeat, Filter::Bilinear);
+        Self {
+            layout,
+            wood,
+            foliage,
+            sampler,
+            depth: texture(tile, TextureFormat::Depth32Float, SAMPLES),
+            targets,
+        }
     }
 
     fn bake(&self, gpu: &Gpu, recorder: &mut Recorder, sheet: &Sheet, mesh: &Mesh, materials: &Materials) {
@@ -173,7 +182,7 @@ impl RenderPasses {
                 }),
                 ..Default::default()
             });
-            let resources = [matrix.binding(), materials.texture.binding(), materials.sampler.binding()];
+            let resources = [matrix.binding(), materials.texture.binding(), self.sampler.binding()];
             let entries: Vec<_> = (0..)
                 .zip(resources)
                 .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
@@ -200,3 +209,9 @@ impl RenderPasses {
         }
     }
 }
+
+const VERTICES: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
+    array_stride: size_of::<Vertex>() as u64,
+    step_mode: wgpu::VertexStepMode::Vertex,
+    attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Snorm8x4, 2 => Uint32x2],
+};

@@ -27,7 +27,9 @@ pub fn meshing() -> Outcome {
             Mesher::new(&gpu).build(&mut recorder, &specimen, &plan)?;
             recorder.submit().wait(&gpu)
         })?;
-        let ratio = plan.mesh_bytes() as f64 / specimen.plant.skeleton.byte_size() as f64;
+        let ratio = (plan.vertex_count * size_of::<crate::mesh::Vertex>() as u64 + 4 * plan.index_count)
+            as f64
+            / specimen.plant.skeleton.byte_size() as f64;
         println!(
             "{name}: {} triangles, {ratio:.0} times the skeleton's bytes; planning {planning}, meshing {meshing}",
             plan.index_count / 3

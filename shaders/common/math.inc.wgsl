@@ -39,3 +39,15 @@ fn cross2(a: vec2f, b: vec2f) -> f32 {
 fn unpack_u16_pair(packed: u32) -> vec2u {
     return vec2(packed & 0xffffu, packed >> 16u);
 }
+
+// The octahedral map of the whole sphere onto a square from -1 to 1 (Cigolle et al., 2014).
+fn octahedral_from_direction(direction: vec3f) -> vec2f {
+    let flat = direction.xy / dot(abs(direction), vec3(1.0));
+    return select(flat, (1.0 - abs(flat.yx)) * select(vec2(-1.0), vec2(1.0), flat >= vec2(0.0)), direction.z < 0.0);
+}
+
+fn direction_from_octahedral(flat: vec2f) -> vec3f {
+    let z = 1.0 - abs(flat.x) - abs(flat.y);
+    let fold = max(-z, 0.0);
+    return normalize(vec3(flat - select(vec2(-fold), vec2(fold), flat >= vec2(0.0)), z));
+}

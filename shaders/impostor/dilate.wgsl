@@ -24,26 +24,25 @@ fn main(thread: Thread) {
     let place = place_in(tile, texel, slice.mip);
     let size = tile.size >> vec2(slice.mip);
     var colour = bytes_of(texels[texel].x);
-    var normal_depth = texels[texel].y;
+    var source = texel;
 
     if colour.a == 0u {
         var count = 0u;
         colour = vec4(0u);
-
-        for (var n = 0u; n < 9u; n++) {
-            // At the left and top edges the unsigned subtraction wraps, so one test rejects all four sides.
-            let neighbour = place + vec2(n % 3u, n / 3u) - 1u;
-            if all(neighbour < size) {
-                let source = texels[texel_at(tile, neighbour, slice.mip)];
-                let covered = u32(source.x >> 24u != 0u);
-                colour += covered * bytes_of(source.x & 0xffffffu);
-                normal_depth = select(normal_depth, source.y, covered != 0u);
-                count += covered;
-            }
+        for (var row = max(place.y, 1u) - 1u; row < min(place.y + 2u, size.y); row++) {
+            let middle = texel_at(tile, vec2(place.x, row), slice.mip);
+            // At the tile's edge, the missing neighbour reads the middle texel and counts for nothing.
+            let is_inside = vec3(place.x > 0u, true, place.x + 1u < size.x);
+            let at = select(vec3(middle), vec3(middle - 1u, middle, middle + 1u), is_inside);
+            let words = vec3(texels[at.x].x, texels[at.y].x, texels[at.z].x);
+            let covered = vec3u(is_inside) * vec3u(words >> vec3(24u) != vec3(0u));
+            colour += covered.x * bytes_of(words.x) + covered.y * bytes_of(words.y) + covered.z * bytes_of(words.z);
+            count += covered.x + covered.y + covered.z;
+            source = select(select(select(source, at.x, covered.x != 0u), at.y, covered.y != 0u), at.z, covered.z != 0u);
         }
-        colour = vec4u(vec4f(colour) / f32(max(count, 1u)) + 0.501);
+        colour = vec4(vec3u(vec3f(colour.rgb) / f32(max(count, 1u)) + 0.501), 0u);
     }
     let in_atlas = (tile.origin >> vec2(slice.mip)) + place;
     textureStore(atlas_colour, in_atlas, vec4f(colour) / 255.0);
-    textureStore(atlas_normal_depth, in_atlas, unpack4x8unorm(normal_depth));
+    textureStore(atlas_normal_depth, in_atlas, unpack4x8unorm(texels[source].y));
 }

@@ -15,8 +15,6 @@ struct GpuTile {
     triangle_count: u32,
     // Its first triangles are wood, the rest foliage.
     wood_count: u32,
-    // Of a sample's 32 bits, this many name the triangle and the rest hold its depth.
-    id_bits: u32,
     // The index of its first texel in the slice, and of its first rasteriser thread.
     first_texel: u32,
     first_thread: u32,

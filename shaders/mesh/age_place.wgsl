@@ -16,11 +16,6 @@ struct Outline {
 @group(0) @binding(5) var<storage, read_write> leaves: array<Leaf>;
 @group(0) @binding(6) var<storage, read_write> points: array<array<f32, 3>>;
 
-fn pack_direction(direction: vec3f) -> u32 {
-    let flat = direction.xy / dot(abs(direction), vec3(1.0));
-    return pack2x16snorm(select(flat, (1.0 - abs(flat.yx)) * select(vec2(-1.0), vec2(1.0), flat >= vec2(0.0)), direction.z < 0.0));
-}
-
 fn pack_rotation(rotation: vec4f) -> u32 {
     var parts = rotation;
     var largest = rotation;
@@ -57,7 +52,7 @@ fn main(thread: Thread) {
         segments[index] = Segment(
             rotate(poses[index].turn, segment.start) + poses[index].shift,
             segment.length * lengthening(segment, ageing.life),
-            pack_direction(rotate(poses[index].turn, segment_direction(segment))),
+            pack2x16snorm(octahedral_from_direction(rotate(poses[index].turn, segment_direction(segment)))),
             segment.link,
             pack2x16float(unpack2x16float(segment.radii) * thickness(segment, ageing.life)),
             segment.look,

@@ -43,10 +43,7 @@ struct Meshing {
 }
 
 fn segment_direction(segment: Segment) -> vec3f {
-    let flat = unpack2x16snorm(segment.direction);
-    let z = 1.0 - abs(flat.x) - abs(flat.y);
-    let fold = max(-z, 0.0);
-    return normalize(vec3(flat - select(vec2(-fold), vec2(fold), flat >= vec2(0.0)), z));
+    return direction_from_octahedral(unpack2x16snorm(segment.direction));
 }
 
 fn leaf_rotation(leaf: Leaf) -> vec4f {

@@ -13,12 +13,16 @@ struct Vertex {
 
 const MAX_UV_STEPS = vec2((1u << U_BITS) - 1u, 0xffffffffu >> U_BITS);
 
-fn pack_vertex(position: vec3f, normal: vec3f, flutter: f32, uv: vec2f, tint: vec3f, layer: u32) -> Vertex {
+fn pack_uv(uv: vec2f) -> u32 {
     let steps = vec2u(clamp(uv * UV_STEPS + 0.5, vec2(0.0), vec2f(MAX_UV_STEPS)));
+    return steps.x | steps.y << U_BITS;
+}
+
+fn pack_vertex(position: vec3f, normal: vec3f, flutter: f32, uv: vec2f, tint: vec3f, layer: u32) -> Vertex {
     let stops = log2(max(tint, vec3(1e-6)));
     let paint = pack4x8unorm(vec4(stops * TINT_STEPS_PER_STOP + TINT_OF_ONE, f32(layer)) / 255.0);
     let corner = array(position.x, position.y, position.z);
-    return Vertex(corner, pack4x8snorm(vec4(normal, flutter)), steps.x | steps.y << U_BITS, paint);
+    return Vertex(corner, pack4x8snorm(vec4(normal, flutter)), pack_uv(uv), paint);
 }
 
 fn unpack_uv(uv: u32) -> vec2f {

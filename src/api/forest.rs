@@ -173,10 +173,7 @@ impl Forest {
         let depth = CallersDepth { view: depth, format: depth_format, clip_from_view: camera.clip_from_view };
         let target = Target { view: colour, format, size };
         self.on_gpu(|forest| {
-            forest
-                .renderer
-                .as_mut()
-                .map_or(Ok(()), |renderer| renderer.draw_over(&shot, target, depth))
+            forest.renderer.as_mut().map_or(Ok(()), |renderer| renderer.draw_over(&shot, target, depth))
         })
     }
 

@@ -15,3 +15,10 @@ pub fn catmull_rom_weights(t: f32) -> [f32; 4] {
     let s = 1.0 - t;
     [-t * s * s, 2.0 + t * t * (3.0 * t - 5.0), 2.0 + s * s * (3.0 * s - 5.0), -s * t * t].map(|w| w / 2.0)
 }
+
+/// Rounds down. Most x86 builds call a library function for `floor`, which is many times slower.
+#[inline]
+pub fn cell_of(point: glam::Vec2) -> glam::IVec2 {
+    let toward_zero = point.as_ivec2();
+    toward_zero - glam::IVec2::from(point.cmplt(toward_zero.as_vec2()))
+}

@@ -1,10 +1,12 @@
 //! What every stage shares: errors, source text, keyed randomness and safe file writing.
 
+pub mod background;
 pub mod cancel;
 pub mod colour;
 pub mod error;
 pub mod limits;
 pub mod math;
+pub mod neighbours;
 pub mod noise;
 pub mod output;
 pub mod picture;

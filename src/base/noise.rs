@@ -2,18 +2,21 @@
 
 use glam::{IVec2, Vec2};
 
-use crate::base::math::mix;
+use crate::base::math::{cell_of, mix};
 use crate::base::random::Key;
 
+#[inline]
 fn cell_key(cell: IVec2, cells: IVec2) -> Key {
-    let wrapped = cell.rem_euclid(cells);
+    // Dividing is slow, and nearly every cell is inside already.
+    let wrap = |cell: i32, count: i32| if (0..count).contains(&cell) { cell } else { cell.rem_euclid(count) };
+    let wrapped = IVec2::new(wrap(cell.x, cells.x), wrap(cell.y, cells.y));
     Key::default().cell(wrapped.x + 1000 * cells.x, wrapped.y + 1000 * cells.y)
 }
 
 /// Value noise from −1 to 1, with this many cells across and along.
 fn smooth(uv: Vec2, cells: IVec2) -> f32 {
     let at = uv * cells.as_vec2();
-    let (cell, within) = (at.floor().as_ivec2(), at - at.floor());
+    let (cell, within) = (cell_of(at), at - cell_of(at).as_vec2());
     let ease = within * within * (3.0 - 2.0 * within);
     let corner = |x, y| cell_key(cell + IVec2::new(x, y), cells).unit();
     2.0 * mix(mix(corner(0, 0), corner(1, 0), ease.x), mix(corner(0, 1), corner(1, 1), ease.x), ease.y) - 1.0
@@ -39,7 +42,7 @@ pub fn cells(uv: Vec2, across: i32, along: i32) -> Cell {
     let mut nearest = (f32::MAX, Vec2::ZERO, Key::default());
     let mut second = f32::MAX;
     for step in (0..9).map(|n| IVec2::new(n % 3 - 1, n / 3 - 1)) {
-        let cell = at.floor().as_ivec2() + step;
+        let cell = cell_of(at) + step;
         let key = cell_key(cell, counts);
         let offset = at - cell.as_vec2() - Vec2::new(key.unit(), key.child(0).unit());
         let distance = offset.length();

@@ -3,11 +3,12 @@
 use std::time::Instant;
 
 use bytemuck::Pod;
+use glam::UVec2;
 
 use super::arena::{Arena, Transient};
 use super::resource::uniform_bytes;
 use super::timestamps::{PassTime, Queries, Timing, Timings};
-use super::{Gpu, TextureShape};
+use super::{Buffer, Gpu, TextureShape};
 
 /// What a render pass draws into. Clearing is to zero, which is far away in reversed depth.
 #[derive(Clone, Copy, Default)]
@@ -16,6 +17,8 @@ pub struct Attachments<'a> {
     pub depth: Option<&'a wgpu::TextureView>,
     pub clear_colours: bool,
     pub clear_depth: bool,
+    /// The origin and size of the rectangle to draw in, if not all.
+    pub viewport: Option<(UVec2, UVec2)>,
 }
 
 pub struct Recorder {
@@ -51,6 +54,12 @@ impl Recorder {
         self.arena.push(&self.gpu, bytemuck::cast_slice(items))
     }
 
+    /// Unlike [`Gpu::write`], this takes effect after the commands that are already recorded.
+    pub fn write<T: Pod>(&mut self, buffer: &Buffer, first: usize, items: &[T]) {
+        let (source, offset) = (self.gpu.upload("staging", items), first * size_of::<T>());
+        self.encoder.copy_buffer_to_buffer(&source, 0, buffer, offset as u64, size_of_val(items) as u64);
+    }
+
     pub fn compute(&mut self, name: &'static str) -> wgpu::ComputePass<'_> {
         let queries = self.begin(name);
         let timestamp_writes = queries.as_ref().map(|(query_set, first)| wgpu::ComputePassTimestampWrites {
@@ -66,13 +75,13 @@ impl Recorder {
             let load = if clear { wgpu::LoadOp::Clear(T::default()) } else { wgpu::LoadOp::Load };
             wgpu::Operations { load, store: wgpu::StoreOp::Store }
         }
-        let Attachments { colours, depth, clear_colours, clear_depth } = attachments;
+        let Attachments { colours, depth, clear_colours, clear_depth, viewport } = attachments;
         let queries = self.begin(name);
         let colour = |&view| {
             let ops = operations(clear_colours);
             Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })
         };
-        self.encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        let mut pass = self.encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some(name),
             color_attachments: &colours.iter().map(colour).collect::<Vec<_>>(),
             depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
@@ -86,7 +95,12 @@ impl Recorder {
                 end_of_pass_write_index: Some(first + 1),
             }),
             ..Default::default()
-        })
+        });
+        if let Some((origin, size)) = viewport {
+            pass.set_viewport(origin.x as f32, origin.y as f32, size.x as f32, size.y as f32, 0.0, 1.0);
+            pass.set_scissor_rect(origin.x, origin.y, size.x, size.y);
+        }
+        pass
     }
 
     /// Returns the pass's query set and its first query, if it is to write timestamps.
@@ -150,7 +164,7 @@ impl Timing {
     /// so the first call times a trial pass and waits for it.
     pub fn best(gpu: &Gpu) -> Self {
         let trial = || {
-            let shape = TextureShape::flat(glam::UVec2::splat(256), wgpu::TextureFormat::Rgba8Unorm);
+            let shape = TextureShape::flat(UVec2::splat(256), wgpu::TextureFormat::Rgba8Unorm);
             let target = gpu.texture("timestamp trial", shape, wgpu::TextureUsages::RENDER_ATTACHMENT);
             let mut recorder = Recorder::new(gpu, Self::without_waiting(gpu));
             for _ in 0..2 {

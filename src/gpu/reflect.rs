@@ -76,7 +76,9 @@ fn texture_type(
         ImageClass::Sampled { kind: ScalarKind::Uint, multi: false } => texture(TextureSampleType::Uint),
         ImageClass::Depth { multi: false } => texture(TextureSampleType::Depth),
         ImageClass::Storage { format: StorageFormat::R32Float, .. } => storage(wgpu::TextureFormat::R32Float),
-        ImageClass::Storage { format: StorageFormat::Rgba32Uint, .. } => storage(wgpu::TextureFormat::Rgba32Uint),
+        ImageClass::Storage { format: StorageFormat::Rgba32Uint, .. } => {
+            storage(wgpu::TextureFormat::Rgba32Uint)
+        }
         ImageClass::Storage { format: StorageFormat::Rgba8Unorm, .. } => {
             storage(wgpu::TextureFormat::Rgba8Unorm)
         }

@@ -243,6 +243,15 @@ impl Gpu {
     }
 
     pub fn sampler(&self, address: wgpu::AddressMode, filter: Filter) -> wgpu::Sampler {
+        self.sampler_down_to(32.0, address, filter)
+    }
+
+    pub fn sampler_down_to(
+        &self,
+        coarsest_mip: f32,
+        address: wgpu::AddressMode,
+        filter: Filter,
+    ) -> wgpu::Sampler {
         let (mipmap_filter, anisotropy_clamp) = match filter {
             Filter::Bilinear => (wgpu::MipmapFilterMode::Nearest, 1),
             Filter::Anisotropic(taps) => (wgpu::MipmapFilterMode::Linear, taps),
@@ -252,12 +261,22 @@ impl Gpu {
             address_mode_v: address,
             mipmap_filter,
             anisotropy_clamp,
+            lod_max_clamp: coarsest_mip,
             ..bilinear()
         })
     }
 
-    pub fn comparison_sampler(&self, compare: wgpu::CompareFunction) -> wgpu::Sampler {
-        self.device.create_sampler(&wgpu::SamplerDescriptor { compare: Some(compare), ..bilinear() })
+    pub fn comparison_sampler(
+        &self,
+        address: wgpu::AddressMode,
+        compare: wgpu::CompareFunction,
+    ) -> wgpu::Sampler {
+        self.device.create_sampler(&wgpu::SamplerDescriptor {
+            address_mode_u: address,
+            address_mode_v: address,
+            compare: Some(compare),
+            ..bilinear()
+        })
     }
 }
 

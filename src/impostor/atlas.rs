@@ -11,7 +11,9 @@ use crate::gpu::{Gpu, Recorder, Texture, TextureShape};
 
 /// Regions start and end on whole texels of the smallest mip.
 pub const ALIGNMENT: u32 = 1 << (Atlas::MIPS - 1);
-const GROWTH_ROWS: u32 = 256;
+const GROWTH_ROWS: u32 = 128;
+/// However small the budget, the atlas may grow tall enough for one usual sheet.
+const MIN_STEPS: u64 = 8;
 
 #[derive(Debug)]
 pub struct Region {
@@ -48,7 +50,7 @@ impl Atlas {
     pub fn new(gpu: &Gpu, width: u32, budget_bytes: u64) -> Self {
         let steps = budget_bytes / Self::bytes_for(UVec2::new(width, GROWTH_ROWS));
         let largest_height =
-            (steps.max(1) * u64::from(GROWTH_ROWS)).min(gpu.largest_texture_side().into()) as u32;
+            (steps.max(MIN_STEPS) * u64::from(GROWTH_ROWS)).min(gpu.largest_texture_side().into()) as u32;
         let options =
             AllocatorOptions { alignment: size2(ALIGNMENT as i32, ALIGNMENT as i32), ..Default::default() };
         let [colour, normal_depth] = textures(gpu, UVec2::new(width, ALIGNMENT));
@@ -69,7 +71,7 @@ impl Atlas {
                 None if height == self.largest_height => return None,
                 None => {
                     let taller =
-                        (height + height / 8 + 1).next_multiple_of(GROWTH_ROWS).min(self.largest_height);
+                        (height + height / 16 + 1).next_multiple_of(GROWTH_ROWS).min(self.largest_height);
                     self.allocator.grow(size2(self.size().x as i32, taller as i32));
                 }
             }

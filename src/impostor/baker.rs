@@ -17,6 +17,7 @@ use crate::species::texture::SIDE;
 /// The texels in the smallest tile. Every tile's count is a multiple of this.
 const BLOCK_TEXELS: u32 = 64;
 const SAMPLES_PER_SIDE: u32 = 2;
+const SAMPLE_DEPTH_BITS: u32 = 12;
 const QUEUE_CAPACITY: u32 = 1 << 16;
 const LARGE_TRIANGLE_GROUPS: u32 = 256;
 /// These two limit the scratch memory, and how long one dispatch runs.
@@ -31,7 +32,8 @@ const CONSTANTS: &[&[Constant]] = &[
         Constant::U32("BLOCK_TEXELS", BLOCK_TEXELS),
         Constant::U32("SAMPLES_PER_SIDE", SAMPLES_PER_SIDE),
         Constant::U32("QUEUE_CAPACITY", QUEUE_CAPACITY),
-        Constant::F32("MATERIAL_TEXELS", (SIDE * SIDE) as f32),
+        Constant::U32("SAMPLE_DEPTH_BITS", SAMPLE_DEPTH_BITS),
+        Constant::U32("MATERIAL_SIDE", SIDE),
     ],
 ];
 const DRAW_SMALL: Shader = Shader { path: "impostor/draw_small.wgsl", constants: CONSTANTS };
@@ -52,10 +54,9 @@ struct GpuTile {
     first_triangle: u32,
     triangle_count: u32,
     wood_count: u32,
-    id_bits: u32,
     first_texel: u32,
     first_thread: u32,
-    padding: [u32; 2],
+    padding: [u32; 3],
 }
 
 #[derive(Debug, Default, ShaderType)]
@@ -112,7 +113,6 @@ impl Bake {
                 first_triangle: part.wood.start / 3,
                 triangle_count,
                 wood_count: part.wood.len() as u32 / 3,
-                id_bits: ((triangle_count + 1).ilog2() + 1).max(16),
                 ..GpuTile::default()
             });
         }
@@ -219,8 +219,7 @@ impl Baker {
         }
     }
 
-    /// Rasterises the slice into a visibility buffer, and shades that into the scratch texels.
-    /// Returns the visibility buffer.
+    /// Rasterises the slice into samples, and averages those into the scratch texels. Returns the samples.
     fn draw(
         &self,
         recorder: &mut Recorder,
@@ -234,8 +233,8 @@ impl Baker {
         layout.tile_of_group.resize((groups[0] * groups[1]) as usize, layout.tiles.len() as u32 - 1);
         let tile_of_group = self.gpu.upload("tile of group", &layout.tile_of_group);
         let sample_count = scratch.texel_count * SAMPLES_PER_SIDE * SAMPLES_PER_SIDE;
-        let samples = self.gpu.buffer::<u32>("samples", sample_count as usize, BufferUsages::empty());
-        let resources: [Named<'_>; 8] = [
+        let samples = self.gpu.buffer::<[u32; 2]>("samples", sample_count as usize, BufferUsages::empty());
+        let resources: [Named<'_>; 7] = [
             ("tiles", &scratch.tiles),
             ("tile_of_group", &tile_of_group),
             ("vertices", &source.vertices),
@@ -243,7 +242,6 @@ impl Baker {
             ("samples", &samples),
             ("queue", &self.queue),
             ("materials", &materials.texture),
-            ("material_sampler", &materials.sampler),
         ];
 
         recorder.encoder.clear_buffer(&self.queue, 0, Some(4));
@@ -304,7 +302,7 @@ pub mod tests {
 
     #[test]
     fn shared_structs_match_the_shaders() {
-        let module = Module::parse(RESOLVE);
+        let module = Module::parse(REDUCE);
         assert_pod!(
             module,
             GpuTile {
@@ -316,7 +314,6 @@ pub mod tests {
                 first_triangle,
                 triangle_count,
                 wood_count,
-                id_bits,
                 first_texel,
                 first_thread
             }

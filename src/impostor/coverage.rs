@@ -13,13 +13,48 @@ use crate::skeleton::{Bounds, Grouping};
 
 pub const STEPS_PER_DOUBLING: f32 = 32.0;
 const DIRECTIONS: usize = 13;
-const GRID: usize = 20;
-const PATCHES: f32 = 1200.0;
 /// About how much of its card a leaf's outline fills.
 const CARD_COVERAGE: f32 = 0.45;
 
-/// A logarithmic byte for each direction (x, y, z), at index |9x + 3y + z| - 1.
-pub type DirectionalCoverage = [u8; 16];
+/// A section is cut into `patches`, which are projected onto a square of `grid` cells a side.
+#[derive(Clone, Copy)]
+pub struct Precision {
+    patches: f32,
+    grid: usize,
+}
+
+impl Precision {
+    pub const FINE: Self = Self { patches: 1200.0, grid: 20 };
+    /// For thousands of small groups, whose errors average out.
+    pub const ROUGH: Self = Self { patches: 200.0, grid: 8 };
+}
+
+/// The base-2 logarithm of the coverage from each direction (x, y, z), at index |9x + 3y + z| - 1.
+#[derive(Debug, Clone, Copy)]
+pub struct Coverage([f32; DIRECTIONS]);
+
+impl Coverage {
+    pub fn along_axes(&self) -> Vec3 {
+        Vec3::new(self.0[8], self.0[2], self.0[0])
+    }
+
+    fn largest(&self) -> f32 {
+        self.0.into_iter().fold(f32::MIN, f32::max)
+    }
+
+    /// A byte for each direction, and then one for each of the three views that are shown for it.
+    pub fn pack(&self, of_views: &Self) -> [u8; 16] {
+        // These floors limit how much a nearly empty view is magnified.
+        let own = self.0.map(|doublings| doublings.max(self.largest() - 1.5));
+        let views = of_views
+            .along_axes()
+            .map(|doublings| doublings.max(of_views.largest().max(self.largest() - 0.5) - 1.5));
+        let doublings = |index: usize| own.get(index).copied().unwrap_or_else(|| views[index - DIRECTIONS]);
+        std::array::from_fn(|index| {
+            ((doublings(index) - self.largest() + 2.5) * STEPS_PER_DOUBLING + 0.5) as u8
+        })
+    }
+}
 
 /// A parallelogram of foliage, or a rod of wood along its first edge.
 struct Piece {
@@ -34,7 +69,8 @@ pub fn measure(
     specimen: &Specimen,
     grouping: &Grouping,
     boxes: &[(Quat, Bounds)],
-) -> Vec<DirectionalCoverage> {
+    precision: Precision,
+) -> Vec<Coverage> {
     let skeleton = &specimen.plant.skeleton;
     let [segments, leaves, polygons] =
         [&grouping.segments, &grouping.leaves, &grouping.polygons].map(|list| grouping.members(list));
@@ -83,16 +119,19 @@ pub fn measure(
             .chain(leaves.iter().map(leaf))
             .chain(polygons.iter().map(polygon))
             .collect();
-        table(&patches(&pieces, frame, bounds.centre()), super::sections::padded_size(bounds))
+        table(
+            &patches(&pieces, frame, bounds.centre(), precision.patches),
+            super::boxes::padded_size(bounds),
+            precision.grid,
+        )
     };
     boxes.iter().enumerate().map(table).collect()
 }
 
 /// Cuts the pieces into patches of equal area. Returns each one's place and area vector in the box's
 /// frame, and whether it is from a rod.
-fn patches(pieces: &[Piece], frame: Quat, centre: Vec3) -> Vec<(Vec3, Vec3, bool)> {
-    let share =
-        (pieces.iter().map(|piece| piece.area.length()).sum::<f32>() / PATCHES).max(f32::MIN_POSITIVE);
+fn patches(pieces: &[Piece], frame: Quat, centre: Vec3, count: f32) -> Vec<(Vec3, Vec3, bool)> {
+    let share = (pieces.iter().map(|piece| piece.area.length()).sum::<f32>() / count).max(f32::MIN_POSITIVE);
     let (mut patches, mut reached) = (Vec::new(), 0.5);
     for piece in pieces {
         reached += piece.area.length() / share;
@@ -107,25 +146,23 @@ fn patches(pieces: &[Piece], frame: Quat, centre: Vec3) -> Vec<(Vec3, Vec3, bool
 }
 
 /// Projects the patches onto a grid. Those in one cell are taken to overlap at random.
-fn table(patches: &[(Vec3, Vec3, bool)], size: Vec3) -> DirectionalCoverage {
-    let mut all = [f32::MIN; 16];
-    for (index, doublings) in all[..DIRECTIONS].iter_mut().enumerate() {
+fn table(patches: &[(Vec3, Vec3, bool)], size: Vec3, grid: usize) -> Coverage {
+    let mut all = [0.0; DIRECTIONS];
+    for (index, doublings) in all.iter_mut().enumerate() {
         let code = index as i32 + 14;
         let direction = (glam::IVec3::new(code / 9, code / 3 % 3, code % 3) - 1).as_vec3().normalize();
         let (right, up) = (direction / size).normalize().any_orthonormal_pair();
         // The grid is 1.5 times as wide as the box, and stretched like the outline of the box's ellipsoid.
-        let cell_area = (direction / size).length() * size.element_product() * (1.5 / GRID as f32).powi(2);
-        let mut depths = [0.0f32; GRID * GRID];
+        let cell_area = (direction / size).length() * size.element_product() * (1.5 / grid as f32).powi(2);
+        let mut depths = vec![0.0f32; grid * grid];
         for &(place, area, is_rod) in patches {
-            let cell = (Vec2::new(right.dot(place / size), up.dot(place / size)) / 1.5 + 0.5) * GRID as f32;
-            let cell = cell.as_uvec2().min(glam::UVec2::splat(GRID as u32 - 1));
+            let cell = (Vec2::new(right.dot(place / size), up.dot(place / size)) / 1.5 + 0.5) * grid as f32;
+            let cell = cell.as_uvec2().min(glam::UVec2::splat(grid as u32 - 1));
             let seen = if is_rod { area.cross(direction).length() } else { area.dot(direction).abs() };
-            depths[cell.y as usize * GRID + cell.x as usize] += seen / cell_area;
+            depths[cell.y as usize * grid + cell.x as usize] += seen / cell_area;
         }
         let covered = depths.iter().map(|depth| -(-depth).exp_m1()).sum::<f32>() / depths.len() as f32;
         *doublings = covered.max(1e-20).log2();
     }
-    // The floor limits how much a nearly empty view is magnified.
-    let floor = all.into_iter().fold(f32::MIN, f32::max) - 1.5;
-    all.map(|doublings| ((doublings - floor) * STEPS_PER_DOUBLING + 0.5) as u8)
+    Coverage(all)
 }

@@ -3,21 +3,26 @@
 
 mod atlas;
 mod baker;
+mod boxes;
 mod builder;
+mod card;
 mod coverage;
 mod octahedral;
 mod sections;
 mod sheet;
+mod sprays;
 #[cfg(test)]
 mod tests;
 
 pub use atlas::{Atlas, Pictures, Region};
 pub use baker::{Bake, Baker};
 pub use builder::{AtlasBuilder, AtlasOptions, BakedLevel, BakedSet};
+pub use card::SectionCard;
 pub use coverage::STEPS_PER_DOUBLING as COVERAGE_STEPS_PER_DOUBLING;
 pub use octahedral::{Hull, Octahedral};
-pub use sections::{SectionCard, Sections};
+pub use sections::Sections;
 pub use sheet::{Sheet, Tile};
+pub use sprays::Sprays;
 
 #[cfg(test)]
 pub use baker::tests::SHADERS;

@@ -136,7 +136,7 @@ impl Octahedral {
         });
         let texel_m = specimen.size_m() / Self::plant_texels(specimen, hull, tile);
         let sheet =
-            Sheet { tiles: tiles.collect(), size: tile * views, mips: Atlas::MIPS, coverage: Vec::new() };
+            Sheet { tiles: tiles.collect(), size: tile * views, mips: Atlas::MIPS, cards: Vec::new() };
         Self { sheet, source: Plan::whole(specimen, source_simplification(specimen, texel_m)) }
     }
 }

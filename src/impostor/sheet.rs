@@ -2,6 +2,7 @@
 
 use glam::{UVec2, Vec3};
 
+use super::SectionCard;
 use super::atlas::{ALIGNMENT, Atlas};
 
 /// A parallel view of a box round one part of a mesh.
@@ -22,8 +23,8 @@ pub struct Sheet {
     pub size: UVec2,
     /// Tile sizes and origins are whole texels in each of this many mips.
     pub mips: u32,
-    /// For sections, one for each three tiles.
-    pub coverage: Vec<super::coverage::DirectionalCoverage>,
+    /// What shows the tiles, for sections and sprays.
+    pub cards: Vec<SectionCard>,
 }
 
 impl Sheet {
@@ -48,8 +49,19 @@ impl Sheet {
             tiles,
             size: size.map(|side| side.max(1).next_multiple_of(ALIGNMENT)),
             mips,
-            coverage: Vec::new(),
+            cards: Vec::new(),
         }
+    }
+
+    /// The cards, for a sheet that lies at this place in the atlas.
+    pub fn cards_at(&self, origin: UVec2) -> Vec<SectionCard> {
+        let count = self.cards.len() as u32;
+        let place = |(number, card): (u32, &SectionCard)| {
+            let mut card = card.moved_to(origin);
+            (card.number, card.count) = (number, count);
+            card
+        };
+        (0..).zip(&self.cards).map(place).collect()
     }
 
     pub fn tile_texels(&self) -> u64 {

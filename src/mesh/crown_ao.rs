@@ -62,6 +62,11 @@ impl CrownAo {
         let shade = |seen: f32| DARKEST + (1.0 - DARKEST) * (seen / total_weight / OUTER_OPENNESS).min(1.0);
         Self { origin, cells_per_m, values: seen.into_iter().map(shade).collect() }
     }
+
+    pub fn nearest_to(&self, point: Vec3) -> f32 {
+        index_of(((point - self.origin) * self.cells_per_m).floor().as_ivec3())
+            .map_or(1.0, |index| self.values[index])
+    }
 }
 
 /// The optical depth from each cell to the grid's edge along `step`, summed in one sweep in from that edge.

@@ -1,9 +1,13 @@
 //! Every species' textures in one array, so that any plant can be drawn with one binding.
 
-use glam::UVec2;
+use std::sync::Arc;
 
+use glam::UVec2;
+use rayon::prelude::*;
+
+use super::Silhouette;
 use crate::base::error::{Error, Result};
-use crate::gpu::{Filter, Gpu, Texture, TextureShape};
+use crate::gpu::{Gpu, Texture, TextureShape};
 use crate::species::Layer;
 use crate::species::texture::{self, SIDE};
 
@@ -11,27 +15,55 @@ use crate::species::texture::{self, SIDE};
 const PLAIN_LAYER: u32 = 0;
 const BLADE_LAYER: u32 = 2;
 pub const GRASS_LAYER: u32 = 3;
+const SHARED_LAYERS: usize = 4;
 /// A vertex names its layer in one byte.
 const MAX_LAYERS: usize = 256;
 
 pub struct Materials {
     pub texture: Texture,
-    /// For baking. It is the same on every adapter, so that atlases are too.
-    pub sampler: wgpu::Sampler,
     /// Where each species' own layers start.
     pub first_layers: Vec<u32>,
+    /// For each layer.
+    pub silhouettes: Arc<[Silhouette]>,
+}
+
+/// The layers as the GPU takes them. Making these is slow, and needs no GPU.
+pub struct PaintedLayers {
+    /// For each layer, its mips.
+    texels: Vec<Vec<Vec<[u8; 4]>>>,
+    silhouettes: Vec<Silhouette>,
+}
+
+impl PaintedLayers {
+    pub fn new(species_textures: Vec<Vec<texture::Texture>>) -> Self {
+        let layers: Vec<_> =
+            texture::shared_layers().into_iter().chain(species_textures.into_iter().flatten()).collect();
+        let encode = |layer: texture::Texture| {
+            let silhouette = Silhouette::of(&layer);
+            let mips =
+                std::iter::successors(Some(layer), |finer| (finer.texels.len() > 1).then(|| finer.halved()));
+            (mips.map(|mip| mip.srgb_bytes()).collect(), silhouette)
+        };
+        let (texels, silhouettes) = layers.into_par_iter().map(encode).unzip();
+        Self { texels, silhouettes }
+    }
 }
 
 impl Materials {
     pub fn new(gpu: &Gpu, species_textures: Vec<Vec<texture::Texture>>) -> Result<Self> {
-        let mut layers = texture::shared_layers();
-        let mut first_layers = Vec::new();
-        for textures in species_textures {
-            first_layers.push(layers.len() as u32);
-            layers.extend(textures);
+        let mut materials = Self::blank(gpu, species_textures.iter().map(Vec::len))?;
+        materials.fill(gpu, PaintedLayers::new(species_textures));
+        Ok(materials)
+    }
+
+    /// Wholly clear until it is filled. `layer_counts` has one number for each species.
+    pub fn blank(gpu: &Gpu, layer_counts: impl Iterator<Item = usize>) -> Result<Self> {
+        let (mut count, mut first_layers) = (SHARED_LAYERS, Vec::new());
+        for layers in layer_counts {
+            first_layers.push(count as u32);
+            count += layers;
         }
-        if layers.len() > MAX_LAYERS {
-            let count = layers.len();
+        if count > MAX_LAYERS {
             return Err(Error::Limit(format!(
                 "these species need {count} textures; the limit is {MAX_LAYERS}. Use fewer species or materials"
             )));
@@ -41,21 +73,21 @@ impl Materials {
             format: wgpu::TextureFormat::Rgba8UnormSrgb,
             mips: SIDE.ilog2() + 1,
             // wgpu's OpenGL backend mistakes a multiple of six square layers for a cube map, so add one.
-            layers: Some(layers.len() as u32 + u32::from(gpu.is_opengl() && layers.len().is_multiple_of(6))),
+            layers: Some(count as u32 + u32::from(gpu.is_opengl() && count.is_multiple_of(6))),
         };
-        let array = gpu.texture("materials", shape, wgpu::TextureUsages::empty());
-        for (index, mut layer) in (0..).zip(layers) {
-            for mip in 0..shape.mips {
-                gpu.write_texels(&array, mip, index, &layer.srgb_bytes());
-                layer = layer.halved();
-            }
+        let texture = gpu.texture("materials", shape, wgpu::TextureUsages::empty());
+        Ok(Self { texture, first_layers, silhouettes: Arc::default() })
+    }
+
+    pub fn fill(&mut self, gpu: &Gpu, painted: PaintedLayers) {
+        for (layer, mips) in (0..).zip(&painted.texels) {
+            (0..).zip(mips).for_each(|(mip, texels)| gpu.write_texels(&self.texture, mip, layer, texels));
         }
-        let sampler = gpu.sampler(wgpu::AddressMode::Repeat, Filter::Bilinear);
-        Ok(Self { texture: array, sampler, first_layers })
+        self.silhouettes = painted.silhouettes.into();
     }
 }
 
-pub(super) fn layer_index(layer: Layer, first_own: u32) -> u32 {
+pub fn layer_index(layer: Layer, first_own: u32) -> u32 {
     match layer {
         Layer::Plain => PLAIN_LAYER,
         Layer::Blade => BLADE_LAYER,

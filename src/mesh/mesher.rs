@@ -65,12 +65,6 @@ pub struct Mesh {
     pub parts: Vec<Part>,
 }
 
-impl Plan {
-    pub fn mesh_bytes(&self) -> u64 {
-        self.vertex_count * size_of::<Vertex>() as u64 + self.index_count * 4
-    }
-}
-
 pub struct Mesher {
     gpu: Gpu,
     rings: Kernel,

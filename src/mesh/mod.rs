@@ -4,8 +4,10 @@
 mod age;
 mod crown_ao;
 mod fetch;
+mod hugging;
 mod materials;
 mod mesher;
+mod meshlets;
 mod outline;
 mod plan;
 mod planner;
@@ -17,8 +19,10 @@ mod tubes;
 mod vertex;
 
 pub use fetch::CpuMesh;
-pub use materials::{GRASS_LAYER, Materials};
+pub use hugging::Silhouette;
+pub use materials::{GRASS_LAYER, Materials, PaintedLayers, layer_index};
 pub use mesher::{Mesh, Mesher};
+pub use meshlets::{MESHLET_QUADS, Meshlets, QUAD_COUNT_SHIFT};
 pub use outline::area_vector;
 pub use plan::Plan;
 pub use simplification::Simplification;

@@ -49,6 +49,11 @@ impl Specimen {
         self.bounds.size().max_element().max(1e-4)
     }
 
+    /// How much of its light the crown leaves at this point.
+    pub fn shade_at(&self, point: Vec3) -> f32 {
+        self.crown_ao.nearest_to(point)
+    }
+
     /// Calls `visit` with the group, centre and radius of balls whose hull holds the mesh.
     pub fn visit_extremes(
         &self,

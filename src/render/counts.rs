@@ -4,10 +4,10 @@ use glam::UVec2;
 
 use super::bindings::uniforms::View;
 use super::cull::phases::ALL_AT_ONCE;
-use super::cull::{COUNT_IN_VIEW, Culling, Feedback};
+use super::cull::{Culling, Job};
 use super::frame::Recorded;
 use super::realtime::shaded_size;
-use super::trees::overdraw::Overdraw;
+use super::trees::overdraw::{FOLIAGE_KINDS, Overdraw};
 use super::{Renderer, Shot};
 use crate::base::error::Result;
 use crate::gpu::{Recorder, Timing};
@@ -18,21 +18,13 @@ impl Renderer {
         let mut recorder = Recorder::new(&self.gpu, Timing::Off);
         let frame = recorder.uniform(&self.frame_uniform(shot));
         let view = recorder.uniform(&View::perspective(&shot.camera, size, size, glam::Vec2::ZERO));
-        let culling = Culling { counting: COUNT_IN_VIEW, ..Culling::of(&ALL_AT_ONCE) };
-        self.culler.run(
-            &mut recorder,
-            "cull",
-            &self.globals(&frame, &view),
-            &self.streamer.resident,
-            culling,
-        );
-        let readback = self.culler.take_feedback(&mut recorder);
-        recorder.submit();
-        Ok(Feedback(readback.wait(&self.gpu)?).trees_in_view())
+        let globals = self.globals(&frame, &view, &self.targets.hiz);
+        self.culler.run(&mut recorder, "cull", &globals, Culling::new(Job::Count, ALL_AT_ONCE));
+        Ok(self.culler.wait_for_feedback(recorder)?.trees_in_view())
     }
 
     /// The foliage fragments that this shot rasterises for each pixel of the picture, one figure for each of
-    /// [`FOLIAGE_KINDS`](super::FOLIAGE_KINDS). It first builds the levels that the shot needs, as far
+    /// [`FOLIAGE_KINDS`]. It first builds the levels that the shot needs, as far
     /// as the memory budget allows. `progress` is told how many are left.
     pub fn foliage_fragments_per_pixel(
         &mut self,
@@ -40,17 +32,16 @@ impl Renderer {
         size: UVec2,
         scale: f32,
         progress: impl FnMut(usize),
-    ) -> Result<[f64; 4]> {
+    ) -> Result<[f64; FOLIAGE_KINDS.len()]> {
         self.resize(shaded_size(size, scale))?;
         self.build_what_fits(shot, size, progress)?;
-        let overdraw = Overdraw::new(&self.gpu, &self.globals_layout, &self.trees, &self.streamer.resident);
+        let overdraw = Overdraw::new(&self.gpu, &self.globals_layout, &self.trees);
         let mut recorder = Recorder::new(&self.gpu, Timing::Off);
         let view = self.camera_view(shot, self.targets.size, size);
         let (frame, view_uniform) = (recorder.uniform(&self.frame_uniform(shot)), recorder.uniform(&view));
-        let globals = self.globals(&frame, &view_uniform);
+        let globals = self.globals(&frame, &view_uniform, &self.targets.hiz);
         self.draw_gbuffer(&mut recorder, &globals, &view, Some(&overdraw), &mut Recorded::default());
-        self.culler.discard_feedback(&mut recorder);
-        recorder.submit();
-        Ok(overdraw.read(&self.gpu)?.map(|count| count as f64 / f64::from(size.element_product())))
+        let feedback = self.culler.wait_for_feedback(recorder)?;
+        Ok(overdraw.read(&self.gpu, &feedback)?.map(|count| count as f64 / f64::from(size.element_product())))
     }
 }

@@ -4,8 +4,10 @@ use glam::UVec2;
 
 use super::bindings::globals::Globals;
 use super::bindings::uniforms::View;
-use super::cull::phases::{self, ALL_AT_ONCE, CullPhase};
-use super::cull::{COUNT_DRAWN, Culling};
+use super::cull::lists::List;
+use super::cull::phases::{self, ALL_AT_ONCE, Phase};
+use super::cull::{Culling, Job};
+use super::lighting::cascades::ShadowTile;
 use super::trees::overdraw::Overdraw;
 use super::{Renderer, Shot};
 use crate::gpu::{Attachments, Recorder, Transient};
@@ -15,7 +17,8 @@ use crate::gpu::{Attachments, Recorder, Transient};
 pub struct Recorded {
     pub draw_calls: u32,
     pub terrain_triangles: u64,
-    pub cascades_drawn: u32,
+    pub shadow_tiles: u32,
+    pub round_count: u32,
 }
 
 impl Renderer {
@@ -28,48 +31,58 @@ impl Renderer {
         picture_size: UVec2,
         is_still: bool,
     ) -> (View, Recorded) {
-        let mut recorded = Recorded::default();
+        let mut recorded = Recorded { round_count: self.culler.lists.round_count, ..Recorded::default() };
 
-        let stale_cascades = self.shadows.take_stale(&self.shadow_inputs(shot), is_still);
+        let shadow_tiles = self.shadows.take_stale(&self.shadow_inputs(shot), is_still);
         let frame = recorder.uniform(&self.frame_uniform(shot));
-        for (index, view) in stale_cascades {
-            recorded.draw_calls += self.draw_cascade(recorder, &frame, index, &view);
-            recorded.cascades_drawn += 1;
+        for tile in &shadow_tiles {
+            self.draw_shadows(recorder, &frame, tile, &mut recorded);
         }
 
         let view = self.camera_view(shot, self.targets.size, picture_size);
         let view_uniform = recorder.uniform(&view);
-        let globals = self.globals(&frame, &view_uniform);
+        let globals = self.globals(&frame, &view_uniform, &self.targets.hiz);
         self.draw_gbuffer(recorder, &globals, &view, None, &mut recorded);
 
-        recorded.draw_calls += self.lighting.draw(
-            recorder,
-            &globals,
-            &self.targets,
-            &self.shadows.maps,
-            &self.trees.quad_indices,
-        );
-
+        recorded.draw_calls +=
+            self.lighting.draw(recorder, &globals, &self.targets, &self.shadows, &self.trees.quad_indices);
         (view, recorded)
     }
 
-    fn draw_cascade(&self, recorder: &mut Recorder, frame: &Transient, index: usize, view: &View) -> u32 {
-        let (view, map) = (recorder.uniform(view), self.shadows.maps.plane(0, index as u32));
-        let (globals, resident) = (self.globals(frame, &view), &self.streamer.resident);
-        self.culler.run(recorder, "shadows", &globals, resident, Culling::of(&ALL_AT_ONCE));
+    fn draw_shadows(
+        &self,
+        recorder: &mut Recorder,
+        frame: &Transient,
+        tile: &ShadowTile,
+        recorded: &mut Recorded,
+    ) {
+        let (view, map) = (recorder.uniform(&tile.view), self.shadows.maps.plane(0, tile.cascade as u32));
+        let globals = self.globals(frame, &view, &self.shadows.hiz);
+        let size = tile.view.size.as_uvec2();
+        let attachments =
+            Attachments { depth: Some(&map), viewport: Some((tile.origin, size)), ..Attachments::default() };
 
-        let mut draw_calls = 0;
-        self.culler.for_each_slice(recorder, "shadows", resident, |recorder, is_first| {
-            let attachments =
-                Attachments { depth: Some(&map), clear_depth: is_first, ..Attachments::default() };
-            let mut pass = globals.begin(recorder, "shadows", attachments);
-            draw_calls += self.trees.draw_near(&mut pass, &self.trees.shadows, &globals, resident);
-            draw_calls += self.trees.draw_far(&mut pass, &self.trees.shadows, &globals, resident);
-        });
-        draw_calls
+        let mut pass = globals.begin(recorder, "shadows", attachments);
+        pass.set_pipeline(&self.shadows.clear.current());
+        pass.draw(0..3, 0..1);
+        drop(pass);
+        (recorded.draw_calls, recorded.shadow_tiles) = (recorded.draw_calls + 1, recorded.shadow_tiles + 1);
+
+        let phases = if self.tests_occlusion() { phases::for_sun() } else { vec![ALL_AT_ONCE] };
+        for (index, phase) in phases.into_iter().enumerate() {
+            if index > 0 {
+                self.shadows.hiz.build(recorder, "shadows", &map, tile.origin, size);
+            }
+            let culling = Culling { tests_occlusion: (index > 0).into(), ..Culling::new(Job::List, phase) };
+            self.culler.for_each_round(recorder, "shadows", &globals, culling, |recorder| {
+                let mut pass = globals.begin(recorder, "shadows", attachments);
+                recorded.draw_calls +=
+                    self.trees.draw(&mut pass, &self.trees.shadows, &globals, &self.culler.lists, &List::ALL);
+            });
+        }
     }
 
-    /// Draws everything opaque, roughly front to back. With `overdraw`, it also counts foliage fragments.
+    /// Draws everything opaque, from front to back. With `overdraw`, it also counts foliage fragments.
     pub(super) fn draw_gbuffer(
         &self,
         recorder: &mut Recorder,
@@ -78,89 +91,72 @@ impl Renderer {
         overdraw: Option<&Overdraw>,
         recorded: &mut Recorded,
     ) {
-        let (resident, targets) = (&self.streamer.resident, &self.targets);
+        let (targets, trees, lists) = (&self.targets, &self.trees, &self.culler.lists);
         let gbuffer = Attachments {
             colours: &[&targets.albedo.view, &targets.normal.view, &targets.motion.view],
             depth: Some(&targets.depth.view),
             ..Attachments::default()
         };
         let altitude_m = view.eye.y - self.world.terrain.height_at(view.eye);
-        let tests_occlusion = self.settings.occlusion_culling && self.is_crowded();
-        let phases = phases::choose(tests_occlusion, altitude_m, resident.batch_count());
+        self.draw_ground(recorder, globals, (view, altitude_m), gbuffer, recorded);
 
+        let tests_occlusion = self.tests_occlusion();
+        let prepare = |recorder: &mut Recorder, job: Job, phase: Phase| {
+            // The land hides little that is as near as the first of several phases.
+            let tests_occlusion = tests_occlusion && (phase.near > ALL_AT_ONCE.near || phase == ALL_AT_ONCE);
+            if tests_occlusion {
+                targets.hiz.build(recorder, "depth pyramid", &targets.depth.view, UVec2::ZERO, targets.size);
+            }
+            Culling {
+                tests_occlusion: tests_occlusion.into(),
+                is_counted: 1,
+                counts_fragments: overdraw.is_some().into(),
+                tints_levels: self.tints_levels.into(),
+                ..Culling::new(job, phase)
+            }
+        };
+        let tree_m = self.typical_tree_m;
+        let phases =
+            if tests_occlusion { phases::for_camera(tree_m, altitude_m - tree_m) } else { vec![ALL_AT_ONCE] };
+        for phase in phases {
+            let culling = prepare(recorder, Job::List, phase);
+            self.culler.for_each_round(recorder, "cull", globals, culling, |recorder| {
+                let (near, impostors) = List::ALL.split_at(List::Impostors as usize);
+                for (name, which) in [("near trees", near), ("impostors", impostors)] {
+                    let mut pass = globals.begin(recorder, name, gbuffer);
+                    recorded.draw_calls += trees.draw(&mut pass, &trees.gbuffer, globals, lists, which);
+                }
+                if let Some(overdraw) = overdraw {
+                    overdraw.count(recorder, globals, trees, lists, targets);
+                }
+            });
+        }
+
+        if self.draws_specks() {
+            let culling = prepare(recorder, Job::Pick, ALL_AT_ONCE);
+            recorded.draw_calls +=
+                self.far_trees.draw(recorder, globals, (&self.culler, culling), targets, gbuffer);
+        }
+    }
+
+    /// Clears the G-buffer, and draws grass and terrain.
+    fn draw_ground(
+        &self,
+        recorder: &mut Recorder,
+        globals: &Globals<'_>,
+        (view, altitude_m): (&View, f32),
+        gbuffer: Attachments<'_>,
+        recorded: &mut Recorded,
+    ) {
         let cleared = Attachments { clear_colours: true, clear_depth: true, ..gbuffer };
-        self.cull_phase(recorder, globals, &phases[0], false);
-        recorded.draw_calls += self.draw_phase(recorder, globals, &phases[0], cleared, overdraw);
-
+        let Some(terrain) = &self.terrain else { return drop(recorder.render("clear", cleared)) };
+        let patches = terrain.choose_patches(&self.world, view, self.preset.terrain_reach);
+        recorded.terrain_triangles = terrain.draw(recorder, globals, cleared, &patches);
+        recorded.draw_calls += 1;
         if let Some(grass) = self.grass.as_ref().filter(|_| altitude_m < self.preset.grass_reach_m()) {
             grass.place(recorder, globals);
             grass.draw(&mut globals.begin(recorder, "grass", gbuffer), &self.trees.quad_indices);
             recorded.draw_calls += 1;
         }
-        if let Some(terrain) = &self.terrain {
-            let patches = terrain.choose_patches(&self.world, view, self.preset.terrain_reach);
-            recorded.terrain_triangles = terrain.draw(recorder, globals, gbuffer, &patches);
-            recorded.draw_calls += 1;
-        }
-
-        for phase in &phases[1..] {
-            if tests_occlusion {
-                self.hiz.build(recorder, targets);
-            }
-            self.cull_phase(recorder, globals, phase, tests_occlusion);
-            recorded.draw_calls += self.draw_phase(recorder, globals, phase, gbuffer, overdraw);
-        }
-
-        if view.speck_px > 0.0 {
-            self.splats.splat(recorder, globals, &self.culler, targets);
-            self.splats.resolve(&mut globals.begin(recorder, "specks", gbuffer), resident, targets);
-            recorded.draw_calls += 1;
-            if let Some(overdraw) = overdraw {
-                overdraw.count_specks(recorder, globals, &self.culler);
-            }
-        }
-    }
-
-    fn cull_phase(
-        &self,
-        recorder: &mut Recorder,
-        globals: &Globals<'_>,
-        phase: &CullPhase,
-        tests_occlusion: bool,
-    ) {
-        let culling = Culling {
-            tests_occlusion: tests_occlusion.into(),
-            counting: COUNT_DRAWN,
-            tints_levels: self.tints_levels.into(),
-            ..Culling::of(phase)
-        };
-        self.culler.run(recorder, "cull", globals, &self.streamer.resident, culling);
-    }
-
-    /// Draws the trees that the last cull listed. Returns the number of draw calls.
-    fn draw_phase(
-        &self,
-        recorder: &mut Recorder,
-        globals: &Globals<'_>,
-        phase: &CullPhase,
-        mut gbuffer: Attachments<'_>,
-        overdraw: Option<&Overdraw>,
-    ) -> u32 {
-        let (trees, resident, mut draw_calls) = (&self.trees, &self.streamer.resident, 0);
-        self.culler.for_each_slice(recorder, "cull", resident, |recorder, _| {
-            if !phase.near_px.is_empty() {
-                let mut pass = globals.begin(recorder, "near trees", gbuffer);
-                draw_calls += trees.draw_near(&mut pass, &trees.gbuffer, globals, resident);
-                (gbuffer.clear_colours, gbuffer.clear_depth) = (false, false);
-            }
-            if !phase.far_px.is_empty() {
-                let mut pass = globals.begin(recorder, "impostors", gbuffer);
-                draw_calls += trees.draw_far(&mut pass, &trees.gbuffer, globals, resident);
-            }
-            if let Some(overdraw) = overdraw {
-                overdraw.count_trees(recorder, globals, trees, resident, &self.targets);
-            }
-        });
-        draw_calls
     }
 }

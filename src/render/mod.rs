@@ -3,6 +3,7 @@
 mod bindings;
 mod counts;
 mod cull;
+mod far;
 mod frame;
 mod lighting;
 mod lod;
@@ -29,15 +30,16 @@ pub use realtime::{Statistics, baking_budget};
 pub use settings::{Lod, Quality, Settings};
 pub use trees::overdraw::FOLIAGE_KINDS;
 
+use crate::base::background::Background;
 use crate::base::error::{Error, Result};
 use crate::gpu::{Filter, Gpu, INSTALL_A_DRIVER, Layout, Texture, Timing};
 use crate::world::{Camera, World};
 use bindings::globals::Samplers;
 use bindings::targets::Targets;
-use cull::Culler;
-use cull::hiz::HiZ;
+use cull::{Culler, phases};
+use far::FarTrees;
 use lighting::DeferredLighting;
-use lighting::canopy::Canopy;
+use lighting::canopy::{Canopy, CanopyMap};
 use lighting::cascades::ShadowCascades;
 use lighting::sky::Daylight;
 use lod::LodStreamer;
@@ -48,9 +50,8 @@ use realtime::Realtime;
 use settings::Preset;
 use terrain::Terrain;
 use terrain::grass::Grass;
-use terrain::maps::TerrainMaps;
+use terrain::maps::{GroundMap, TerrainMaps};
 use trees::TreePass;
-use trees::splats::Splats;
 
 /// A camera at a moment in time.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -75,8 +76,11 @@ pub struct Renderer {
     preset: Preset,
     daylight: Daylight,
     streamer: LodStreamer,
+    typical_tree_m: f32,
     canopy: Canopy,
     canopy_map: Texture,
+    /// The first frames are drawn with an empty canopy.
+    growing_canopy: Background<(CanopyMap, GroundMap, Canopy)>,
     terrain_maps: TerrainMaps,
     samplers: Samplers,
     globals_layout: Layout,
@@ -86,8 +90,7 @@ pub struct Renderer {
     trees: TreePass,
     grass: Option<Grass>,
     terrain: Option<Terrain>,
-    hiz: HiZ,
-    splats: Splats,
+    far_trees: FarTrees,
     lighting: DeferredLighting,
     /// That of the frame being drawn.
     sampling: Sampling,
@@ -106,8 +109,15 @@ impl Renderer {
             )));
         }
         let (preset, daylight) = (settings.quality.preset(), Daylight::at(world.sky.hour));
+        TerrainMaps::prepare();
         let streamer = LodStreamer::new(gpu, &world, &settings)?;
-        let canopy = Canopy::new(&world, settings.canopy_shade.then_some(&streamer.first_variants[..]));
+        let canopy = Canopy::new(&world, None);
+        let (planted, first_variants, sun) =
+            (world.clone(), streamer.first_variants.clone(), daylight.direction);
+        let growing_canopy = Background::new(move || {
+            let canopy = Canopy::new(&planted, Some(&first_variants));
+            (canopy.canopy_map(sun), GroundMap::new(&planted.terrain, &canopy), canopy)
+        });
         let globals = Layout::new(gpu, shaders::WITH_GLOBALS, 0);
         let has_land = !settings.plants_only;
         let fitted_hull =
@@ -116,23 +126,24 @@ impl Renderer {
             tints_levels: false,
             timing: Timing::Off,
             gpu: gpu.clone(),
-            canopy_map: canopy.canopy_map(gpu, daylight.direction),
-            terrain_maps: TerrainMaps::new(gpu, &world.terrain, &canopy),
+            typical_tree_m: phases::typical_tree_m(&world, &streamer.first_variants),
+            canopy_map: canopy.canopy_map(daylight.direction).upload(gpu),
+            terrain_maps: TerrainMaps::new(gpu, &world.terrain, &GroundMap::new(&world.terrain, &canopy)),
+            growing_canopy: if settings.canopy_shade { growing_canopy } else { Background::nothing() },
             samplers: Samplers::new(
                 gpu,
                 settings.filter.unwrap_or(Filter::for_adapter(gpu.info.device_type)),
             ),
             targets: Targets::new(gpu, UVec2::ONE, false),
             culler: Culler::new(gpu, &world),
-            shadows: ShadowCascades::new(gpu, &preset, settings.shadows, fitted_hull),
-            trees: TreePass::new(gpu, &globals, &streamer.resident),
+            shadows: ShadowCascades::new(gpu, &globals, &preset, settings.shadows, fitted_hull),
+            trees: TreePass::new(gpu, &globals),
             grass: (has_land && settings.grass).then(|| Grass::new(gpu, &globals, &preset)),
             terrain: has_land.then(|| Terrain::new(gpu, &globals, &world)),
-            hiz: HiZ::new(gpu),
-            splats: Splats::new(gpu, &globals),
+            far_trees: FarTrees::new(gpu, &globals),
             lighting: DeferredLighting::new(gpu, &globals, has_land, has_land && world.water_m.is_some()),
             sampling: Sampling::default(),
-            taa: Taa::new(gpu),
+            taa: Taa::new(gpu, settings.plants_only || settings.converges_when_still),
             tone_mapper: ToneMapper::new(gpu),
             realtime: Realtime::new(gpu),
             globals_layout: globals,
@@ -148,7 +159,17 @@ impl Renderer {
 
     pub fn set_hour(&mut self, hour: f32) {
         self.daylight = Daylight::at(hour);
-        self.canopy_map = self.canopy.canopy_map(&self.gpu, self.daylight.direction);
+        self.canopy_map = self.canopy.canopy_map(self.daylight.direction).upload(&self.gpu);
+    }
+
+    fn receive_canopy(&mut self, waits: bool) {
+        if let Some((map, ground, canopy)) = self.growing_canopy.take(waits) {
+            let sun = self.daylight.direction;
+            self.canopy_map =
+                if map.toward_sun == sun { map } else { canopy.canopy_map(sun) }.upload(&self.gpu);
+            self.terrain_maps.set_map(&self.gpu, &ground);
+            self.canopy = canopy;
+        }
     }
 
     /// Drops what earlier frames drew: the shadow maps and the TAA history.

@@ -5,10 +5,9 @@ use image::RgbaImage;
 
 use super::bindings::uniforms::{EVERYWHERE, View};
 use super::cull::phases::ALL_AT_ONCE;
-use super::cull::{Culling, Feedback};
+use super::cull::{Culling, Job};
 use super::post::accumulate::Accumulator;
 use super::post::sampling::Sampling;
-use super::shaders::MAX_BATCHES;
 use super::{Renderer, Shot, Target};
 use crate::base::error::{Error, Result};
 use crate::gpu::{Recorder, TextureShape, Timing};
@@ -45,10 +44,12 @@ impl Renderer {
         size: UVec2,
         mut progress: impl FnMut(usize),
     ) -> Result<()> {
+        self.growing_canopy.start();
         // Growing a variant changes its bounds, and so perhaps which levels it needs.
         loop {
             self.read_requests_blocking(shot, size, false)?;
             if self.streamer.pending() == 0 {
+                self.receive_canopy(true);
                 return Ok(());
             }
             self.streamer.finish(&mut progress)?;
@@ -60,33 +61,24 @@ impl Renderer {
     pub(super) fn read_requests_blocking(&mut self, shot: &Shot, size: UVec2, all_round: bool) -> Result<()> {
         let mut recorder = Recorder::new(&self.gpu, Timing::Off);
         let (frame, inputs) = (recorder.uniform(&self.frame_uniform(shot)), self.shadow_inputs(shot));
-        let cascades = (0..self.shadows.count()).map(|index| self.shadows.view_for(index, &inputs));
         let camera = self.camera_view(shot, size, size);
-        for view in cascades.chain([if all_round { View { planes: EVERYWHERE, ..camera } } else { camera }]) {
+        let camera = if all_round { View { planes: EVERYWHERE, ..camera } } else { camera };
+        for view in self.shadows.whole_views(&inputs).into_iter().chain([camera]) {
             let view = recorder.uniform(&view);
-            let globals = self.globals(&frame, &view);
-            self.culler.run(
-                &mut recorder,
-                "cull",
-                &globals,
-                &self.streamer.resident,
-                Culling::of(&ALL_AT_ONCE),
-            );
+            let globals = self.globals(&frame, &view, &self.targets.hiz);
+            self.culler.run(&mut recorder, "cull", &globals, Culling::new(Job::Request, ALL_AT_ONCE));
         }
-        let readback = self.culler.take_feedback(&mut recorder);
-        recorder.submit();
-        let feedback = Feedback(readback.wait(&self.gpu)?);
-        let overflowed = self.culler.make_room(&feedback)?;
+        let feedback = self.culler.wait_for_feedback(recorder)?;
+        self.culler.lists.make_room(feedback.most_entries(), 1)?;
         self.streamer.apply_feedback(feedback.wanted_px());
-        // An overflowed list also under-counted its triangles, so cull again now that there is room.
-        if overflowed { self.read_requests_blocking(shot, size, all_round) } else { Ok(()) }
+        Ok(())
     }
 
     fn check_nothing_refused(&self) -> Result<()> {
         match self.streamer.refused() {
             0 => Ok(()),
             refused => Err(Error::Limit(format!(
-                "{refused} of the detail levels in this view {OVER_MEMORY_BUDGET} of {} MiB and {MAX_BATCHES} batches",
+                "{refused} of the detail levels in this view {OVER_MEMORY_BUDGET} of {} MiB",
                 self.settings.memory_bytes >> 20
             ))),
         }
@@ -117,19 +109,24 @@ impl Renderer {
             TextureShape::flat(size, FORMAT),
             wgpu::TextureUsages::RENDER_ATTACHMENT,
         );
-        let mut accumulator = Accumulator::new(&self.gpu);
-        for frame in 0..frames {
+        let (mut accumulator, mut frame) = (Accumulator::new(&self.gpu), 0);
+        while frame < frames {
             self.sampling = Sampling::of_frame(frame);
             let mut recorder = Recorder::new(&self.gpu, Timing::Off);
-            self.record(&mut recorder, shot, size, true);
+            let (_, recorded) = self.record(&mut recorder, shot, size, true);
             let mean = accumulator.add(&mut recorder, &self.targets.light);
             if frame + 1 == frames {
                 let target = Target { view: &picture.view, format: FORMAT, size };
                 self.tone_mapper.tone_map(&mut recorder, mean, &self.targets, target, None);
             }
-            self.culler.discard_feedback(&mut recorder);
-            recorder.submit();
-            self.gpu.wait()?;
+            let most_entries = self.culler.wait_for_feedback(recorder)?.most_entries();
+            frame += 1;
+            // Rounds share the trees unevenly, so one can overflow after all. Then the picture starts again.
+            if most_entries as usize > self.culler.lists.capacity {
+                self.culler.lists.make_room(most_entries, recorded.round_count)?;
+                self.shadows.invalidate();
+                (accumulator, frame) = (Accumulator::new(&self.gpu), 0);
+            }
         }
         self.gpu.read_picture(&picture, 0)
     }

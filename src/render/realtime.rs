@@ -8,7 +8,7 @@ use glam::{UVec2, Vec3};
 
 use super::cull::Feedback;
 use super::frame::Recorded;
-use super::lod::levels::LEVELS;
+use super::lod::levels::LEVEL_NAMES;
 use super::post::taa::{Conditions, Output};
 use super::settings::Lod;
 use super::{CallersDepth, Renderer, Shot, Target};
@@ -33,12 +33,12 @@ pub fn shaded_size(picture_size: UVec2, scale: f32) -> UVec2 {
 /// Figures for the newest frame that the GPU has reported on.
 #[derive(Debug, Clone, Default)]
 pub struct Statistics {
-    /// In the order of [`super::LEVEL_NAMES`]. A tree that is fading counts for its finer level.
-    pub trees_per_level: [u32; LEVELS + 1],
+    /// In the order of [`LEVEL_NAMES`]. A tree that is fading counts for its finer level.
+    pub trees_per_level: [u32; LEVEL_NAMES.len()],
     /// Of the trees and terrain that the camera's passes draw.
     pub triangles: u64,
     pub draw_calls: u32,
-    pub cascades_drawn: u32,
+    pub shadow_tiles: u32,
     /// Empty if the frame was not timed, or its timestamps were bad.
     pub passes: Vec<PassTime>,
     /// The meshing and baking passes whose times arrived during the last `update`.
@@ -137,6 +137,9 @@ impl Renderer {
         }
         self.read_frame_feedback()?;
         self.learn_baking_speed()?;
+        if !budget.is_zero() {
+            self.receive_canopy(false);
+        }
         if self.streamer.pending() > 0 && !budget.is_zero() {
             let timing =
                 if self.timing == Timing::Wall { Timing::Wall } else { Timing::without_waiting(&self.gpu) };
@@ -146,7 +149,8 @@ impl Renderer {
                 .advance(&mut recorder, budget.as_secs_f64() * 1e3 * self.realtime.work_per_ms)?;
             self.realtime.bakes.push_back((recorder.submit(), work));
         }
-        self.realtime.statistics.pending_levels = self.streamer.pending();
+        self.realtime.statistics.pending_levels =
+            self.streamer.pending() + usize::from(self.growing_canopy.is_pending());
         self.realtime.statistics.refused_levels = self.streamer.refused();
         Ok(())
     }
@@ -161,22 +165,20 @@ impl Renderer {
                 break;
             };
             self.realtime.statistics = Statistics {
-                trees_per_level: std::array::from_fn(|level| feedback.trees_per_level()[level]),
-                triangles: self.streamer.resident.triangles(feedback.trees_per_batch())
-                    + recorded.terrain_triangles,
+                trees_per_level: feedback.trees_per_level(),
+                triangles: feedback.triangles() + recorded.terrain_triangles,
                 draw_calls: recorded.draw_calls,
-                cascades_drawn: recorded.cascades_drawn,
+                shadow_tiles: recorded.shadow_tiles,
                 passes,
                 ..Statistics::default()
             };
+            let round_count = recorded.round_count;
             self.realtime.frames.pop_front();
             self.streamer.apply_feedback(feedback.wanted_px());
-            if self.culler.make_room(&feedback)? {
+            if self.culler.lists.make_room(feedback.most_entries(), round_count)? {
                 log::warn!(
-                    "a frame left some trees out, because the view suddenly held {} trees with {:.0} triangles; \
-                    the next frames have room for them",
-                    feedback.longest_list(),
-                    feedback.most_triangles()
+                    "a frame may have left some trees out, because its view suddenly held far more; \
+                    the next frames have room for them"
                 );
                 self.shadows.invalidate();
             }

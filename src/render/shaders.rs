@@ -1,17 +1,15 @@
 //! The frame's shaders, and the constants that they share with Rust.
 
+use super::cull::Job;
+use super::cull::lists::List;
 use super::lod::levels::{IMPOSTOR, LEVELS};
 use crate::gpu::Constant::{F32, U32};
 use crate::gpu::{Constant, Shader};
 use crate::impostor::{Atlas, Sections};
 
-pub const IMPOSTOR_BATCH: u32 = 0;
-pub const SPECK_BATCH: u32 = 1;
-pub const NO_BATCH: u32 = u32::MAX;
-pub const MAX_BATCHES: usize = 4096;
-pub const DISTANCE_BANDS: usize = 32;
-/// Indirect dispatches are at most this many groups wide, and have as many rows as they need.
-pub const GROUPS_PER_INDIRECT_ROW: u32 = 16;
+pub const AS_IMPOSTOR: u32 = u32::MAX;
+pub const NO_VARIANT: u32 = u32::MAX;
+pub const IS_CLUSTER: u32 = 1 << 24;
 pub const SCALE_STEPS_PER_DOUBLING: f32 = 28.0;
 /// Room round a plant for wind, lean and turned billboards, as a share of its size.
 pub const BOUNDS_MARGIN: f32 = 0.1;
@@ -23,14 +21,11 @@ pub const FADE_WIDTH: f32 = 0.1;
 pub const MIN_CASTER_PX: f32 = 4.0;
 /// Plants dissolve over this last share of their view distance.
 pub const DISSOLVE_SHARE: f32 = 0.12;
-/// What a run of the culling passes counts: the trees that it lists, or only those in view. 0 is neither.
-pub const COUNT_DRAWN: u32 = 1;
-pub const COUNT_IN_VIEW: u32 = 2;
-/// Each kind of fragment is counted on this many counters, so that threads seldom contend for one.
-pub const FRAGMENT_COUNTERS: usize = 1024;
+/// A count that many threads add to is kept on this many counters, so that they seldom contend for one.
+pub const SPREAD_COUNTERS: usize = 256;
 pub const CASCADES: usize = 3;
 /// The side, in pixels, of a texel of the Hi-Z pyramid's finest mip.
-pub const HIZ_BLOCK: u32 = 8;
+pub const HIZ_BLOCK: u32 = 4;
 pub const PATCH_QUADS: u32 = 8;
 
 const CONSTANTS: &[&[Constant]] = &[
@@ -38,17 +33,21 @@ const CONSTANTS: &[&[Constant]] = &[
     &[
         U32("LEVELS", LEVELS as u32),
         U32("IMPOSTOR", IMPOSTOR as u32),
-        U32("IMPOSTOR_BATCH", IMPOSTOR_BATCH),
-        U32("SPECK_BATCH", SPECK_BATCH),
-        U32("NO_BATCH", NO_BATCH),
-        U32("MAX_BATCHES", MAX_BATCHES as u32),
-        U32("DISTANCE_BANDS", DISTANCE_BANDS as u32),
-        U32("GROUPS_PER_INDIRECT_ROW", GROUPS_PER_INDIRECT_ROW),
+        U32("AS_IMPOSTOR", AS_IMPOSTOR),
+        U32("NO_VARIANT", NO_VARIANT),
+        U32("IS_CLUSTER", IS_CLUSTER),
+        U32("FOLIAGE_LIST", List::Foliage as u32),
+        U32("WOOD_LIST", List::Wood as u32),
+        U32("IMPOSTOR_LIST", List::Impostors as u32),
+        U32("TREE_LIST", List::ALL.len() as u32),
+        U32("JOB_LIST", Job::List as u32),
+        U32("JOB_COUNT", Job::Count as u32),
+        U32("MAX_DISPATCH", u16::MAX as u32),
+        U32("MESHLET_QUADS", crate::mesh::MESHLET_QUADS as u32),
+        U32("QUAD_COUNT_SHIFT", crate::mesh::QUAD_COUNT_SHIFT),
         F32("SCALE_STEPS_PER_DOUBLING", SCALE_STEPS_PER_DOUBLING),
         F32("BOUNDS_MARGIN", BOUNDS_MARGIN),
-        U32("COUNT_DRAWN", COUNT_DRAWN),
-        U32("COUNT_IN_VIEW", COUNT_IN_VIEW),
-        U32("FRAGMENT_COUNTERS", FRAGMENT_COUNTERS as u32),
+        U32("SPREAD_COUNTERS", SPREAD_COUNTERS as u32),
         F32("LEVEL_SPREAD", LEVEL_SPREAD),
         F32("FADE_WIDTH", FADE_WIDTH),
         F32("MIN_CASTER_PX", MIN_CASTER_PX),
@@ -74,21 +73,23 @@ macro_rules! shaders {
 }
 
 shaders! {
-    CULL_CLUSTERS = "cull/clusters",
+    PACK_MESHLETS = "lod/pack_meshlets",
+    CULL_NODES = "cull/nodes",
+    COMPACT = "cull/compact",
     CULL_TREES = "cull/trees",
-    FILL_BATCHES = "cull/fill_batches",
+    CULL_PARTS = "cull/parts",
     FILL_DRAWS = "cull/fill_draws",
-    SORT_TREES = "cull/sort",
     HIZ_BUILD = "cull/hiz_build",
     MESHES = "trees/meshes",
     SECTIONS = "trees/sections",
     IMPOSTORS = "trees/impostors",
-    SPLAT = "trees/splat",
-    SPLAT_COUNT = "trees/splat_count",
-    SPLAT_RESOLVE = "trees/splat_resolve",
+    SPLAT_SPECKS = "far/splat_specks",
+    SPLAT_GROUPS = "far/splat_groups",
+    FAR_RESOLVE = "far/resolve",
     TERRAIN = "terrain/terrain",
     GRASS_PLACE = "terrain/grass_place",
     GRASS = "terrain/grass",
+    CLEAR_DEPTH = "lighting/clear_depth",
     DEFERRED = "lighting/deferred",
     WATER = "lighting/water",
     ACCUMULATE = "post/accumulate",
@@ -100,6 +101,6 @@ shaders! {
 
 /// The shaders of the render passes that share bind group 0.
 pub const WITH_GLOBALS: &[Shader] =
-    &[MESHES, SECTIONS, IMPOSTORS, SPLAT_RESOLVE, TERRAIN, GRASS, DEFERRED, WATER];
+    &[MESHES, SECTIONS, IMPOSTORS, FAR_RESOLVE, TERRAIN, GRASS, DEFERRED, WATER];
 /// Those that draw the culled trees, and so share the other bind groups too.
 pub const TREES: &[Shader] = &[MESHES, SECTIONS, IMPOSTORS];

@@ -5,7 +5,7 @@ use glam::Quat;
 use super::{Bounds, Skeleton};
 
 /// The most groups in one detail level. A plant that would have more is grouped more coarsely.
-pub const MAX_GROUPS: usize = 4096;
+const MAX_GROUPS: usize = 4096;
 /// How many twig clusters at one segment can still take more members. Past that, the oldest is closed.
 const OPEN_CLUSTERS: usize = 6;
 
@@ -115,6 +115,16 @@ impl Grouping {
             loser.segments[index] = Self::LEFT_OUT;
         }
         limbs
+    }
+
+    /// These groups alone, numbered in this order.
+    pub fn only(&self, groups: &[usize]) -> Self {
+        let renumber = |list: &Vec<u32>| {
+            let number = |&old: &u32| groups.iter().position(|&group| group == old as usize);
+            list.iter().map(|old| number(old).map_or(Self::LEFT_OUT, |new| new as u32)).collect()
+        };
+        let [segments, leaves, polygons] = [&self.segments, &self.leaves, &self.polygons].map(renumber);
+        Self { segments, leaves, polygons, frames: groups.iter().map(|&group| self.frames[group]).collect() }
     }
 
     /// For each group, the indices of its members. `list` is `segments`, `leaves` or `polygons`.

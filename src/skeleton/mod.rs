@@ -13,7 +13,7 @@ pub use bounds::Bounds;
 pub use element::{
     CONTINUES_PARENT, DURATION_SHIFT, DURATION_STEPS_PER_HALVING, Leaf, NO_PARENT, Polygon, Segment,
 };
-pub use grouping::{Grouping, MAX_GROUPS};
+pub use grouping::Grouping;
 pub use section::{LodLevel, SECTION_LEVELS, Section};
 pub use timetable::UNFOLDING_LIFE;
 

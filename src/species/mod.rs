@@ -161,6 +161,11 @@ impl Species {
         self.palette.textures(season)
     }
 
+    /// How many layers `textures` gives, without painting them.
+    pub fn texture_count(&self) -> usize {
+        self.palette.texture_count()
+    }
+
     fn derive(&self, grammar: &Grammar, growth: &Growth) -> Result<Derivation> {
         let unknown = |name: &&String| grammar.settable_names().all(|known| known != *name);
         if let Some(name) = growth.overrides.iter().map(|(name, _)| name).find(unknown) {

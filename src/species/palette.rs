@@ -258,6 +258,10 @@ impl Palette {
         skeleton.retain_polygons(|index, look| even_unit(index) < presence[usize::from(look)].0);
     }
 
+    pub fn texture_count(&self) -> usize {
+        self.layer_count as usize
+    }
+
     pub fn textures(&self, season: Season) -> Vec<Texture> {
         let mut used: Vec<&Entry> = self.entries.iter().filter(|entry| entry.layer.is_some()).collect();
         used.sort_by_key(|entry| entry.layer);

@@ -9,6 +9,7 @@ use super::heightmap::Heightmap;
 use super::landform::Land;
 use super::scene::{Landform, Terrain};
 use crate::base::error::Result;
+use crate::base::math::cell_of;
 use crate::base::random::Key;
 
 const GENERATED_CELL_M: f32 = 5.5;
@@ -83,6 +84,7 @@ impl Heightfield {
             .fold([f32::MAX, f32::MIN], |[low, high], &height| [low.min(height), high.max(height)])
     }
 
+    #[inline]
     pub fn corner(&self, corner: IVec2) -> f32 {
         let cells = self.cells as i32;
         let inside = |at: i32| match at {
@@ -96,7 +98,7 @@ impl Heightfield {
     /// The height and its gradient along X and Z, on the same triangles that are drawn near the camera.
     pub fn surface_at(&self, point: Vec2) -> (f32, Vec2) {
         let at = ((point + self.size_m / 2.0) / self.cell_m()).clamp(Vec2::splat(-1e9), Vec2::splat(1e9));
-        let (cell, within) = (at.floor().as_ivec2(), at - at.floor());
+        let (cell, within) = (cell_of(at), at - cell_of(at).as_vec2());
         let (near, far) = (self.corner(cell), self.corner(cell + 1));
         let rise = if within.x > within.y {
             let side = self.corner(cell + IVec2::X);

@@ -6,7 +6,7 @@ use fastnoise_lite::{FastNoiseLite, FractalType};
 use glam::{IVec2, Vec2};
 
 use super::scene::{Landform, Terrain};
-use crate::base::math::smoothstep;
+use crate::base::math::{cell_of, smoothstep};
 use crate::base::random::Key;
 
 const GULLY_OCTAVES: u64 = 5;
@@ -36,7 +36,7 @@ pub struct Land {
     /// How far apart the largest hills stand.
     feature_m: f32,
     noise: Noise,
-    key: Key,
+    gullies: Vec<StripeCentres>,
 }
 
 impl Land {
@@ -52,7 +52,14 @@ impl Land {
             height_m: terrain.height,
             feature_m,
             noise: Noise::new(key, 3),
-            key,
+            gullies: (0..GULLY_OCTAVES)
+                .map(|octave| {
+                    StripeCentres::new(
+                        key.child(octave),
+                        terrain.size / 2.0 / wavelength_m(feature_m, octave),
+                    )
+                })
+                .collect(),
         }
     }
 
@@ -88,11 +95,11 @@ impl Land {
         let mut slope =
             (Vec2::new(broad(point + Vec2::X * step), broad(point + Vec2::Y * step)) - height) / step;
         let steepness = slope.length().min(1.0);
-        for octave in 0..GULLY_OCTAVES {
-            let wavelength_m = 0.42 * self.feature_m / 2.0f32.powi(octave as i32);
+        for (octave, centres) in (0..).zip(&self.gullies) {
+            let wavelength_m = wavelength_m(self.feature_m, octave);
             let depth_m = 0.1 * wavelength_m * steepness;
             let across = slope.perp() / (slope.length() + 0.05);
-            let (wave, wave_slope) = stripes(point / wavelength_m, across, self.key.child(octave));
+            let (wave, wave_slope) = stripes(point / wavelength_m, across, centres);
             height += depth_m * wave;
             slope += depth_m * wave_slope / wavelength_m;
         }
@@ -100,13 +107,44 @@ impl Land {
     }
 }
 
+fn wavelength_m(feature_m: f32, octave: u64) -> f32 {
+    0.42 * feature_m / (1 << octave) as f32
+}
+
+/// Each cell's random offset. Every height reads nine, so those near the origin are kept in a table.
+struct StripeCentres {
+    key: Key,
+    reach: i32,
+    table: Vec<Vec2>,
+}
+
+impl StripeCentres {
+    const MAX_REACH: i32 = 256;
+
+    fn new(key: Key, reach: f32) -> Self {
+        let (untabled, reach) =
+            (Self { key, reach: 0, table: Vec::new() }, (reach as i32).min(Self::MAX_REACH) + 3);
+        let cells = (-reach..reach).flat_map(|y| (-reach..reach).map(move |x| IVec2::new(x, y)));
+        Self { key, reach, table: cells.map(|cell| untabled.jitter(cell)).collect() }
+    }
+
+    #[inline]
+    fn jitter(&self, cell: IVec2) -> Vec2 {
+        let (at, side) = ((cell + self.reach).as_uvec2(), 2 * self.reach as u32);
+        if at.max_element() < side {
+            return self.table[(at.y * side + at.x) as usize];
+        }
+        let key = self.key.cell(cell.x, cell.y);
+        Vec2::new(key.unit(), key.child(0).unit())
+    }
+}
+
 /// A cosine wave in the direction `across`, blended between jittered cell centres. Returns its
 /// value and gradient.
-fn stripes(point: Vec2, across: Vec2, key: Key) -> (f32, Vec2) {
+fn stripes(point: Vec2, across: Vec2, centres: &StripeCentres) -> (f32, Vec2) {
     let (mut wave, mut total) = (Vec2::ZERO, 1e-6);
-    for cell in (0..9).map(|n| point.floor().as_ivec2() + IVec2::new(n % 3, n / 3) - 1) {
-        let key = key.cell(cell.x, cell.y);
-        let offset = point - cell.as_vec2() - 0.25 - 0.5 * Vec2::new(key.unit(), key.child(0).unit());
+    for cell in (0..9).map(|n| cell_of(point) + IVec2::new(n % 3, n / 3) - 1) {
+        let offset = point - cell.as_vec2() - 0.25 - 0.5 * centres.jitter(cell);
         let weight = (1.0 - offset.length_squared() / 1.56).max(0.0).powi(3);
         if weight > 0.0 {
             wave += weight * Vec2::from_angle(TAU * offset.dot(across));

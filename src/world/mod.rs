@@ -6,6 +6,7 @@ mod heightfield;
 mod heightmap;
 mod landform;
 mod planting;
+mod relief;
 mod scatter;
 mod scene;
 #[cfg(test)]

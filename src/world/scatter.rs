@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::heightmap::Heightmap;
 use super::landform::Noise;
 use super::planting::Instance;
+use super::relief::Relief;
 use super::scene::{Patches, Plants, Scene};
 use super::{Camera, Heightfield};
 use crate::base::error::{Error, Result};
@@ -50,11 +51,12 @@ pub fn scatter(
             .iter()
             .for_each(|&point| taken.insert(point, plants.spacing.unwrap_or(DEFAULT_SPACING_M)));
     }
-    let mut all = Vec::new();
+    let (mut all, relief) = (Vec::new(), Relief::new(terrain));
     for (index, plants) in (1..).zip(&scene.plants) {
         let habitat = Habitat {
             plants,
             terrain,
+            relief: &relief,
             water_m: scene.terrain.water,
             kept_clear: &kept_clear,
             clearings: scene.clearings.map(|patches| PatchField::new(patches, key.child(0))),
@@ -79,6 +81,7 @@ pub fn scatter(
 struct Habitat<'a> {
     plants: &'a Plants,
     terrain: &'a Heightfield,
+    relief: &'a Relief,
     water_m: Option<f32>,
     kept_clear: &'a [(Vec2, f32)],
     clearings: Option<PatchField>,
@@ -134,15 +137,34 @@ impl Habitat<'_> {
         // Enough jitter to hide the sequence's rows, and no more.
         let jitter =
             (Vec2::new(key.child(0).unit(), key.child(1).unit()) - 0.5) / (self.plants.total() as f32).sqrt();
-        let place =
-            (start + R2_STEP * index as f64 + 0.8 * jitter.as_dvec2()).rem_euclid(DVec2::ONE).as_vec2();
+        let unwrapped = start + R2_STEP * index as f64 + 0.8 * jitter.as_dvec2();
+        let fraction = unwrapped - unwrapped.as_i64vec2().as_dvec2();
+        let place = (fraction + DVec2::from(fraction.cmplt(DVec2::ZERO))).as_vec2();
         let point = (place - 0.5) * self.terrain.size_m;
-        (key.unit() < self.suitability(place, point)).then_some(point)
+        (self.may_suit(place) && self.suits(place, point, key.unit())).then_some(point)
     }
 
-    /// The probability that a candidate here is kept. It is 0 outside the ranges of slope, altitude
-    /// and height above water, and fades toward their upper limits.
-    fn suitability(&self, place: Vec2, point: Vec2) -> f32 {
+    /// A quick test that rules out ground which is plainly too high or too low.
+    fn may_suit(&self, place: Vec2) -> bool {
+        const ROUNDING_M: f32 = 0.1;
+        let [lowest, highest] = self.relief.range_at(place);
+        let overlaps = |[low, high]: [f32; 2]| lowest < high + ROUNDING_M && highest > low - ROUNDING_M;
+        self.plants.altitude.is_none_or(overlaps)
+            && self.water_m.is_none_or(|water_m| overlaps(self.above_water().map(|height| water_m + height)))
+    }
+
+    fn above_water(&self) -> [f32; 2] {
+        self.plants.above_water.unwrap_or([DEFAULT_FREEBOARD_M, 1e9])
+    }
+
+    /// Whether `luck` is below the chance that a candidate here is kept. That is 0 outside the ranges
+    /// of slope, altitude and height above water, and fades toward their upper limits.
+    fn suits(&self, place: Vec2, point: Vec2, luck: f32) -> bool {
+        // Outside its stands, a species keeps 5% of its density.
+        let in_stands = self.stands.as_ref().map_or(1.0, |field| mix(0.05, 1.0, field.at(point)));
+        if luck >= in_stands {
+            return false;
+        }
         let (height, slope) = self.terrain.surface_at(point);
         let within = |value: f32, [low, high]: [f32; 2], fade_share: [f32; 2]| {
             let fade = fade_share.map(|share| (share * (high - low)).min(60.0));
@@ -158,20 +180,15 @@ impl Habitat<'_> {
         );
         chance *= self.plants.altitude.map_or(1.0, |range| within(height, range, [0.0, 0.2]));
         if let Some(water_m) = self.water_m {
-            chance *= within(
-                height - water_m,
-                self.plants.above_water.unwrap_or([DEFAULT_FREEBOARD_M, 1e9]),
-                [0.0, 0.2],
-            );
+            chance *= within(height - water_m, self.above_water(), [0.0, 0.2]);
         }
-        if chance == 0.0 || self.kept_clear.iter().any(|&(centre, radius)| point.distance(centre) < radius) {
-            return 0.0;
+        if luck >= chance || self.kept_clear.iter().any(|&(centre, radius)| point.distance(centre) < radius) {
+            return false;
         }
-        chance
+        luck < chance
             * self.density.as_ref().map_or(1.0, |image| image.sample(place))
             * self.clearings.as_ref().map_or(1.0, |field| 1.0 - field.at(point))
-            // Outside its stands, a species keeps 5% of its density.
-            * self.stands.as_ref().map_or(1.0, |field| mix(0.05, 1.0, field.at(point)))
+            * in_stands
     }
 
     fn tree(&self, point: Vec2, number: usize, [smallest, largest]: [f32; 2]) -> Instance {

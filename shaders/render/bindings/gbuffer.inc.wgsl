@@ -15,27 +15,33 @@ struct GBufferSample {
 struct GBufferTexel {
     @location(0) albedo: vec4f,
     @location(1) normal: vec4f,
-    @location(2) motion: vec2i,
+    @location(2) motion_and_lift: vec4i,
 }
 
 struct GBufferWithDepth {
     @location(0) albedo: vec4f,
     @location(1) normal: vec4f,
-    @location(2) motion: vec2i,
+    @location(2) motion_and_lift: vec4i,
     @builtin(frag_depth) depth: f32,
 }
 
 const MAX_SLACK_M = 4.0;
+const MAX_LIFT_PX = 128.0;
 // `crown_normal` can make a normal longer than 1, so the encoding leaves room.
 const LONGEST_NORMAL = 1.3;
 
-// `motion` is what the wind has moved it by; see `motion.inc.wgsl`.
-fn pack_gbuffer(surface: GBufferSample, motion: vec2f) -> GBufferTexel {
+// `motion` is what the wind has moved it by; see `motion.inc.wgsl`. `lift_px` is how far it lies in
+// front of the depth that is written, measured in widths of a pixel.
+fn pack_gbuffer(surface: GBufferSample, motion: vec2f, lift_px: f32) -> GBufferTexel {
     return GBufferTexel(
         sqrt(vec4(surface.albedo, surface.slack_m / MAX_SLACK_M)),
         vec4(0.5 + 0.5 * surface.normal / LONGEST_NORMAL, surface.foliage),
-        pack_motion(motion),
+        vec4(pack_signed(vec3(motion / FASTEST_MOTION, lift_px / MAX_LIFT_PX)), 0),
     );
+}
+
+fn with_depth(texel: GBufferTexel, depth: f32) -> GBufferWithDepth {
+    return GBufferWithDepth(texel.albedo, texel.normal, texel.motion_and_lift, depth);
 }
 
 fn unpack_gbuffer(albedo: vec4f, normal: vec4f) -> GBufferSample {

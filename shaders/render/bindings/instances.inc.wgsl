@@ -1,15 +1,32 @@
 // The forest as the culling passes read it, and the list of drawn trees that they write.
 #include "common/math.inc.wgsl"
 
-// Up to GROUP_SIZE neighbouring trees of one planting. A planting is the trees of one `[[plants]]`
-// entry in the scene file.
-struct Cluster {
-    // The box that holds their positions.
+// A node of the hierarchy over the trees of one planting, which is one `[[plants]]` entry of a scene.
+// The lowest nodes are clusters of up to GROUP_SIZE trees.
+struct Node {
+    // The box that holds its trees' feet.
     low: vec3f,
-    first_tree: u32,
+    // Its first child node, or in a cluster its first tree.
+    first: u32,
     extent: vec3f,
-    // The planting in the low half, the number of trees in the high.
+    // The planting in the low half, then a byte for the number of children or trees, then IS_CLUSTER.
     members: u32,
+    // The rest is for drawing it as one group. The plane that fits the feet has this height in the
+    // middle of the box, and then these slopes along X and Z.
+    ground: vec3f,
+    tree_count: u32,
+    // The trees' scales are spread over about this range.
+    scales: vec2f,
+    // How far the feet lie from the plane, as a root mean square.
+    roughness_m: f32,
+}
+
+fn planting_of(node: Node) -> u32 {
+    return node.members & 0xffffu;
+}
+
+fn member_count(node: Node) -> u32 {
+    return (node.members >> 16u) & 0xffu;
 }
 
 // Three words: x and z; y and the variant; scale, yaw and a seed. Scale and yaw have 8 bits each, and
@@ -23,8 +40,8 @@ struct GpuPlanting {
     top_m: f32,
     size_m: f32,
     view_distance_m: f32,
-    // This variant's impostor stands in for those that have no level ready to draw.
     first_variant: u32,
+    variant_count: u32,
     // Whether the thresholds are compared with 1 / distance, in place of size on screen.
     by_distance: u32,
     // A tree takes the first level whose threshold it reaches.
@@ -41,8 +58,11 @@ struct GpuVariant {
     impostor_origin: vec2f,
     impostor_tile: vec2f,
     impostor_views: f32,
-    // The batch that draws each level, or the nearest level that is ready.
-    batches: array<u32, LEVELS>,
+    // Its own index if its impostor is ready. Otherwise that of a variant to stand in, or NO_VARIANT.
+    impostor_variant: u32,
+    // For each level, or the nearest level that is ready: its first part, and the number of its parts.
+    // A first part of AS_IMPOSTOR means that the impostor is drawn instead.
+    levels: array<vec2u, IMPOSTOR>,
 }
 
 // A tree that survived culling, at one level.
@@ -66,29 +86,22 @@ struct VisibleInstance {
     bend_step: u32,
 }
 
-// A listed tree before sorting. `key` indexes `Counters.counts` by batch and distance band, and `rank`
-// is the tree's place among those with the same key.
-struct Entry {
+// What a level is culled in: a meshlet, or a section's card.
+struct Part {
+    // The box that holds it, on the plant.
+    centre: vec3f,
+    // Which meshlet or card it is.
+    index: u32,
+    half_extent: vec3f,
+    // The draw list that it goes in, and above the first byte, its number of triangles.
+    list_and_triangles: u32,
+}
+
+// An entry of a draw list.
+struct Drawn {
     tree: VisibleInstance,
-    key: u32,
-    rank: u32,
-}
-
-struct DrawArguments {
-    index_count: u32,
-    instance_count: u32,
-    first_index: u32,
-    base_vertex: u32,
-    first_instance: u32,
-}
-
-// All the trees that one level of one variant draws. All impostors share one batch, and all specks another.
-struct Batch {
-    wood: DrawArguments,
-    foliage: DrawArguments,
-    // Where the trees of the slice being drawn start in the sorted list.
-    first_drawn: u32,
-    // Where all its trees start there, and how many they are.
-    first_listed: u32,
-    listed_count: u32,
+    // The meshlet or card. In TREE_LIST, the tree's first part.
+    index: u32,
+    // In TREE_LIST, the number of its parts.
+    count: u32,
 }

@@ -3,11 +3,11 @@
 
 const FASTEST_MOTION = 1.0 / 24.0;
 
-// The square root keeps slow motion precise in a byte.
-fn pack_motion(motion: vec2f) -> vec2i {
-    return vec2i(sign(motion) * (127.0 * sqrt(min(abs(motion) / FASTEST_MOTION, vec2(1.0))) + 0.5));
+// From -1 to 1, as signed bytes. The square root keeps small values precise.
+fn pack_signed(values: vec3f) -> vec3i {
+    return vec3i(sign(values) * (127.0 * sqrt(min(abs(values), vec3(1.0))) + 0.5));
 }
 
-fn unpack_motion(packed: vec2i) -> vec2f {
-    return vec2f(packed * abs(packed)) * (FASTEST_MOTION / (127.0 * 127.0));
+fn unpack_signed(packed: vec4i) -> vec3f {
+    return vec3f(packed.xyz * abs(packed.xyz)) / (127.0 * 127.0);
 }

@@ -2,6 +2,7 @@
 #include "common/math.inc.wgsl"
 
 struct Frame {
+    // To each cascade's texture coordinates and depth.
     shadow_from_world: array<mat4x4f, CASCADES>,
     // Each cascade serves up to this far from `cascade_centre`; an unused one repeats the last.
     cascade_reach_m: vec4f,
@@ -60,8 +61,9 @@ struct View {
     // The origin fixes a cascade's dither pattern to the world. The phase changes the camera's each frame.
     dither_origin: vec2f,
     dither_phase: vec2f,
-    // Trees smaller than this many pixels are drawn as specks.
+    // Trees smaller than this many pixels are drawn as specks, and than this many, in groups.
     speck_px: f32,
+    group_px: f32,
     // Below 0 when upscaling, so that textures are as sharp as the finished picture can show.
     mip_bias: f32,
 }

@@ -1,45 +1,62 @@
 // What the culling passes hand to each other.
 #include "render/bindings/instances.inc.wgsl"
 
-struct Dispatch {
-    x: u32,
-    y: atomic<u32>,
-    z: u32,
-    // How many items were appended.
-    count: atomic<u32>,
-}
-
 // Which trees one run of the culling passes takes.
 struct Culling {
-    cluster_count: u32,
-    batch_count: u32,
+    // The phase; see `src/render/cull/phases.rs`.
+    near: f32,
+    far: f32,
+    // With more trees than the lists hold, a run takes one tree in every `round_count`.
+    round: u32,
+    round_count: u32,
+    // Of each draw list.
     capacity: u32,
+    // One of the JOB constants.
+    job: u32,
     tests_occlusion: u32,
-    // COUNT_DRAWN, COUNT_IN_VIEW or 0.
-    counting: u32,
+    // Whether this is the camera's view, whose trees and triangles are counted.
+    is_counted: u32,
+    counts_fragments: u32,
     tints_levels: u32,
-    // The range of sizes on screen to take: of meshes and sections, and of impostors and specks.
-    near_px: vec2f,
-    far_px: vec2f,
 }
+
+// Nodes that wait for a visit, behind the indirect dispatch that visits them.
+struct NodeQueue {
+    count: atomic<u32>,
+    groups: array<atomic<u32>, 3>,
+    nodes: array<u32>,
+}
+
+struct FilledNodeQueue {
+    count: u32,
+    groups: array<u32, 3>,
+    nodes: array<u32>,
+}
+
+// The nodes that a run has picked: clusters, whose trees are drawn one by one, and then groups.
+struct PickedNodes {
+    cluster_count: u32,
+    group_count: u32,
+    nodes: array<u32>,
+}
+
+alias SpreadCounter = array<atomic<u32>, SPREAD_COUNTERS>;
 
 // Read back, some frames late, to learn what to bake and how much was drawn.
 struct Feedback {
-    // The most trees that one run tried to list. More than the capacity means that some were left out.
-    longest_list: atomic<u32>,
-    // The most triangles that one run listed, as the bits of a float. Positive floats order as their bits do.
-    most_triangles: atomic<u32>,
+    // These two are reset after each run: the length of each list, and a bound on all of them.
+    lengths: array<atomic<u32>, TREE_LIST + 1u>,
+    entries: atomic<u32>,
+    // The most `entries` of any run. Above the lists' capacity, trees may have been left out.
+    most_entries: atomic<u32>,
     trees_in_view: atomic<u32>,
-    trees_per_level: array<atomic<u32>, LEVELS + 1u>,
-    trees_per_batch: array<atomic<u32>, MAX_BATCHES>,
+    // The low word, then the high.
+    triangles: array<atomic<u32>, 2>,
+    trees_per_level: array<atomic<u32>, LEVELS>,
+    specks: SpreadCounter,
+    grouped_trees: SpreadCounter,
+    speck_fragments: SpreadCounter,
+    group_fragments: SpreadCounter,
     // For each variant and level, the size in pixels of the largest tree that wants it.
     wanted_px: array<atomic<u32>>,
-}
-
-struct Counters {
-    appended: atomic<u32>,
-    // How much of the sorted list the batches have reserved.
-    reserved: atomic<u32>,
-    // For each batch and band of distance.
-    counts: array<atomic<u32>>,
 }

@@ -5,6 +5,7 @@
 
 @group(1) @binding(3) var shadow_maps: texture_depth_2d_array;
 @group(1) @binding(4) var shadow_sampler: sampler_comparison;
+@group(1) @binding(5) var motions: texture_2d<i32>;
 
 // This share of the sunlight on a crown is scattered onto the leaves that other leaves shade.
 const SCATTERED_SHARE = 0.4;
@@ -26,7 +27,7 @@ fn sunlight_at(point: vec3f, surface: GBufferSample, canopy: CanopySample, noise
     let biased = vec4(point + bias, 1.0);
     let on_map = select(select(frame.shadow_from_world[0] * biased, frame.shadow_from_world[1] * biased, beyond.x), frame.shadow_from_world[2] * biased, beyond.y);
     // Depth is clamped, so that ground beyond the shadow map's far plane still receives shadows.
-    let near = textureSampleCompareLevel(shadow_maps, shadow_sampler, 0.5 + vec2(0.5, -0.5) * on_map.xy, cascade, max(on_map.z, 0.0));
+    let near = textureSampleCompareLevel(shadow_maps, shadow_sampler, on_map.xy, cascade, max(on_map.z, 0.0));
     let far = canopy_sunlight(canopy, point.y);
     let trees = select(mix(near, far, SCATTERED_SHARE * surface.foliage), far, beyond.z);
     return mix(1.0, trees * land_sunlight(canopy, point.y), frame.shadow_strength);
@@ -37,7 +38,8 @@ fn surfaces(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let surface = gbuffer_at(pixel.xy);
     let ray = ray_through(pixel.xy);
     let direction = normalize(ray);
-    let distance_m = length(ray) * depth_m_at(pixel.xy);
+    let lift_px = MAX_LIFT_PX * unpack_signed(textureLoad(motions, vec2u(pixel.xy), 0)).z;
+    let distance_m = length(ray) * depth_m_at(pixel.xy) * (1.0 - lift_px / view.px_per_m);
     let point = view.eye + direction * distance_m;
 
     let canopy = canopy_at(point.xz);

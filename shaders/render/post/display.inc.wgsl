@@ -6,8 +6,11 @@ fn tone_mapped(light: vec3f) -> vec3f {
     return shoulder * (0.6 + 0.4 * sqrt(shoulder));
 }
 
+// Ian Taylor's fit of the power curve by square roots, which is within a quarter of an 8-bit step.
 fn srgb_from_linear(colour: vec3f) -> vec3f {
-    return select(1.055 * pow(colour, vec3(1.0 / 2.4)) - 0.055, 12.92 * colour, colour <= vec3(0.0031308));
+    let root = sqrt(colour);
+    let curve = 0.6620027 * root + 0.6841221 * sqrt(root) - 0.3235836 * sqrt(sqrt(root)) - 0.02254115 * colour;
+    return select(curve, 12.92 * colour, colour <= vec3(0.0031308));
 }
 
 // Alpha is coverage, and the light is premultiplied by it.

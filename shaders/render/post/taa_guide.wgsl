@@ -1,76 +1,96 @@
+// TAA's first pass, once for each shaded pixel: where was it in the last frame, and how far can the
+// history there be trusted?
+//
+// Most TAA clamps the history to this frame's colours. With dithered foliage that throws away the very
+// detail that is being gathered. So the history is left alone, and forgotten faster where it is in doubt.
 #include "render/bindings/fullscreen.inc.wgsl"
-#include "render/bindings/view.inc.wgsl"
 #include "render/bindings/motion.inc.wgsl"
+#include "render/bindings/view.inc.wgsl"
 #include "render/post/taa.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> view: View;
 @group(0) @binding(1) var<uniform> reconstruction: Reconstruction;
-@group(0) @binding(2) var current: texture_2d<f32>;
+@group(0) @binding(2) var light: texture_2d<f32>;
 @group(0) @binding(3) var depths: texture_2d<f32>;
 @group(0) @binding(4) var motions: texture_2d<i32>;
-@group(0) @binding(5) var history: texture_2d<f32>;
-@group(0) @binding(6) var previous_guide: texture_2d<f32>;
-@group(0) @binding(7) var clamp_sampler: sampler;
-@group(0) @binding(8) var previous_mean: texture_2d<f32>;
+@group(0) @binding(5) var previous_guide: texture_2d<f32>;
+@group(0) @binding(6) var clamp_sampler: sampler;
 
-struct Guide {
-    @location(0) motion: vec4f,
-    @location(1) mean: vec4f,
-    @location(2) spread: vec4f,
+// With no doubt at all, the history averages about this many frames.
+const MOST_FRAMES = 24.0;
+const MOST_STILL_FRAMES = 256.0;
+// Doubt for each pixel that neighbouring surfaces slide past each other.
+const PARALLAX_DOUBT = 0.1;
+// Doubt for a change in brightness as large as the contrast round the pixel.
+const CHANGE_DOUBT = 0.06;
+const LEAST_CONTRAST = 0.05;
+
+struct Outputs {
+    // The step to the last frame in pixels of the picture, how many frames to average, and the mean
+    // brightness round the pixel over those frames.
+    @location(0) guide: vec4f,
+    @location(1) sample: vec4f,
 }
 
-const P_DILATE = 1.0;
-const P_MAX = 24.0;
-const P_SPEED = 0.0;
-const P_DIV = 0.1;
-const P_OCC = 0.3;
-const P_CHANGE = 0.1;
-const P_FLOOR = 0.04;
-const P_ZOOM = 0.0;
+fn brightness_at(texel: vec2i) -> f32 {
+    return dot(textureLoad(light, texel, 0).rgb, vec3(0.3, 0.4, 0.3));
+}
 
-fn moved(pixel: vec2f, depth: f32) -> vec3f {
+// The step is a share of the screen. Homogeneous, so that the sky's infinite distance is no special case.
+fn step_back(pixel: vec2f, depth: f32) -> vec2f {
     let clip = reconstruction.previous_from_ray * vec4(ray_through(pixel + reconstruction.jitter_px), depth / view.depth_scale);
-    return vec3((pixel_of(clip) - pixel) / view.size, clip.w);
+    return select(vec2(2.0), (pixel_of(clip) - pixel) / view.size, clip.w > 0.0);
+}
+
+fn nearer(a: vec3f, b: vec3f) -> vec3f {
+    return select(a, b, b.z > a.z);
+}
+
+fn guide(pixel: vec2f, is_packed: bool) -> Outputs {
+    let texel = vec2i(pixel);
+    let low = max(texel - 1, vec2(0));
+    let high = min(texel + 1, vec2i(view.size) - 1);
+    let corners = array(low, vec2(high.x, low.y), vec2(low.x, high.y), high);
+    let own = brightness_at(texel);
+    let around = vec4(brightness_at(corners[0]), brightness_at(corners[1]), brightness_at(corners[2]), brightness_at(corners[3]));
+    let mean = (own + dot(around, vec4(1.0))) / 5.0;
+    let contrast = sqrt(((own - mean) * (own - mean) + dot(around - mean, around - mean)) / 5.0);
+
+    // A soft edge moves with the nearer surface, so the nearest sample round the pixel gives the motion.
+    let middle = vec3(vec2f(texel), textureLoad(depths, texel, 0).r);
+    let first = vec3(vec2f(corners[0]), textureLoad(depths, corners[0], 0).r);
+    let second = vec3(vec2f(corners[1]), textureLoad(depths, corners[1], 0).r);
+    let third = vec3(vec2f(corners[2]), textureLoad(depths, corners[2], 0).r);
+    let fourth = vec3(vec2f(corners[3]), textureLoad(depths, corners[3], 0).r);
+    let nearest = nearer(nearer(nearer(middle, first), second), nearer(third, fourth));
+    let farthest = min(min(min(middle.z, first.z), second.z), min(third.z, fourth.z));
+    let camera_step = step_back(pixel, nearest.z);
+    let step = camera_step - FASTEST_MOTION * unpack_signed(textureLoad(motions, vec2i(nearest.xy), 0)).xy;
+    let parallax_px = length((step_back(pixel, farthest) - camera_step) * reconstruction.picture_size);
+
+    let before = (pixel - reconstruction.jitter_px) / view.size + step;
+    let previous = textureSampleLevel(previous_guide, clamp_sampler, before, 0.0);
+    let previous_mean = previous.w * reconstruction.exposure_change;
+    let change = (mean - previous_mean) / (contrast + LEAST_CONTRAST * mean + 1e-4);
+    let doubt = PARALLAX_DOUBT * min(parallax_px, 2.0) + CHANGE_DOUBT * change * change + 1.0 / (MOST_FRAMES * MOST_FRAMES);
+    // A Kalman filter's update, with doubt as the process noise.
+    let kept = select(previous.z / (1.0 + previous.z * doubt), min(previous.z, MOST_STILL_FRAMES), reconstruction.is_still != 0u);
+    let was_on_screen = all(abs(before - 0.5) < 0.5 + 0.5 / view.size);
+    let frames = select(1.0, min(kept + 1.0, reconstruction.frame_count), was_on_screen);
+
+    let noise = select(0.0, rounding_noise(pixel, reconstruction.frame_count) / 255.0, is_packed);
+    return Outputs(
+        vec4(select(vec2(0.0), step * reconstruction.picture_size, was_on_screen), frames, mix(previous_mean, mean, 1.0 / frames)),
+        pack_light(textureLoad(light, texel, 0), is_packed) + noise,
+    );
 }
 
 @fragment
-fn fragment(@builtin(position) pixel: vec4f) -> Guide {
-    let texel = vec2i(pixel.xy);
-    let last = vec2i(view.size) - 1;
-    var sum = vec4(0.0);
-    var squares = vec4(0.0);
-    var nearest = -1.0;
-    var farthest = 1.0;
-    var total = 0.0;
-    var nearest_at = texel;
-    for (var n = 0; n < 9; n++) {
-        let at = clamp(texel + vec2(n % 3, n / 3) - 1, vec2(0), last);
-        let light = textureLoad(current, at, 0);
-        sum += light;
-        squares += light * light;
-        let depth = textureLoad(depths, at, 0).r;
-        total += depth;
-        farthest = min(farthest, depth);
-        if depth > nearest && (n == 4 || P_DILATE == 1.0 || (P_DILATE == 2.0 && (n & 1) == 1)) {
-            nearest = depth;
-            nearest_at = at;
-        }
-    }
-    if P_DILATE == 3.0 { nearest = total / 9.0; }
-    let back = moved(pixel.xy, nearest);
-    let step = back.xy - unpack_motion(textureLoad(motions, nearest_at, 0).xy);
-    let before = (pixel.xy - reconstruction.jitter_px) / view.size + step;
-    let was_on_screen = back.z > 0.0 && all(before == saturate(before));
-    let old = textureSampleLevel(previous_guide, clamp_sampler, before, 0.0);
-    let speed = length(step * reconstruction.picture_size);
-    let parallax = length((moved(pixel.xy, farthest).xy - back.xy) * reconstruction.picture_size);
-    let mean = sum / 9.0;
-    let sigma = sqrt(max(squares / 9.0 - mean * mean, vec4(0.0)));
-    let old_mean = textureSampleLevel(previous_mean, clamp_sampler, before, 0.0) * vec4(vec3(reconstruction.exposure_change), 1.0);
-    let change = abs(mean - old_mean) / (sigma + P_FLOOR * mean + 1e-4);
-    let worst = max(change.r, max(change.g, change.b));
-    let occlusion = length((moved(pixel.xy, max(old.w, total / 9.0)).xy - moved(pixel.xy, total / 9.0).xy) * reconstruction.picture_size);
-    let doubt = P_SPEED * min(speed, 4.0) + P_DIV * min(parallax, 2.0) + P_OCC * occlusion + P_CHANGE * worst * worst;
-    let frames = select(1.0, min(1.0 + old.z / (1.0 + old.z * (doubt + 1.0 / (P_MAX * P_MAX))), reconstruction.most_frames), was_on_screen);
-    return Guide(vec4(step * reconstruction.picture_size, frames, total / 9.0), mix(old_mean, mean, 1.0 / frames), vec4(sigma.rgb, 0.0));
+fn packed(@builtin(position) pixel: vec4f) -> Outputs {
+    return guide(pixel.xy, true);
+}
+
+@fragment
+fn float(@builtin(position) pixel: vec4f) -> Outputs {
+    return guide(pixel.xy, false);
 }

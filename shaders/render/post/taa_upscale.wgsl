@@ -1,54 +1,61 @@
+// TAA's second pass, once for each pixel of the picture: moves the history, adds this frame's nearest
+// sample, and tone-maps the result. It is the only pass at the picture's full size.
 #include "render/bindings/fullscreen.inc.wgsl"
 #include "render/post/display.inc.wgsl"
 #include "render/post/taa.inc.wgsl"
 
 @group(0) @binding(0) var<uniform> reconstruction: Reconstruction;
-@group(0) @binding(1) var current: texture_2d<f32>;
-@group(0) @binding(2) var history: texture_2d<f32>;
-@group(0) @binding(3) var guide_motion: texture_2d<f32>;
-@group(0) @binding(4) var guide_mean: texture_2d<f32>;
-@group(0) @binding(5) var guide_spread: texture_2d<f32>;
-@group(0) @binding(6) var clamp_sampler: sampler;
+@group(0) @binding(1) var guide: texture_2d<f32>;
+@group(0) @binding(2) var samples: texture_2d<f32>;
+@group(0) @binding(3) var history: texture_2d<f32>;
+@group(0) @binding(4) var clamp_sampler: sampler;
 
-const P_CLAMP = 100.0;
-const P_FILL = 1.0;
-const P_SLACK = 0.05;
-const P_RADIUS = 1.0;
-const P_SHARP = 0.5;
+// A sample counts for the pixels within this distance, in pixels of the picture.
+const SAMPLE_REACH_PX = 1.0;
+// Up to about this many frames, the history has gaps, which are filled by blending neighbouring samples.
+const FRAMES_TO_FILL = 2.0;
 
-fn history_at(texel: vec2i) -> vec4f {
-    return textureLoad(history, clamp(texel, vec2(0), vec2i(textureDimensions(history)) - 1), 0);
-}
-
-fn resampled(place: vec2f) -> vec4f {
-    let centre = vec2i(floor(place));
-    let offset = fract(place) - 0.5;
+// Bilinear filtering would blur the history a little more in every frame. Subtracting the curvature
+// undoes that: this is quadratic interpolation along each axis, from six texels.
+fn moved_history(place: vec2f) -> vec4f {
+    let last = vec2i(textureDimensions(history)) - 1;
+    let at = clamp(vec2i(place), vec2(0), last);
+    let offset = place - vec2f(at) - 0.5;
     let side = select(vec2(-1), vec2(1), offset > vec2(0.0));
-    let f = abs(offset);
-    let middle = history_at(centre);
-    let x = history_at(centre + vec2(side.x, 0));
-    let y = history_at(centre + vec2(0, side.y));
-    let bilinear = mix(mix(middle, x, f.x), mix(y, history_at(centre + side), f.x), f.y);
-    let blur = P_SHARP * f * (1.0 - f);
-    return bilinear - blur.x * (x + history_at(centre - vec2(side.x, 0)) - 2.0 * middle) - blur.y * (y + history_at(centre - vec2(0, side.y)) - 2.0 * middle);
+    let toward = clamp(at + side, vec2(0), last);
+    let away = clamp(at - side, vec2(0), last);
+
+    let share = min(abs(offset), vec2(0.5));
+    let blur = 0.5 * share * (1.0 - share);
+    let both = share.x * share.y;
+    let beside = share - both - blur;
+    return textureLoad(history, at, 0) * (1.0 - share.x - share.y + both + 2.0 * (blur.x + blur.y))
+        + textureLoad(history, vec2(toward.x, at.y), 0) * beside.x
+        + textureLoad(history, vec2(at.x, toward.y), 0) * beside.y
+        + textureLoad(history, toward, 0) * both
+        - textureLoad(history, vec2(away.x, at.y), 0) * blur.x
+        - textureLoad(history, vec2(at.x, away.y), 0) * blur.y;
 }
 
-fn reconstructed(pixel: vec2f) -> vec4f {
-    let scale = vec2f(textureDimensions(current)) / reconstruction.picture_size;
+fn reconstructed(pixel: vec2f, is_packed: bool) -> vec4f {
+    let shaded_size = vec2f(textureDimensions(samples));
+    let scale = shaded_size / reconstruction.picture_size;
     let place = pixel * scale + reconstruction.jitter_px;
-    let texel = min(vec2u(place), textureDimensions(current) - 1u);
-    let guide = textureLoad(guide_motion, texel, 0);
-    let mean = textureLoad(guide_mean, texel, 0);
-    let spread = P_CLAMP * textureLoad(guide_spread, texel, 0) + P_SLACK * mean;
-    let before = clamp(vec4(vec3(reconstruction.exposure_change), 1.0) * resampled((pixel + guide.xy) / reconstruction.picture_size * vec2f(textureDimensions(history))), max(mean - spread, vec4(0.0)), mean + spread);
-    let now = textureLoad(current, texel, 0);
-    let radius = min(P_RADIUS * scale, vec2(2.0));
-    let tent = saturate(1.0 - abs(place - vec2f(texel) - 0.5) / radius);
-    let area = select(1.0 - 0.25 / radius, radius, radius < vec2(0.5));
-    let smoothed = textureSampleLevel(current, clamp_sampler, place / vec2f(textureDimensions(current)), 0.0);
-    let weight = tent.x * tent.y / (area.x * area.y);
-    let fill = P_FILL / guide.z + 0.001;
-    return (before * (guide.z - 1.0) + now * weight + smoothed * fill) / (guide.z - 1.0 + weight + fill);
+    let texel = min(floor(max(place, vec2(0.0))), shaded_size - 1.0);
+    let step_and_frames = textureLoad(guide, vec2u(texel), 0).xyz;
+    let frames = step_and_frames.z;
+
+    let moved = moved_history((pixel + step_and_frames.xy) * (vec2f(textureDimensions(history)) / reconstruction.picture_size));
+    let before = unpack_light(max(moved, vec4(0.0)), is_packed) * vec4(vec3(reconstruction.exposure_change), 1.0);
+
+    let offset = place - texel - 0.5;
+    let youth = min(FRAMES_TO_FILL / (frames + FRAMES_TO_FILL - 1.0), 1.0);
+    let now = unpack_light(textureSampleLevel(samples, clamp_sampler, (texel + 0.5 + youth * offset) / shaded_size, 0.0), is_packed);
+    // A tent, scaled to average 1 over the places where a sample can fall.
+    let reach = SAMPLE_REACH_PX * scale;
+    let tent = saturate(1.0 - abs(offset) / reach) / select(1.0 - 0.25 / reach, reach, reach < vec2(0.5));
+    let weight = mix(tent.x * tent.y, 1.0, 1.0 / frames);
+    return mix(before, now, weight / (weight + frames - 1.0));
 }
 
 struct Outputs {
@@ -57,12 +64,19 @@ struct Outputs {
 }
 
 @fragment
-fn to_history(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    return reconstructed(pixel.xy);
+fn packed(@builtin(position) pixel: vec4f) -> Outputs {
+    let light = reconstructed(pixel.xy, true);
+    let noise = rounding_noise(pixel.xy, reconstruction.frame_count) / 1023.0;
+    return Outputs(pack_light(light, true) + noise, display_colour(vec4(light.rgb, 1.0), reconstruction.encodes_srgb));
 }
 
 @fragment
-fn to_history_and_display(@builtin(position) pixel: vec4f) -> Outputs {
-    let light = reconstructed(pixel.xy);
+fn float(@builtin(position) pixel: vec4f) -> Outputs {
+    let light = reconstructed(pixel.xy, false);
     return Outputs(light, display_colour(light, reconstruction.encodes_srgb));
+}
+
+@fragment
+fn float_only(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    return reconstructed(pixel.xy, false);
 }

@@ -34,9 +34,9 @@ fn vertex(
 
 @fragment
 fn fragment(in: Varyings) -> GBufferTexel {
-    let colour = textureSampleBias(materials, card_sampler, in.uv, GRASS_LAYER, view.mip_bias);
+    let colour = textureSampleBias(materials, grass_sampler, in.uv, GRASS_LAYER, view.mip_bias);
     if colour.a <= dither(in.position.xy, in.albedo_and_seed.ww).x {
         discard;
     }
-    return pack_gbuffer(GBufferSample(2.0 * colour.rgb * in.albedo_and_seed.rgb, 0.85 * in.normal, 0.6, 0.0), in.motion);
+    return pack_gbuffer(GBufferSample(2.0 * colour.rgb * in.albedo_and_seed.rgb, 0.85 * in.normal, 0.6, 0.0), in.motion, 0.0);
 }

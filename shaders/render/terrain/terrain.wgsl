@@ -36,5 +36,5 @@ fn fragment(in: Varyings) -> GBufferTexel {
         textureSampleBias(ground_noise, repeat_sampler, places[1], view.mip_bias),
         textureSampleBias(ground_noise, repeat_sampler, places[2], view.mip_bias),
     );
-    return pack_gbuffer(GBufferSample(ground.albedo, ground.normal, 0.0, 0.0), vec2(0.0));
+    return pack_gbuffer(GBufferSample(ground.albedo, ground.normal, 0.0, 0.0), vec2(0.0), 0.0);
 }

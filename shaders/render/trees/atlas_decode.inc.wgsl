@@ -25,14 +25,9 @@ const DEPTH_SLACK = vec2(0.06, 0.0);
 // Neighbouring mips cross-fade over this share of the step between them.
 const MIP_FADE = 0.25;
 
-// Picks the mip with about two texels across a pixel, one finer than usual. TAA removes the aliasing.
+// Picks the mip with about two texels across a shaded pixel, one finer than usual. TAA removes the aliasing.
 fn mip_for(texels_per_px: f32, mips: u32) -> f32 {
-    return clamp(log2(texels_per_px) - 0.5 - MIP_FADE / 2.0, 0.0, f32(mips - 1u));
-}
-
-// Rounds a fractional mip by dithering. Each 2 by 2 block of pixels rounds alike, as in hardware.
-fn whole_mip(mip: f32, pixel: vec2f) -> f32 {
-    return floor(mip + MIP_FADE * dither(pixel / 2.0, vec2(0.0)).x);
+    return clamp(log2(texels_per_px) - view.mip_bias - 0.5 - MIP_FADE / 2.0, 0.0, f32(mips - 1u));
 }
 
 // `lift_m` is how far in front of the quad the texel lies.

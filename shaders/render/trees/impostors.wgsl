@@ -45,7 +45,7 @@ fn octagon_corner(quad: ImpostorQuad, corner: u32) -> vec2f {
 }
 
 @vertex
-fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> Varyings {
+fn vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Varyings {
     let tree = tree_of(instance);
     let quad = impostor_quad_of(tree);
     let distance_m = distance(view.eye, tree.position + quad.centre);
@@ -64,7 +64,8 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let second = baked_view(tree, quad, low + between);
     let third = baked_view(tree, quad, low + 1.0);
 
-    let clip = view.clip_from_world * vec4(posed_on_rectangle(tree, quad, place), 1.0);
+    let shown = shown_at(quad, place);
+    let clip = view.clip_from_world * vec4(world_position(tree, shown) + offset - shown, 1.0);
     return Varyings(
         clip,
         first.from_place * vec3(place, 1.0),
@@ -79,8 +80,28 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
         vec4(quad.to_eye, mip_for(texels_per_px(quad, distance_m), IMPOSTOR_MIPS)),
         vec4(tint_of(tree), quad.depth_m),
         vec4(outward_of(tree, offset + quad.to_eye) - outward_of(tree, offset), magnifying_per_m),
-        motion_of(clip, wind_step(tree, offset)),
+        motion_of(clip, wind_step(tree, shown)),
     );
+}
+
+// An impostor writes the depth of what it shows, not its own flat one, so that it meets limbs,
+// neighbours and slopes where the mesh would. `lift_m` is how far in front of the quad that is.
+fn lifted_depth(pixel: vec4f, lift_m: f32) -> f32 {
+    let in_perspective = pixel.z / max(1.0 - pixel.z * lift_m / (view.depth_scale * length(ray_through(pixel.xy))), 0.1);
+    return select(in_perspective, pixel.z + lift_m * view.depth_scale, view.is_parallel != 0u);
+}
+
+// `place` runs from -1 to 1 over the tile, y upward. The result is in texels of the mip. Clamping
+// keeps the filter inside the tile, so tiles need no gutter.
+fn in_atlas(place: vec2f, origin: vec2f, size: vec2f, mip: f32) -> vec2f {
+    let per_texel = exp2(-mip);
+    let inside = clamp((0.5 + vec2(0.5, -0.5) * place) * size * per_texel, vec2(0.5), size * per_texel - 0.5);
+    return origin * per_texel + snapped(inside);
+}
+
+// Rounds a fractional mip by dithering. Each 2 by 2 block of pixels rounds alike, as in hardware.
+fn whole_mip(mip: f32, pixel: vec2f) -> f32 {
+    return floor(mip + MIP_FADE * dither(pixel / 2.0, vec2(0.0)).x);
 }
 
 struct Texel {
@@ -126,7 +147,8 @@ fn fragment(in: Varyings) -> GBufferWithDepth {
     let level = normalize_or(cross(UP, facing), vec3(1.0, 0.0, 0.0));
     let right = texel.turn.x * level + texel.turn.y * cross(facing, level);
     let card = Card(right, cross(facing, right), facing, 1.0, in.outward, in.outward_and_magnifying_per_m.xyz, in.tint_and_depth.rgb, in.tint_and_depth.w);
-    return gbuffer_with_depth(card, texel.colour, texel.normal_depth, in.position, texel.lift_m, in.motion);
+    let surface = baked_surface(card, texel.colour, texel.normal_depth, texel.lift_m);
+    return with_depth(pack_gbuffer(surface, in.motion, 0.0), lifted_depth(in.position, texel.lift_m));
 }
 
 @fragment

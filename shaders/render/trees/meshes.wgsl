@@ -1,6 +1,8 @@
-// Trees drawn as meshes, and the thick limbs of trees drawn as sections.
-#include "mesh/vertex.inc.wgsl"
-#include "render/trees/batch.inc.wgsl"
+// Meshlets: of trees drawn as meshes, and of the thick limbs of trees drawn as sections.
+#include "render/trees/drawn.inc.wgsl"
+#include "render/trees/meshlet.inc.wgsl"
+
+@group(1) @binding(1) var pool: texture_2d<u32>;
 
 struct Varyings {
     @builtin(position) position: vec4f,
@@ -13,29 +15,36 @@ struct Varyings {
     @location(6) motion: vec2f,
 }
 
-@vertex
-fn vertex(
-    @location(0) position: vec3f,
-    @location(1) normal_and_flutter: vec4f,
-    @location(2) uv_and_paint: vec2u,
-    @builtin(vertex_index) corner: u32,
-    @builtin(instance_index) instance: u32,
-) -> Varyings {
+fn posed(instance: Instance, corner: u32, is_wood: bool) -> Varyings {
     let tree = tree_of(instance);
-    let normal = world_from_plant_dir(tree, normal_and_flutter.xyz);
+    let packed = textureLoad(pool, pool_texel(instance.index, corner, textureDimensions(pool).x), 0);
+    let position = unpack_position(packed, variants[variant_of(tree)].centre, variants[variant_of(tree)].size_m);
+    let normal = world_from_plant_dir(tree, unpack_normal(packed));
     let offset = tree.scale * world_from_plant_dir(tree, position);
-    let flutter = sin(11.0 * vec2(frame.time_s, frame.previous_time_s) + dot(position, vec3(7.0, 9.0, 8.0))) * normal_and_flutter.w * 0.05 * gust_of(tree);
+
+    let freedom = select(f32(packed.z >> FLUTTER_SHIFT) / 127.0, 0.0, is_wood);
+    let flutter = sin(11.0 * vec2(frame.time_s, frame.previous_time_s) + dot(position, vec3(7.0, 9.0, 8.0))) * freedom * FLUTTER_M * gust_of(tree);
     let clip = view.clip_from_world * vec4(world_position(tree, offset) + normal * flutter.x, 1.0);
     return Varyings(
         clip,
-        unpack_uv(uv_and_paint.x),
-        unpack_tint(uv_and_paint.y) * tint_of(tree),
+        select(unpack_uv(packed.z & ((1u << FLUTTER_SHIFT) - 1u)) - LEAF_UV_BORDER, unpack_uv(packed.z), is_wood),
+        unpack_tint(packed.w) * tint_of(tree),
         normal,
         outward_of(tree, offset),
-        vec4(unpack2x16unorm(tree.fade), hash_unit(corner + tree.tint), seed_of(tree)),
-        unpack_layer(uv_and_paint.y),
+        vec4(unpack2x16unorm(tree.fade), hash_unit((packed.x ^ packed.y) + tree.tint), seed_of(tree)),
+        unpack_layer(packed.w),
         motion_of(clip, wind_step(tree, offset) + normal * (flutter.x - flutter.y)),
     );
+}
+
+@vertex
+fn wood_vertex(instance: Instance, @builtin(vertex_index) corner: u32) -> Varyings {
+    return posed(instance, corner, true);
+}
+
+@vertex
+fn vertex(instance: Instance, @builtin(vertex_index) corner: u32) -> Varyings {
+    return posed(instance, corner, false);
 }
 
 // The tangent frame comes from the screen's derivatives (Schüler, 2013), so vertices store none.
@@ -58,17 +67,22 @@ fn wood(in: Varyings) -> GBufferTexel {
     if !passes_alpha_test(1.0, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
-    return pack_gbuffer(GBufferSample(saturate(albedo), normalize(normal), 0.0, 0.0), in.motion);
+    return pack_gbuffer(GBufferSample(saturate(albedo), normalize(normal), 0.0, 0.0), in.motion, 0.0);
+}
+
+fn leaf_colour(in: Varyings) -> vec4f {
+    let colour = textureSampleBias(materials, leaf_sampler, in.uv, in.layer, view.mip_bias);
+    return vec4(colour.rgb, select(colour.a, 0.0, any(abs(in.uv - 0.5) > vec2(0.501))));
 }
 
 @fragment
 fn foliage(in: Varyings, @builtin(front_facing) is_front: bool) -> GBufferTexel {
-    let colour = textureSampleBias(materials, card_sampler, in.uv, in.layer, view.mip_bias);
+    let colour = leaf_colour(in);
     if !passes_alpha_test(colour.a, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
     let normal = crown_normal(select(-in.normal, in.normal, is_front), in.outward, 1.0);
-    return pack_gbuffer(GBufferSample(saturate(colour.rgb * in.tint), normal, 1.0, 0.0), in.motion);
+    return pack_gbuffer(GBufferSample(saturate(colour.rgb * in.tint), normal, 1.0, 0.0), in.motion, 0.0);
 }
 
 @fragment
@@ -80,7 +94,7 @@ fn wood_shadow(in: Varyings) {
 
 @fragment
 fn foliage_shadow(in: Varyings) {
-    let alpha = textureSampleBias(materials, card_sampler, in.uv, in.layer, view.mip_bias).a;
+    let alpha = leaf_colour(in).a;
     if !passes_alpha_test(alpha, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }

@@ -32,6 +32,18 @@ fn blended_reach(heights: vec4f, radii: vec4f, sin_elevation: f32, direction: ve
     return max(outline_reach(heights, radii, sin_elevation, direction), outline_reach(heights, radii, 0.95 * sin_elevation, direction));
 }
 
+// No view is baked from below, so the horizontal ones stand in.
+fn cell_toward(direction: vec3f, views: f32) -> vec2f {
+    let flat = direction.xz / max(abs(direction.x) + max(direction.y, 0.0) + abs(direction.z), 1e-6);
+    return saturate(0.5 + 0.5 * vec2(flat.x + flat.y, flat.x - flat.y)) * (views - 1.0);
+}
+
+fn direction_of(cell: vec2f, views: f32) -> vec3f {
+    let place = cell / (views - 1.0);
+    let flat = vec2(place.x + place.y - 1.0, place.x - place.y);
+    return normalize(vec3(flat.x, 1.0 - abs(flat.x) - abs(flat.y), flat.y));
+}
+
 fn impostor_quad_of(tree: VisibleInstance) -> ImpostorQuad {
     let heights = tree.scale * variants[variant_of(tree)].disc_heights;
     let radii = tree.scale * variants[variant_of(tree)].disc_radii;
@@ -42,10 +54,7 @@ fn impostor_quad_of(tree: VisibleInstance) -> ImpostorQuad {
     let top = blended_reach(heights, radii, to_eye.y, vec2(0.0, 1.0));
     let bottom = -blended_reach(heights, radii, to_eye.y, vec2(0.0, -1.0));
 
-    // No view is baked from below, so the horizontal ones stand in.
-    let local = plant_from_world_dir(tree, to_eye);
-    let flat = local.xz / max(abs(local.x) + max(local.y, 0.0) + abs(local.z), 1e-6);
-    let cell = saturate(0.5 + 0.5 * vec2(flat.x + flat.y, flat.x - flat.y)) * (variants[variant_of(tree)].impostor_views - 1.0);
+    let cell = cell_toward(plant_from_world_dir(tree, to_eye), variants[variant_of(tree)].impostor_views);
     let off_middle = up * (top + bottom) / 2.0;
     return ImpostorQuad(variant_of(tree), to_eye, middle + off_middle, right * radii.y, up * (top - bottom) / 2.0, off_middle, cell, length(vec2(radii.y, heights.w)), heights, radii);
 }
@@ -62,12 +71,12 @@ fn cut_reach(quad: ImpostorQuad, normal: vec2f) -> f32 {
     return blended_reach(quad.disc_heights, quad.disc_radii, quad.to_eye.y, normal / half_size) - normal.y * (top / half_size.y - 1.0);
 }
 
-// The world position of a place on the rectangle, with wind. Seen from above, the rectangle lies nearly flat
-// while the treetop that it shows is high up, so the sway is worked out at the height of what is shown.
-fn posed_on_rectangle(tree: VisibleInstance, quad: ImpostorQuad, place: vec2f) -> vec3f {
+// Roughly where the part of the tree that shows at a place on the rectangle really is. Seen from above,
+// the rectangle lies nearly flat while the treetop is high up, and sways as much as that height does.
+fn shown_at(quad: ImpostorQuad, place: vec2f) -> vec3f {
     let rise = quad.to_eye.y;
     let before = quad.to_eye * place.y * quad.disc_heights.w * rise * saturate(6.0 * (1.0 - abs(rise)));
-    return world_position(tree, quad.centre + place.x * quad.right + place.y * quad.up + before) - before;
+    return quad.centre + place.x * quad.right + place.y * quad.up + before;
 }
 
 // Maps the rectangle onto one baked view.
@@ -83,11 +92,9 @@ struct BakedView {
 }
 
 fn baked_view(tree: VisibleInstance, quad: ImpostorQuad, cell: vec2f) -> BakedView {
-    let place = cell / (variants[quad.variant].impostor_views - 1.0);
-    let flat = vec2(place.x + place.y - 1.0, place.x - place.y);
-    let local = normalize(vec3(flat.x, 1.0 - abs(flat.x) - abs(flat.y), flat.y));
+    let local = direction_of(cell, variants[quad.variant].impostor_views);
     let facing = world_from_plant_dir(tree, local);
-    let right = world_from_plant_dir(tree, select(normalize_or(cross(UP, local), UP), vec3(1.0, 0.0, 0.0), dot(flat, flat) < 1e-6));
+    let right = world_from_plant_dir(tree, select(normalize_or(cross(UP, local), UP), vec3(1.0, 0.0, 0.0), dot(local.xz, local.xz) < 1e-6));
     let top = outline_reach(quad.disc_heights, quad.disc_radii, local.y, vec2(0.0, 1.0));
     let bottom = -outline_reach(quad.disc_heights, quad.disc_radii, local.y, vec2(0.0, -1.0));
     let axes = mat2x3(right / quad.disc_radii.y, cross(facing, right) * 2.0 / (top - bottom));
@@ -108,4 +115,9 @@ fn baked_view(tree: VisibleInstance, quad: ImpostorQuad, cell: vec2f) -> BakedVi
 fn texels_per_px(quad: ImpostorQuad, distance_m: f32) -> f32 {
     let tile = variants[quad.variant].impostor_tile;
     return sqrt(tile.x * tile.y / (4.0 * length(quad.right) * length(quad.up))) / px_per_m_at(distance_m);
+}
+
+// The texel of a mip at a place on a tile, which runs from -1 to 1 with y upward.
+fn texel_of(place: vec2f, tile: vec4f, mip: u32) -> vec2u {
+    return vec2u(tile.xy + floor(saturate(0.5 + vec2(0.5, -0.5) * place) * tile.zw * 0.9999)) >> vec2(mip);
 }

@@ -1,5 +1,5 @@
 // Section billboards. A section is a part of a plant, such as a bough, baked from three sides. It is
-// drawn as two quads, for the two baked views that face the eye most.
+// drawn as two quads, for the two baked views that face the eye most. A spray is a small section.
 //
 // Fixed crossed quads thin to nothing edge-on. These turn to face the eye in the space where the
 // section's box is a cube. A flat frond's quad then hardly moves, a round tuft's turns fully, and
@@ -18,23 +18,32 @@ struct SectionCard {
     y_tile: u32,
     z_axis: vec3f,
     z_tile: u32,
-    // The coverage from 13 directions, a byte each; see `src/impostor/coverage.rs`.
+    // The coverage from 13 directions, a byte each, and then that of the three baked views. See
+    // `src/impostor/coverage.rs`.
     coverage: vec4u,
+    // Its place among its level's cards, and how many those are.
+    number: u32,
+    count: u32,
+    // A spray shows the views of another, which may have stood in more or less of the crown's shade.
+    shade: f32,
 }
 
-@group(2) @binding(1) var<storage> cards: array<SectionCard>;
+@group(1) @binding(2) var<storage> cards: array<SectionCard>;
 
 struct Varyings {
     @builtin(position) position: vec4f,
-    @location(0) place: vec2f,
+    // In the atlas, in texels of the mip.
+    @location(0) texel: vec2f,
     @location(1) outward: vec3f,
     @location(2) @interpolate(flat) fade_and_seeds: vec4f,
+    // The centres of the tile's first and last texels.
     @location(3) @interpolate(flat) tile: vec4f,
     @location(4) @interpolate(flat) right_and_mip: vec4f,
     @location(5) @interpolate(flat) up_and_side: vec4f,
     @location(6) @interpolate(flat) tint_and_depth: vec4f,
     @location(7) @interpolate(flat) outward_per_m: vec3f,
-    @location(8) @interpolate(flat) motion: vec2f,
+    // Its motion vector. Then what each metre toward the eye comes to: in depth, and in pixels.
+    @location(8) @interpolate(flat) motion_and_scales: vec4f,
 }
 
 fn unit_axis(axis: u32) -> vec3f {
@@ -44,7 +53,8 @@ fn unit_axis(axis: u32) -> vec3f {
 // How much the section covers, seen along a direction whose components are each -1, 0 or 1.
 fn coverage_along(table: vec4u, direction: vec3f) -> f32 {
     let index = u32(abs(dot(direction, vec3(9.0, 3.0, 1.0)))) - 1u;
-    return exp2(f32((table[index / 4u] >> (8u * (index % 4u))) & 0xffu) / COVERAGE_STEPS_PER_DOUBLING);
+    let pair = select(table.xy, table.zw, index >= 8u);
+    return exp2(f32((select(pair.x, pair.y, (index & 4u) != 0u) >> (8u * (index % 4u))) & 0xffu) / COVERAGE_STEPS_PER_DOUBLING);
 }
 
 // Along `direction`: the area that the section covers, and the area of the ellipsoid inside its box.
@@ -77,9 +87,9 @@ fn largest_axis(parts: vec3f) -> u32 {
 }
 
 @vertex
-fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> Varyings {
+fn vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Varyings {
     let tree = tree_of(instance);
-    let card = cards[corner / 8u];
+    let card = cards[instance.index];
     let is_second = (corner & 4u) != 0u;
     let place = 2.0 * vec2f(vec2(corner, corner >> 1u) & vec2(1u)) - 1.0;
     let box = mat3x3(world_from_plant_dir(tree, card.x_axis), world_from_plant_dir(tree, card.y_axis), world_from_plant_dir(tree, card.z_axis)) * tree.scale;
@@ -100,8 +110,8 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let fair_share = rival / (1.0 + rival) * smoothstep(0.0, 0.08, abs(shares.x - shares.y));
     // Blending two views blurs them. So in a plant with many sections, each section switches view over a
     // narrow range of angles, placed at random. Summed over the crown, each view still gets its fair share.
-    let width = mix(1.0, 0.2, smoothstep(20.0, 90.0, f32(arrayLength(&cards))));
-    let section_hash = hash_unit(corner / 8u);
+    let width = min(mix(1.0, 0.2, smoothstep(20.0, 90.0, f32(card.count))), 25.0 / f32(card.count));
+    let section_hash = hash_unit(card.number);
     let second_share = saturate((fair_share - (1.0 - width) * select(section_hash, 1.0 - section_hash, second % 3u < best)) / width);
 
     let axis = select(best, second, is_second) % 3u;
@@ -110,7 +120,7 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let turned_up = box * turn_with(unit_axis(axis + 2u), side * unit_axis(axis), in_box);
     // The quad grows or shrinks to what the section covers from here, mostly across its narrow side.
     let true_coverage = coverage_toward(card.coverage, lengths, in_frame);
-    let gain = log2(true_coverage / dot(coverage, unit_axis(axis)));
+    let gain = log2(true_coverage) - f32((card.coverage.w >> (8u + 8u * axis)) & 0xffu) / COVERAGE_STEPS_PER_DOUBLING;
     let widths = vec2(length(cross(turned_right, to_eye)), length(cross(turned_up, to_eye)));
     let gains = exp2(gain * widths.yx * widths.yx / dot(widths, widths));
     let right = turned_right * gains.x;
@@ -134,20 +144,23 @@ fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance:
     let size = vec2(dot(texels, unit_axis(axis + 1u)), dot(texels, unit_axis(axis + 2u)));
     let origin = unpack_u16_pair(select(select(card.z_tile, card.y_tile, axis == 1u), card.x_tile, axis == 0u));
     let distance_m = distance(view.eye, tree.position + centre);
-    let mip = mip_for(sqrt(size.x * size.y / (4.0 * length(right) * length(up))) / px_per_m_at(distance_m), SECTION_MIPS);
+    let texels_per_px = sqrt(size.x * size.y / (4.0 * length(right) * length(up))) / px_per_m_at(distance_m);
+    let seed = hash_unit(card.number + tree.tint);
+    let mip = floor(mip_for(texels_per_px, SECTION_MIPS) + MIP_FADE * fract(seed + view.dither_phase.y));
+    let tile = vec4(vec2f(origin), vec2f(origin) + size) * exp2(-mip);
 
     let clip = view.clip_from_world * vec4(world_position(tree, offset), 1.0);
     return Varyings(
         clip,
-        place,
+        mix(tile.xy, tile.zw, 0.5 + vec2(0.5, -0.5) * place),
         outward_of(tree, offset),
-        vec4(select(vec2(fade.x, split), vec2(split, fade.y), is_second), hash_unit(corner / 8u + tree.tint), seed_of(tree)),
-        vec4(vec2f(origin), size),
+        vec4(select(vec2(fade.x, split), vec2(split, fade.y), is_second), seed, seed_of(tree)),
+        tile + vec4(0.5, 0.5, -0.5, -0.5),
         vec4(normal_right, mip),
         vec4(normal_up, side),
-        vec4(tint_of(tree), length(box * in_box)),
+        vec4(card.shade * tint_of(tree), length(box * in_box)),
         outward_of(tree, offset + to_eye) - outward_of(tree, offset),
-        motion_of(clip, wind_step(tree, centre)),
+        vec4(motion_of(clip, wind_step(tree, centre)), view.depth_scale / (max(clip.w, 0.1 * distance_m) * distance_m), px_per_m_at(distance_m)),
     );
 }
 
@@ -158,8 +171,8 @@ struct Texel {
 }
 
 fn kept_texel(in: Varyings) -> Texel {
-    let mip = whole_mip(in.right_and_mip.w, in.position.xy);
-    let texel = in_atlas(in.place, in.tile.xy, in.tile.zw, mip);
+    let mip = in.right_and_mip.w;
+    let texel = snapped(clamp(in.texel, in.tile.xy, in.tile.zw));
     let colour = filtered(atlas_colour, texel, mip);
     if !passes_alpha_test(colour.a, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
@@ -168,19 +181,32 @@ fn kept_texel(in: Varyings) -> Texel {
     return Texel(colour, normal_depth, normal_depth.depth * in.tint_and_depth.w);
 }
 
-@fragment
-fn fragment(in: Varyings) -> GBufferWithDepth {
-    let texel = kept_texel(in);
+fn surface_of(in: Varyings, texel: Texel) -> GBufferSample {
     let right = in.right_and_mip.xyz;
     let up = in.up_and_side.xyz;
     let side = in.up_and_side.w;
     let card = Card(right, up, side * cross(right, up) / length(up), side, in.outward, in.outward_per_m, in.tint_and_depth.rgb, in.tint_and_depth.w);
-    return gbuffer_with_depth(card, texel.colour, texel.normal_depth, in.position, texel.lift_m, in.motion);
+    return baked_surface(card, texel.colour, texel.normal_depth, texel.lift_m);
+}
+
+// A large card writes the depth of what it shows, so that it meets limbs and neighbours where the mesh would.
+@fragment
+fn deep(in: Varyings) -> GBufferWithDepth {
+    let texel = kept_texel(in);
+    return with_depth(pack_gbuffer(surface_of(in, texel), in.motion_and_scales.xy, 0.0), in.position.z + texel.lift_m * in.motion_and_scales.z);
+}
+
+// Writing depth would stop the GPU from rejecting hidden fragments early. So a small card stays flat,
+// and only the lighting is told where its texel really is.
+@fragment
+fn shallow(in: Varyings) -> GBufferTexel {
+    let texel = kept_texel(in);
+    return pack_gbuffer(surface_of(in, texel), in.motion_and_scales.xy, texel.lift_m * in.motion_and_scales.w);
 }
 
 @fragment
 fn shadow(in: Varyings) -> @builtin(frag_depth) f32 {
-    return lifted_depth(in.position, kept_texel(in).lift_m);
+    return in.position.z + kept_texel(in).lift_m * view.depth_scale;
 }
 
 @fragment

@@ -4,6 +4,9 @@
 #include "render/bindings/view.inc.wgsl"
 
 const WIND_DIRECTION = vec2(0.86, 0.51);
+// In a gust of strength 1: how far a branch swings for each metre of its reach, and how far a leaf flutters.
+const SWING = 0.028;
+const FLUTTER_M = 0.05;
 
 fn world_from_plant_dir(tree: VisibleInstance, vector: vec3f) -> vec3f {
     let spin = unpack2x16snorm(tree.spin);
@@ -27,6 +30,30 @@ fn pack_tint(stops: vec3f, seed: f32) -> u32 {
     return pack4x8unorm(vec4((32.0 * stops + 128.0) / 255.0, seed));
 }
 
+// In stops. Trees differ in brightness, and from yellowish to bluish.
+fn random_tint(random: vec2f) -> vec3f {
+    return 0.22 * random.x + 0.2 * random.y * vec3(1.0, 0.15, -0.4);
+}
+
+// Each level gets a hue, starting from red. The offset cancels the green of a typical leaf.
+fn level_tint(level: u32) -> vec3f {
+    return 2.0 * cos(TAU * (0.088 * f32(level) - vec3(0.0, 1.0, 2.0) / 3.0)) + vec3(0.6, -0.4, 2.0);
+}
+
+fn pack_size(height_m: f32, radius_m: f32, size_m: f32, scale: f32) -> u32 {
+    return pack2x16float(min(scale * max(vec2(height_m, radius_m), vec2(0.05 * size_m)), vec2(6e4)));
+}
+
+fn presence_at(distance_m: f32, view_distance_m: f32) -> f32 {
+    return saturate((1.0 - distance_m / view_distance_m) / DISSOLVE_SHARE);
+}
+
+fn as_variant(tree: VisibleInstance, variant: u32) -> VisibleInstance {
+    var changed = tree;
+    changed.variant_and_gust = (tree.variant_and_gust & 0xffff0000u) | (variant & 0xffffu);
+    return changed;
+}
+
 fn variant_of(tree: VisibleInstance) -> u32 {
     return tree.variant_and_gust & 0xffffu;
 }
@@ -39,14 +66,26 @@ fn gust_of(tree: VisibleInstance) -> f32 {
 fn swing_at(tree: VisibleInstance, offset: vec3f, time_s: f32) -> vec3f {
     let phase = TAU * seed_of(tree) + dot(offset, vec3(1.9, 1.3, 2.3)) / unpack2x16float(tree.size).y;
     let reach = min(length(offset.xz), max(offset.y, 0.0));
-    return sin(time_s * vec3(1.9, 2.6, 2.2) + phase + vec3(0.0, 2.0, 4.0)) * reach * 0.028 * gust_of(tree);
+    return sin(time_s * vec3(1.9, 2.6, 2.2) + phase + vec3(0.0, 2.0, 4.0)) * reach * SWING * gust_of(tree);
+}
+
+fn trunk_shift(tree: VisibleInstance, height_m: f32) -> vec3f {
+    let rise = max(height_m, 0.0);
+    let shift = (unpack2x16float(tree.lean) + unpack2x16float(tree.bend) * rise / unpack2x16float(tree.size).x) * rise;
+    return vec3(shift.x, 0.0, shift.y);
 }
 
 // `offset` is from the tree's foot, already turned and scaled.
 fn world_position(tree: VisibleInstance, offset: vec3f) -> vec3f {
-    let rise = max(offset.y, 0.0);
-    let trunk = (unpack2x16float(tree.lean) + unpack2x16float(tree.bend) * rise / unpack2x16float(tree.size).x) * rise;
-    return tree.position + offset + vec3(trunk.x, 0.0, trunk.y) + swing_at(tree, offset, frame.time_s);
+    return tree.position + offset + trunk_shift(tree, offset.y) + swing_at(tree, offset, frame.time_s);
+}
+
+// How far any point of a box can move, beyond the `trunk_shift` of its centre.
+fn wind_margin(tree: VisibleInstance, centre: vec3f, half_extent: vec3f) -> vec3f {
+    let top_m = max(centre.y + half_extent.y, 0.0);
+    let tilt = abs(unpack2x16float(tree.lean)) + 2.0 * abs(unpack2x16float(tree.bend)) * top_m / unpack2x16float(tree.size).x;
+    let reach = min(length(abs(centre.xz) + half_extent.xz), top_m);
+    return vec3(tilt.x, 0.0, tilt.y) * half_extent.y + (SWING * reach + FLUTTER_M) * gust_of(tree);
 }
 
 // How far the wind has moved that point since the frame before.

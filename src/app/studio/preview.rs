@@ -9,7 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::gpu::{Gpu, Recorder, Timing};
 use crate::impostor::{Sections, Tile};
-use crate::mesh::{CpuMesh, Mesher, Plan, Simplification, Specimen};
+use crate::mesh::{CpuMesh, Mesher, Meshlets, Plan, Simplification, Specimen};
 use crate::render::{LineEnd, Lines, Lod, PlantPreview, Settings, lone_plant};
 use crate::smooth::{Smoothing, smooth};
 use crate::species::{Growth, Season, Species};
@@ -63,6 +63,7 @@ pub struct Preview {
     pub lines: Lines,
     pub triangles: u64,
     plan: Plan,
+    meshlets: Meshlets,
     life: f32,
 }
 
@@ -87,6 +88,8 @@ impl Preview {
         })?;
         let plan = Plan::whole(specimen, Simplification::FULL);
         Mesher::new(gpu).check_size(specimen, &plan)?;
+        let meshlets =
+            if request.ages_live() { Meshlets::of_plan(&plan, specimen, &[]) } else { Meshlets::default() };
         let report = |share: f32| {
             reporter.say(format!("smoothing: {:.0}%", 100.0 * share));
             !reporter.cancel.is_requested()
@@ -111,9 +114,19 @@ impl Preview {
             smoothed.as_ref().map_or(plan.index_count, |mesh| (mesh.wood.len() + mesh.foliage.len()) as u64)
                 / 3;
         if let Some(mesh) = smoothed {
-            renderers.iter_mut().for_each(|plant| plant.replace_mesh(mesh.upload(gpu)));
+            let (meshlets, mesh) = (Meshlets::of_mesh(&mesh), mesh.upload(gpu));
+            renderers.iter_mut().try_for_each(|plant| plant.replace_mesh(&mesh, &meshlets))?;
         }
-        Ok(Self { request, species, renderers, lines: Lines::new(gpu, &lines), triangles, plan, life: 1.0 })
+        Ok(Self {
+            request,
+            species,
+            renderers,
+            lines: Lines::new(gpu, &lines),
+            triangles,
+            plan,
+            meshlets,
+            life: 1.0,
+        })
     }
 
     pub fn specimen(&self) -> &Specimen {
@@ -128,7 +141,7 @@ impl Preview {
         let mut recorder = Recorder::new(gpu, Timing::Off);
         let mesh = Mesher::new(gpu).build_at(&mut recorder, self.specimen(), &self.plan, life)?;
         recorder.submit();
-        self.renderers[0].replace_mesh(mesh);
+        self.renderers[0].replace_mesh(&mesh, &self.meshlets)?;
         Ok(true)
     }
 }

@@ -68,7 +68,7 @@ impl Report<'_> {
     }
 
     fn shadow_updates(&self) -> u32 {
-        self.statistics().map(|statistics| statistics.cascades_drawn).sum()
+        self.statistics().map(|statistics| statistics.shadow_tiles).sum()
     }
 
     fn gpu_bytes(&self) -> u64 {
@@ -132,7 +132,7 @@ impl Report<'_> {
             format!("drawn        {}", levels.join(", ")),
             format!("triangles    {triangles} in {draw_calls} draw calls"),
             format!("foliage      {:.2} fragments a pixel{}", self.fragments_per_pixel(), kinds.concat()),
-            format!("shadows      {} cascades redrawn in all", self.shadow_updates()),
+            format!("shadows      {} strips or whole cascades drawn in all", self.shadow_updates()),
             format!("GPU memory   {:.1} MiB", mebibytes(self.gpu_bytes())),
             format!("passes, by {}:", Timing::best(self.gpu).name()),
         ];

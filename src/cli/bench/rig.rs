@@ -8,7 +8,7 @@ use image::RgbaImage;
 use crate::base::error::Result;
 use crate::cli::console::{Progress, elapsed_ms};
 use crate::gpu::{Gpu, Texture, TextureShape};
-use crate::render::{Renderer, Shot, Statistics, Target};
+use crate::render::{FOLIAGE_KINDS, Renderer, Shot, Statistics, Target};
 
 /// Counting fragments draws a frame twice more, so it is done for at most this many.
 const MAX_FRAGMENT_FRAMES: usize = 5;
@@ -32,7 +32,7 @@ impl TimedFrame {
 pub struct Counts {
     pub trees_in_view: u64,
     /// For each of `FOLIAGE_KINDS`.
-    pub fragments_per_pixel: [f64; 4],
+    pub fragments_per_pixel: [f64; FOLIAGE_KINDS.len()],
 }
 
 pub struct Rig {
@@ -84,10 +84,12 @@ impl Rig {
             frames.iter().map(|frame| self.renderer.trees_in_view(&frame.shot, size).map(u64::from));
         let trees_in_view = (in_view.sum::<Result<u64>>()? as f64 / frames.len() as f64).round() as u64;
 
-        let (sample_count, mut fragments_per_pixel) = (frames.len().min(MAX_FRAGMENT_FRAMES), [0.0; 4]);
+        let (sample_count, mut fragments_per_pixel) =
+            (frames.len().min(MAX_FRAGMENT_FRAMES), [0.0; FOLIAGE_KINDS.len()]);
         for sample in 0..sample_count {
             let shot = &frames[(2 * sample + 1) * frames.len() / (2 * sample_count)].shot;
-            let counted = self.renderer.foliage_fragments_per_pixel(shot, size, self.scale, progress.baking())?;
+            let counted =
+                self.renderer.foliage_fragments_per_pixel(shot, size, self.scale, progress.baking())?;
             fragments_per_pixel
                 .iter_mut()
                 .zip(counted)

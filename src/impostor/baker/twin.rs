@@ -26,17 +26,11 @@ impl Alphas {
         Self(shared_layers().into_iter().chain(own_layers).map(mips).collect())
     }
 
-    /// Bilinear and repeating, in the nearest mip.
+    /// The nearest texel, repeating.
     fn sample(&self, layer: usize, uv: Vec2, mip: f32) -> f32 {
-        let mip = (mip.round() as u32).min(SIDE.ilog2());
-        let (side, texels) = ((SIDE >> mip) as i32, &self.0[layer][mip as usize]);
-        let at = uv * side as f32 - 0.5;
-        let weighted = |step: glam::IVec2| {
-            let texel = (at.floor().as_ivec2() + step).rem_euclid(glam::IVec2::splat(side));
-            let weight = (1.0 - (at - at.floor() - step.as_vec2()).abs()).element_product();
-            weight * f32::from(texels[(texel.y * side + texel.x) as usize]) / 255.0
-        };
-        [[0, 0], [1, 0], [0, 1], [1, 1]].map(|step| weighted(step.into())).iter().sum()
+        let mip = (mip as u32).min(SIDE.ilog2());
+        let texel = (uv * (SIDE >> mip) as f32).as_uvec2() % (SIDE >> mip);
+        f32::from(self.0[layer][mip as usize][(texel.y * (SIDE >> mip) + texel.x) as usize]) / 255.0
     }
 }
 
@@ -104,7 +98,7 @@ fn assert_matches_twin(species: &Species, lay_out: fn(&Specimen) -> (Sheet, Plan
     recorder.submit();
 
     let samples_per_texel = SAMPLES_PER_SIDE.pow(2) as usize;
-    let samples: Vec<u32> =
+    let samples: Vec<[u32; 2]> =
         gpu.read_buffer(&samples, samples_per_texel * scratch.texel_count as usize).unwrap();
     let texels: Vec<Texel> = gpu.read_buffer(&scratch.texels, scratch.texel_count as usize).unwrap();
     let vertices: Vec<Vertex> = gpu.read_buffer(&bake.source.vertices, plan.vertex_count as usize).unwrap();
@@ -118,12 +112,17 @@ fn assert_matches_twin(species: &Species, lay_out: fn(&Specimen) -> (Sheet, Plan
         let part = &plan.parts[tile.part];
         let own = &triangles[part.wood.start as usize / 3..part.foliage.end as usize / 3];
         let found = &samples[samples_per_texel * row.first_texel as usize..];
-        for (wanted, &word) in rasterise(tile, own, part.wood.len() / 3, &alphas).into_iter().zip(found) {
-            let found = (word != 0).then(|| ((word & ((1 << row.id_bits) - 1)) - 1, word >> row.id_bits));
-            let depth_steps = f64::from(u32::MAX >> row.id_bits);
+        for (index, wanted) in (0..).zip(rasterise(tile, own, part.wood.len() / 3, &alphas)) {
+            let sample = UVec2::new(index % (2 * tile.size.x), index / (2 * tile.size.x));
+            let [colour, normal] = found[(4 * (sample.y / 2 * tile.size.x + sample.x / 2)
+                + 2 * (sample.y % 2)
+                + sample.x % 2) as usize];
+            let found = (colour != 0).then_some((colour >> (32 - SAMPLE_DEPTH_BITS), normal >> 19 & 1 == 1));
+            let depth_steps = f64::from((1u32 << SAMPLE_DEPTH_BITS) - 1);
             let agrees = match (wanted, found) {
-                (Some((id, depth)), Some((found_id, steps))) => {
-                    id == found_id && (depth * depth_steps - f64::from(steps)).abs() < 30.0
+                (Some((id, depth)), Some((steps, is_foliage))) => {
+                    is_foliage == (id as usize >= part.wood.len() / 3)
+                        && (depth * depth_steps - f64::from(steps)).abs() < 2.0
                 }
                 (wanted, found) => wanted.is_none() && found.is_none(),
             };

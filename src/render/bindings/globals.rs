@@ -4,12 +4,16 @@ use wgpu::AddressMode::{ClampToEdge, Repeat};
 
 use crate::gpu::{Attachments, Filter, Gpu, Named, Recorder, Transient};
 use crate::render::Renderer;
+use crate::render::cull::hiz::HiZ;
+
+/// A coarser mip would blur a leaf past the quad that hugs it, and so lose some of its area.
+const COARSEST_LEAF_MIP: f32 = 4.0;
 
 pub struct Samplers {
     /// For the ground and for bark.
     repeat: wgpu::Sampler,
-    /// For leaves and grass.
-    card: wgpu::Sampler,
+    grass: wgpu::Sampler,
+    leaf: wgpu::Sampler,
     /// For maps and the atlas. It is always bilinear: a wider filter would read neighbouring tiles.
     clamp: wgpu::Sampler,
 }
@@ -18,7 +22,8 @@ impl Samplers {
     pub fn new(gpu: &Gpu, filter: Filter) -> Self {
         Self {
             repeat: gpu.sampler(Repeat, filter),
-            card: gpu.sampler(ClampToEdge, filter),
+            grass: gpu.sampler(ClampToEdge, filter),
+            leaf: gpu.sampler_down_to(COARSEST_LEAF_MIP, ClampToEdge, filter),
             clamp: gpu.sampler(ClampToEdge, Filter::Bilinear),
         }
     }
@@ -51,13 +56,19 @@ impl<'a> Globals<'a> {
 }
 
 impl Renderer {
-    pub(in crate::render) fn globals<'a>(&'a self, frame: &'a Transient, view: &'a Transient) -> Globals<'a> {
+    pub(in crate::render) fn globals<'a>(
+        &'a self,
+        frame: &'a Transient,
+        view: &'a Transient,
+        hiz: &'a HiZ,
+    ) -> Globals<'a> {
         let Self { streamer, samplers, terrain_maps, .. } = self;
-        let resources: Vec<Named<'a>> = vec![
+        let mut resources: Vec<Named<'a>> = vec![
             ("frame", frame),
             ("view", view),
             ("repeat_sampler", &samplers.repeat),
-            ("card_sampler", &samplers.card),
+            ("grass_sampler", &samplers.grass),
+            ("leaf_sampler", &samplers.leaf),
             ("clamp_sampler", &samplers.clamp),
             ("materials", &streamer.materials.texture),
             ("atlas_colour", &streamer.atlas.colour),
@@ -66,12 +77,14 @@ impl Renderer {
             ("ground_map", &terrain_maps.map),
             ("ground_noise", &terrain_maps.noise),
             ("canopy_map", &self.canopy_map),
-            ("hiz", &self.targets.hiz),
+            ("hiz", &hiz.pyramid),
             ("plantings", &streamer.resident.plantings),
             ("variants", &streamer.resident.variants),
-            ("batches", &streamer.resident.batches),
-            ("sorted", &self.culler.sorted),
+            ("pool", &streamer.pool.meshlets),
+            ("cards", &streamer.pool.cards),
+            ("parts", &streamer.pool.parts),
         ];
+        resources.extend(self.culler.resources());
         Globals { bind_group: self.globals_layout.bind(&resources), resources }
     }
 }

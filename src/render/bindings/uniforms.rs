@@ -58,6 +58,7 @@ pub struct View {
     pub dither_origin: Vec2,
     pub dither_phase: Vec2,
     pub speck_px: f32,
+    pub group_px: f32,
     pub mip_bias: f32,
 }
 
@@ -91,32 +92,6 @@ impl View {
         }
     }
 
-    /// The sun's orthographic view of a sphere, and of casters up to `reach_m` nearer the sun. The
-    /// sphere is snapped to whole texels, so that shadow edges do not shimmer when a cascade is redrawn.
-    pub fn parallel(centre: Vec3, radius_m: f32, toward_sun: Vec3, reach_m: f32, side: u32) -> Self {
-        let up = if toward_sun.y.abs() < 0.99 { Vec3::Y } else { Vec3::Z };
-        let light_from_world = view::look_to_mat4(Vec3::ZERO, -toward_sun, up);
-        let px_per_m = side as f32 / (2.0 * radius_m);
-        let in_light = light_from_world.transform_point3(centre);
-        let texel = (in_light.truncate() * px_per_m).round();
-        let (low, high) = (texel / px_per_m - radius_m, texel / px_per_m + radius_m);
-        let (far, near) = (radius_m - in_light.z, -radius_m - reach_m - in_light.z);
-        let clip_from_world =
-            proj::directx::orthographic(low.x, high.x, low.y, high.y, far, near) * light_from_world;
-        Self {
-            clip_from_world,
-            planes: planes_of(clip_from_world),
-            eye: centre + toward_sun * (radius_m + reach_m),
-            px_per_m,
-            forward: -toward_sun,
-            is_parallel: 1,
-            depth_scale: 1.0 / (far - near),
-            size: Vec2::splat(side as f32),
-            dither_origin: texel * Vec2::new(1.0, -1.0),
-            ..Self::default()
-        }
-    }
-
     pub fn sees_box(&self, low: Vec3, high: Vec3) -> bool {
         let farthest_inside = |plane: &Vec4| Vec3::select(plane.truncate().cmpgt(Vec3::ZERO), high, low);
         self.planes.iter().all(|plane| plane.dot(farthest_inside(plane).extend(1.0)) >= 0.0)
@@ -124,7 +99,7 @@ impl View {
 }
 
 /// Gribb and Hartmann's extraction. The far plane is at infinity, and culls nothing.
-fn planes_of(clip_from_world: Mat4) -> [Vec4; 6] {
+pub fn planes_of(clip_from_world: Mat4) -> [Vec4; 6] {
     let [x, y, z, w] = [0, 1, 2, 3].map(|row| clip_from_world.row(row));
     [w + x, w - x, w + y, w - y, w - z, z].map(|plane| plane / plane.truncate().length().max(1e-12))
 }

@@ -8,14 +8,17 @@ use crate::render::lighting::sky::exposure_under;
 use crate::render::settings::{CROWD, Lod};
 use crate::render::{Renderer, Shot};
 
-/// Trees smaller than this many pixels are drawn as specks.
-const SPECK_PX: f32 = 26.0;
+/// Trees smaller than this many pixels are drawn as specks. Upscaling hides their faults, and raises
+/// the limit toward the second size.
+const SPECK_PX: [f32; 2] = [26.0, 40.0];
+/// Trees smaller than this cover less than a pixel, and are drawn in groups.
+const GROUP_PX: f32 = 2.5;
 /// One thread draws a whole speck, so supersampling must not make one taller than this.
 const MAX_SPECK_SAMPLES: f32 = 64.0;
 
 impl Renderer {
-    pub(in crate::render) fn is_crowded(&self) -> bool {
-        self.world.tree_count() >= CROWD
+    pub(in crate::render) fn tests_occlusion(&self) -> bool {
+        self.settings.occlusion_culling && self.world.tree_count() >= CROWD
     }
 
     pub(in crate::render) fn draws_specks(&self) -> bool {
@@ -34,20 +37,28 @@ impl Renderer {
 
     pub(in crate::render) fn camera_view(&self, shot: &Shot, size: UVec2, picture_size: UVec2) -> View {
         let view = View::perspective(&shot.camera, size, picture_size, self.sampling.jitter_px);
-        let speck_px = SPECK_PX.min(MAX_SPECK_SAMPLES * picture_size.y as f32 / size.y as f32);
+        let px_per_sample = picture_size.y as f32 / size.y as f32;
+        let speck_px = (SPECK_PX[0] * px_per_sample)
+            .clamp(SPECK_PX[0], SPECK_PX[1])
+            .min(MAX_SPECK_SAMPLES * px_per_sample);
         View {
             planes: if self.settings.frustum_culling { view.planes } else { EVERYWHERE },
             wind: self.world.sky.wind,
             lod_bias: self.preset.lod_bias,
             dither_phase: self.sampling.dither_phase,
             speck_px: if self.draws_specks() { speck_px } else { 0.0 },
+            group_px: if self.draws_specks() { GROUP_PX } else { 0.0 },
             ..view
         }
     }
 
     pub(in crate::render) fn exposure(&self, shot: &Shot) -> f32 {
         // No eye adaptation for plants drawn over a caller's picture, whose exposure they must match.
-        if self.settings.plants_only { 1.0 } else { exposure_under(self.canopy.shelter_at(shot.camera.position)) }
+        if self.settings.plants_only {
+            1.0
+        } else {
+            exposure_under(self.canopy.shelter_at(shot.camera.position))
+        }
     }
 
     pub(in crate::render) fn frame_uniform(&self, shot: &Shot) -> Frame {

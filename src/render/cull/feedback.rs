@@ -1,38 +1,51 @@
 //! What the culling passes report back to the CPU.
 
-use crate::render::lod::levels::LEVELS;
-use crate::render::shaders::MAX_BATCHES;
+use super::lists::List;
+use crate::render::lod::levels::{LEVEL_NAMES, LEVELS};
+use crate::render::shaders::SPREAD_COUNTERS;
 
 /// See `Feedback` in `shaders/render/cull/types.inc.wgsl` for the fields.
 pub struct Feedback(pub Vec<u32>);
 
 impl Feedback {
     /// Where each field starts, in words.
-    pub const LONGEST_LIST: usize = 0;
-    pub const MOST_TRIANGLES: usize = 1;
-    pub const TREES_IN_VIEW: usize = 2;
-    pub const TREES_PER_LEVEL: usize = 3;
-    pub const TREES_PER_BATCH: usize = Self::TREES_PER_LEVEL + LEVELS + 1;
-    pub const WANTED_PX: usize = Self::TREES_PER_BATCH + MAX_BATCHES;
+    pub const MOST_ENTRIES: usize = List::ALL.len() + 2;
+    pub const TREES_IN_VIEW: usize = Self::MOST_ENTRIES + 1;
+    pub const TRIANGLES: usize = Self::TREES_IN_VIEW + 1;
+    pub const TREES_PER_LEVEL: usize = Self::TRIANGLES + 2;
+    pub const SPECKS: usize = Self::TREES_PER_LEVEL + LEVELS;
+    pub const GROUPED_TREES: usize = Self::SPECKS + SPREAD_COUNTERS;
+    pub const SPECK_FRAGMENTS: usize = Self::GROUPED_TREES + SPREAD_COUNTERS;
+    pub const GROUP_FRAGMENTS: usize = Self::SPECK_FRAGMENTS + SPREAD_COUNTERS;
+    pub const WANTED_PX: usize = Self::GROUP_FRAGMENTS + SPREAD_COUNTERS;
 
-    pub fn longest_list(&self) -> usize {
-        self.0[Self::LONGEST_LIST] as usize
+    fn spread_total(&self, first: usize) -> u64 {
+        self.0[first..][..SPREAD_COUNTERS].iter().map(|&count| u64::from(count)).sum()
     }
 
-    pub fn most_triangles(&self) -> f32 {
-        f32::from_bits(self.0[Self::MOST_TRIANGLES])
+    pub fn most_entries(&self) -> u32 {
+        self.0[Self::MOST_ENTRIES]
     }
 
     pub fn trees_in_view(&self) -> u32 {
         self.0[Self::TREES_IN_VIEW]
     }
 
-    pub fn trees_per_level(&self) -> &[u32] {
-        &self.0[Self::TREES_PER_LEVEL..Self::TREES_PER_BATCH]
+    pub fn triangles(&self) -> u64 {
+        u64::from(self.0[Self::TRIANGLES]) | u64::from(self.0[Self::TRIANGLES + 1]) << 32
     }
 
-    pub fn trees_per_batch(&self) -> &[u32] {
-        &self.0[Self::TREES_PER_BATCH..Self::WANTED_PX]
+    pub fn trees_per_level(&self) -> [u32; LEVEL_NAMES.len()] {
+        std::array::from_fn(|level| match level {
+            ..LEVELS => self.0[Self::TREES_PER_LEVEL + level],
+            LEVELS => self.spread_total(Self::SPECKS) as u32,
+            _ => self.spread_total(Self::GROUPED_TREES) as u32,
+        })
+    }
+
+    /// Of specks, and of groups.
+    pub fn far_fragments(&self) -> [u64; 2] {
+        [Self::SPECK_FRAGMENTS, Self::GROUP_FRAGMENTS].map(|first| self.spread_total(first))
     }
 
     pub fn wanted_px(&self) -> &[u32] {

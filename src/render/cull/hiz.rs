@@ -1,35 +1,62 @@
-//! Builds the Hi-Z pyramid: a chain of ever coarser depth buffers, which culling tests trees against.
+//! The Hi-Z pyramid: a chain of ever coarser depth buffers, which culling tests boxes against.
 
-use crate::gpu::{Buffer, Gpu, Kernel, Recorder, groups_for};
-use crate::render::bindings::targets::Targets;
+use encase::ShaderType;
+use glam::UVec2;
+
+use crate::gpu::{Gpu, Kernel, Recorder, Texture, TextureShape, groups_for};
 use crate::render::shaders::{self, HIZ_BLOCK};
+
+/// Only every second mip is filled, which halves the passes.
+const MIPS: u32 = 5;
+
+/// See `shaders/render/cull/hiz_build.wgsl` for the fields.
+#[derive(Debug, Default, ShaderType)]
+pub struct Reduction {
+    pub origin: UVec2,
+    pub size: UVec2,
+    pub square_side: u32,
+}
 
 pub struct HiZ {
     kernel: Kernel,
-    /// The side of the square of source texels that one texel covers: for mip 0, and for later mips.
-    sides: [Buffer; 2],
+    pub pyramid: Texture,
+    mips: Vec<wgpu::TextureView>,
 }
 
 impl HiZ {
-    pub fn new(gpu: &Gpu) -> Self {
-        Self {
-            kernel: Kernel::new(gpu, &shaders::HIZ_BUILD),
-            sides: [HIZ_BLOCK, 2].map(|side| gpu.uniform("square side", &side)),
-        }
+    /// For depth buffers of up to this size.
+    pub fn new(gpu: &Gpu, size: UVec2) -> Self {
+        // Padded so that every mip halves exactly. Otherwise the coarser ones would miss the last pixels.
+        let size = size.map(|side| side.div_ceil(HIZ_BLOCK).next_multiple_of(1 << (MIPS - 1)));
+        let shape = TextureShape { mips: MIPS, ..TextureShape::flat(size, wgpu::TextureFormat::R32Float) };
+        let pyramid = gpu.texture("depth pyramid", shape, wgpu::TextureUsages::STORAGE_BINDING);
+        let mips = (0..MIPS).step_by(2).map(|mip| pyramid.plane(mip, 0)).collect();
+        Self { kernel: Kernel::new(gpu, &shaders::HIZ_BUILD), pyramid, mips }
     }
 
-    pub fn build(&self, recorder: &mut Recorder, targets: &Targets) {
-        let mut pass = recorder.compute("depth pyramid");
-        let mut finer = targets.depth.view.clone();
-        for mip in 0..targets.hiz.shape.mips {
-            let (coarser, side) = (targets.hiz.plane(mip, 0), &self.sides[usize::from(mip > 0)]);
-            let groups = groups_for(targets.hiz.shape.mip_size(mip).element_product() as usize);
+    /// From a rectangle of `depth`.
+    pub fn build(
+        &self,
+        recorder: &mut Recorder,
+        name: &'static str,
+        depth: &wgpu::TextureView,
+        origin: UVec2,
+        size: UVec2,
+    ) {
+        let (mut steps, mut reduction) = (Vec::new(), Reduction { origin, size, square_side: HIZ_BLOCK });
+        for _ in &self.mips {
+            let size = reduction.size.map(|side| side.div_ceil(reduction.square_side));
+            steps.push((recorder.uniform(&reduction), groups_for(size.element_product() as usize)));
+            reduction = Reduction { origin: UVec2::ZERO, size, square_side: 4 };
+        }
+        let mut pass = recorder.compute(name);
+        let sources = std::iter::once(depth).chain(&self.mips);
+        for ((finer, coarser), (reduction, groups)) in sources.zip(&self.mips).zip(steps) {
             self.kernel.run(
                 &mut pass,
-                &[("square_side", side), ("finer", &finer), ("coarser", &coarser)],
+                &[("reduction", &reduction), ("finer", finer), ("coarser", coarser)],
                 groups,
             );
-            finer = coarser;
         }
     }
 }

@@ -1,50 +1,46 @@
-//! Trees are culled and drawn in phases, from large on screen to small. Each phase is tested for
-//! occlusion against the depth that the earlier ones left.
+//! A view is culled and drawn in phases, from front to back. Each phase is tested for occlusion against
+//! the depth that the earlier ones left.
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use crate::render::lod::levels::MIN_PX;
+use crate::render::lod::VariantGeometry;
+use crate::world::World;
 
-/// The trees that a phase takes, by their size on screen.
-pub struct CullPhase {
-    /// For trees drawn as meshes or sections.
-    pub near_px: Range<f32>,
-    /// For trees drawn as impostors or specks.
-    pub far_px: Range<f32>,
+/// For the camera, a range of distances from the eye. For the sun, a range of depths within each tree,
+/// measured from the middle of its crown.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Phase {
+    pub near: f32,
+    pub far: f32,
 }
 
-const ANY: Range<f32> = 0.0..f32::MAX;
-const NONE: Range<f32> = f32::MAX..f32::MAX;
+pub const ALL_AT_ONCE: Phase = Phase { near: -1e30, far: 1e30 };
 
-pub const ALL_AT_ONCE: CullPhase = CullPhase { near_px: ANY, far_px: ANY };
+/// Where the camera's phases end, in heights of a typical tree.
+const ENDS_IN_TREES: [f32; 5] = [0.3, 0.65, 1.4, 3.0, 8.0];
 
-const NEAR_THEN_FAR: [CullPhase; 2] =
-    [CullPhase { near_px: ANY, far_px: NONE }, CullPhase { near_px: NONE, far_px: ANY }];
+/// The mean size of the plants, weighted by their area on screen so that undergrowth hardly counts.
+pub fn typical_tree_m(world: &World, first_variants: &[Arc<VariantGeometry>]) -> f32 {
+    let plantings = world.plantings.iter().zip(first_variants);
+    let sizes = plantings.flat_map(|(planting, first)| {
+        planting.trees.iter().map(move |tree| f64::from(tree.scale * first.specimen.size_m()))
+    });
+    let (cubes, squares) =
+        sizes.fold((0.0, 1e-30), |sums, size| (sums.0 + size.powi(3), sums.1 + size * size));
+    (cubes / squares) as f32
+}
 
-/// The sizes at which the two reduced meshes give way to the next level.
-const HALF_MESH_PX: f32 = MIN_PX[1];
-const QUARTER_MESH_PX: f32 = MIN_PX[2];
-/// Impostors this large are drawn a phase early, because they close the gaps between nearer crowns.
-const LARGE_IMPOSTOR_PX: f32 = 75.0;
+/// `clearance_m` is how far the eye is above the trees. A phase that ends sooner would be nearly empty.
+pub fn for_camera(tree_m: f32, clearance_m: f32) -> Vec<Phase> {
+    ending_at(ENDS_IN_TREES.iter().map(|end| end * tree_m).filter(|&end_m| end_m > 2.0 * clearance_m))
+}
 
-/// The phases for an eye near the ground. Specks are drawn from the last phase's list.
-const AMONG_TREES: [CullPhase; 4] = [
-    CullPhase { near_px: HALF_MESH_PX..f32::MAX, far_px: NONE },
-    CullPhase { near_px: QUARTER_MESH_PX..HALF_MESH_PX, far_px: NONE },
-    CullPhase { near_px: 0.0..QUARTER_MESH_PX, far_px: LARGE_IMPOSTOR_PX..f32::MAX },
-    CullPhase { near_px: NONE, far_px: 0.0..LARGE_IMPOSTOR_PX },
-];
+/// The sunny half of each tree, and then the half that it shades.
+pub fn for_sun() -> Vec<Phase> {
+    ending_at([0.0].into_iter())
+}
 
-/// Seen from higher than this, trees hide too little of each other to pay for more Hi-Z pyramids.
-const AMONG_TREES_M: f32 = 50.0;
-/// With more batches, extra phases cost too much: each repeats the draw calls of every batch.
-const MAX_BATCHES_TO_REPEAT: usize = 512;
-
-/// The first phase has no impostors, because the terrain is drawn after it and hides many.
-pub fn choose(tests_occlusion: bool, altitude_m: f32, batch_count: usize) -> &'static [CullPhase] {
-    if tests_occlusion && altitude_m < AMONG_TREES_M && batch_count <= MAX_BATCHES_TO_REPEAT {
-        &AMONG_TREES
-    } else {
-        &NEAR_THEN_FAR
-    }
+fn ending_at(ends: impl Iterator<Item = f32>) -> Vec<Phase> {
+    let ends: Vec<f32> = [ALL_AT_ONCE.near].into_iter().chain(ends).chain([ALL_AT_ONCE.far]).collect();
+    ends.windows(2).map(|ends| Phase { near: ends[0], far: ends[1] }).collect()
 }

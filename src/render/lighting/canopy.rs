@@ -32,6 +32,18 @@ pub struct Canopy {
     cover: Vec<f32>,
 }
 
+pub struct CanopyMap {
+    pub toward_sun: Vec3,
+    texels: Vec<[f16; 4]>,
+}
+
+impl CanopyMap {
+    pub fn upload(&self, gpu: &Gpu) -> Texture {
+        let size = UVec2::splat(self.texels.len().isqrt() as u32);
+        gpu.upload_texture("canopy map", size, wgpu::TextureFormat::Rgba16Float, &self.texels)
+    }
+}
+
 impl Canopy {
     /// Crowns take their shape from the first variant of each planting. With none given, the canopy is empty.
     pub fn new(world: &World, first_variants: Option<&[Arc<VariantGeometry>]>) -> Self {
@@ -121,7 +133,7 @@ impl Canopy {
     }
 
     /// See `CanopySample` in `shaders/render/lighting/canopy_map.inc.wgsl` for the channels.
-    pub fn canopy_map(&self, gpu: &Gpu, toward_sun: Vec3) -> Texture {
+    pub fn canopy_map(&self, toward_sun: Vec3) -> CanopyMap {
         let (land, trees) = rayon::join(
             || self.shadow_heights(&self.ground, toward_sun),
             || self.shadow_heights(&self.tops, toward_sun),
@@ -137,13 +149,7 @@ impl Canopy {
             ]
             .map(f16::from_f32)
         };
-        let texels: Vec<[f16; 4]> = (0..self.side * self.side).into_par_iter().map(texel).collect();
-        gpu.upload_texture(
-            "canopy map",
-            UVec2::splat(self.side as u32),
-            wgpu::TextureFormat::Rgba16Float,
-            &texels,
-        )
+        CanopyMap { toward_sun, texels: (0..self.side * self.side).into_par_iter().map(texel).collect() }
     }
 
     /// For each texel, the height below which it is in shadow. One sweep away from the sun finds it: at

@@ -1,54 +1,29 @@
-//! Cascaded shadow maps. Each cascade is centred on the grid cell that holds the eye, whichever way the
-//! eye looks. So it is redrawn only when the eye moves to another cell.
+//! Cascaded shadow maps. Each cascade lies round the eye, whichever way that looks, and is kept from
+//! frame to frame. A usual frame draws one strip of one cascade, or nothing.
 
-use glam::{UVec2, Vec3};
+use glam::camera::rh::view;
+use glam::{IVec2, Mat4, UVec2, Vec2, Vec3, Vec3Swizzles};
 
-use crate::gpu::{Gpu, Texture, TextureShape};
+use super::clipmap::{Clipmap, PAGES, Pages, REACH_PAGES};
+use crate::gpu::{Gpu, Layout, Raster, RasterPipeline, Texture, TextureShape};
 use crate::impostor::Hull;
-use crate::render::bindings::uniforms::{Frame, View};
+use crate::render::bindings::uniforms::{Frame, View, planes_of};
+use crate::render::cull::hiz::HiZ;
 use crate::render::settings::Preset;
-use crate::render::shaders::CASCADES;
+use crate::render::shaders::{self, CASCADES};
 
-const CELL_IN_RADII: f32 = 0.25;
-/// The share of its radius that a cascade covers round the eye, which may be half a cell's diagonal
-/// from its centre.
-const REACH_IN_RADII: f32 = 0.78;
 /// How far toward the sun a tree may stand and still cast into a cascade.
 const CASTER_REACH_M: f32 = 300.0;
+/// The casters depend on how far along the sun's rays the eye is, counted in steps of this length.
+const DEPTH_STEP_M: f32 = 30.0;
+/// Depth runs over this many radii, so that the eye can travel far before a cascade starts afresh.
+const DEPTH_RANGE_IN_RADII: f32 = 400.0;
 /// Coarse levels hardly show in a shadow, so casters count as this share of their size in the map.
 const CASTER_LOD_BIAS: f32 = 0.5;
-/// While new levels are streaming in, a cascade is redrawn this often to include them.
-const FRAMES_BETWEEN_REFRESHES: u64 = 12;
 /// See `leaf_shade_m` in the shaders. A map fitted to one plant scales it by its own radius instead.
 const LEAF_SHADE_M: f32 = 1.2;
 const LEAF_SHADE_IN_RADII: f32 = 0.125;
 const FITTED_SIDE: u32 = 2048;
-
-/// All that a cascade's picture depends on.
-#[derive(Debug, Clone, Copy, PartialEq)]
-struct Contents {
-    centre: Vec3,
-    toward_sun: Vec3,
-    /// The time, if the trees sway in this cascade.
-    sway_s: Option<f32>,
-    revision: u64,
-}
-
-struct Cascade {
-    radius_m: f32,
-    view: View,
-    drawn: Option<Contents>,
-    drawn_at: u64,
-}
-
-pub struct ShadowCascades {
-    pub maps: Texture,
-    cascades: Vec<Cascade>,
-    /// Set when a single cascade is fitted round one plant.
-    fixed_centre: Option<Vec3>,
-    sways: bool,
-    clock: u64,
-}
 
 /// What one frame's shadows depend on.
 #[derive(Debug, Clone, Copy)]
@@ -60,9 +35,55 @@ pub struct ShadowInputs {
     pub revision: u64,
 }
 
+/// A rectangle of one cascade to draw. Its size is the view's.
+pub struct ShadowTile {
+    pub cascade: usize,
+    pub origin: UVec2,
+    pub view: View,
+}
+
+/// What a cascade holds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Contents {
+    toward_sun: Vec3,
+    /// The time, if the trees sway in this cascade.
+    sway_s: Option<f32>,
+    clipmap: Clipmap,
+    /// The depth step in the middle of the depth range.
+    datum: i32,
+    /// The depth step and the streamer's revision that new strips are drawn for.
+    casters: (i32, u64),
+    /// The depth step of the strips that a refresh has not reached yet.
+    oldest_step: i32,
+    /// Whether it was all drawn at once.
+    is_fresh: bool,
+}
+
+struct Cascade {
+    radius_m: f32,
+    contents: Option<Contents>,
+}
+
+pub struct ShadowCascades {
+    pub maps: Texture,
+    pub sampler: wgpu::Sampler,
+    pub hiz: HiZ,
+    pub clear: RasterPipeline,
+    cascades: Vec<Cascade>,
+    /// Set when a single cascade is fitted round one plant.
+    fixed_centre: Option<Vec3>,
+    sways: bool,
+}
+
 impl ShadowCascades {
     /// With `fitted_to`, there is one cascade, which holds that hull.
-    pub fn new(gpu: &Gpu, preset: &Preset, enabled: bool, fitted_to: Option<&Hull>) -> Self {
+    pub fn new(
+        gpu: &Gpu,
+        globals_layout: &Layout,
+        preset: &Preset,
+        enabled: bool,
+        fitted_to: Option<&Hull>,
+    ) -> Self {
         let (radii, side) = match fitted_to {
             _ if !enabled => (Vec::new(), 1),
             Some(hull) => (vec![1.15 * hull.radius().hypot(hull.half_height())], FITTED_SIDE),
@@ -72,80 +93,161 @@ impl ShadowCascades {
             layers: Some(radii.len().max(1) as u32),
             ..TextureShape::flat(UVec2::splat(side), wgpu::TextureFormat::Depth32Float)
         };
+        // A fitted map is read past its edges too, where it must not repeat.
+        let edges =
+            if fitted_to.is_some() { wgpu::AddressMode::ClampToEdge } else { wgpu::AddressMode::Repeat };
+        let clear = Raster {
+            depth: Some((wgpu::CompareFunction::Always, true)),
+            ..Raster::new(shaders::CLEAR_DEPTH, &[globals_layout], &[])
+        };
         Self {
             maps: gpu.texture("shadow maps", shape, wgpu::TextureUsages::RENDER_ATTACHMENT),
-            cascades: radii
-                .into_iter()
-                .map(|radius_m| Cascade { radius_m, view: View::default(), drawn: None, drawn_at: 0 })
-                .collect(),
+            sampler: gpu.comparison_sampler(edges, wgpu::CompareFunction::GreaterEqual),
+            hiz: HiZ::new(gpu, shape.size),
+            clear: clear.build(gpu),
+            cascades: radii.into_iter().map(|radius_m| Cascade { radius_m, contents: None }).collect(),
             fixed_centre: fitted_to.map(|hull| hull.centre),
             sways: preset.sways_shadows || fitted_to.is_some(),
-            clock: 0,
         }
-    }
-
-    fn wanted(&self, index: usize, inputs: &ShadowInputs) -> Contents {
-        let cell_m = CELL_IN_RADII * self.cascades[index].radius_m;
-        Contents {
-            centre: self.fixed_centre.unwrap_or((inputs.eye / cell_m).round() * cell_m),
-            toward_sun: inputs.toward_sun,
-            sway_s: (self.sways && index == 0 && inputs.wind > 0.0).then_some(inputs.time_s),
-            revision: inputs.revision,
-        }
-    }
-
-    pub fn view_for(&self, index: usize, inputs: &ShadowInputs) -> View {
-        let Contents { centre, toward_sun, sway_s, .. } = self.wanted(index, inputs);
-        let reach_m = if self.fixed_centre.is_some() { 0.0 } else { CASTER_REACH_M };
-        let view = View::parallel(
-            centre,
-            self.cascades[index].radius_m,
-            toward_sun,
-            reach_m,
-            self.maps.shape.size.x,
-        );
-        View { lod_bias: CASTER_LOD_BIAS, wind: sway_s.map_or(0.0, |_| inputs.wind), ..view }
-    }
-
-    pub fn count(&self) -> usize {
-        self.cascades.len()
     }
 
     /// Makes the next frame redraw every cascade.
     pub fn invalidate(&mut self) {
-        self.cascades.iter_mut().for_each(|cascade| cascade.drawn = None);
+        self.cascades.iter_mut().for_each(|cascade| cascade.contents = None);
     }
 
-    /// Returns the cascades to draw now, and marks them as drawn. Cascades that are out of date but
-    /// still usable are redrawn one a frame, to avoid a hitch, unless `all_at_once` is set.
-    pub fn take_stale(&mut self, inputs: &ShadowInputs, all_at_once: bool) -> Vec<(usize, View)> {
-        self.clock += 1;
-        let (mut now, mut soon) = (Vec::new(), Vec::new());
-        for (index, cascade) in self.cascades.iter().enumerate() {
-            let wanted = self.wanted(index, inputs);
-            let still_serves = |drawn: &Contents| {
-                !all_at_once
-                    && (drawn.toward_sun, drawn.sway_s) == (wanted.toward_sun, wanted.sway_s)
-                    && drawn.centre.distance(inputs.eye) < 0.5 * cascade.radius_m
-            };
-            match cascade.drawn {
-                Some(drawn) if drawn == wanted => {}
-                Some(drawn) if still_serves(&drawn) => {
-                    let is_due = drawn.centre != wanted.centre
-                        || self.clock >= cascade.drawn_at + FRAMES_BETWEEN_REFRESHES;
-                    soon.extend(is_due.then_some(index));
-                }
-                _ => now.push(index),
-            }
-        }
-        now.extend(soon.into_iter().min_by_key(|&index| self.cascades[index].drawn_at));
-        let mut take = |index: usize| {
-            let (drawn, view) = (Some(self.wanted(index, inputs)), self.view_for(index, inputs));
-            self.cascades[index] =
-                Cascade { view: view.clone(), drawn, drawn_at: self.clock, ..self.cascades[index] };
-            (index, view)
+    /// X and Y are in this cascade's pages, with Y down. Z is in metres toward the sun.
+    fn pages_from_world(&self, index: usize, toward_sun: Vec3) -> Mat4 {
+        let up = if toward_sun.y.abs() < 0.99 { Vec3::Y } else { Vec3::Z };
+        let per_m = PAGES as f32 / (2.0 * self.cascades[index].radius_m);
+        Mat4::from_scale(Vec3::new(per_m, -per_m, 1.0))
+            * view::look_to_mat4(self.fixed_centre.unwrap_or_default(), -toward_sun, up)
+    }
+
+    /// The eye's place in pages, and the contents of a cascade that was drawn afresh for it.
+    fn wanted(&self, index: usize, inputs: &ShadowInputs) -> (Vec2, Contents) {
+        let eye = self.fixed_centre.unwrap_or(inputs.eye);
+        let eye = self.pages_from_world(index, inputs.toward_sun).transform_point3(eye);
+        let step = (eye.z / DEPTH_STEP_M).round() as i32;
+        let contents = Contents {
+            toward_sun: inputs.toward_sun,
+            sway_s: (self.sways && index == 0 && inputs.wind > 0.0).then_some(inputs.time_s),
+            clipmap: Clipmap::centred_on(eye.xy()),
+            datum: step,
+            casters: (step, inputs.revision),
+            oldest_step: step,
+            is_fresh: true,
         };
-        now.into_iter().map(&mut take).collect()
+        (eye.xy(), contents)
+    }
+
+    /// Takes a rectangle of pages to texture coordinates from 0 to 1, and Z to depth.
+    fn projection(&self, index: usize, contents: &Contents, pages: Pages) -> Mat4 {
+        let range_m = DEPTH_RANGE_IN_RADII * self.cascades[index].radius_m;
+        let low = pages.low.as_vec2().extend(contents.datum as f32 * DEPTH_STEP_M - range_m / 2.0);
+        Mat4::from_scale(pages.size.as_vec2().extend(range_m).recip())
+            * Mat4::from_translation(-low)
+            * self.pages_from_world(index, contents.toward_sun)
+    }
+
+    fn tile(
+        &self,
+        index: usize,
+        contents: &Contents,
+        (pages, start): (Pages, IVec2),
+        wind: f32,
+    ) -> ShadowTile {
+        let (radius_m, page_px) = (self.cascades[index].radius_m, self.maps.shape.size.x as i32 / PAGES);
+        let clip_from_texture =
+            Mat4::from_translation(Vec3::new(-1.0, 1.0, 0.0)) * Mat4::from_scale(Vec3::new(2.0, -2.0, 1.0));
+        let clip_from_world = clip_from_texture * self.projection(index, contents, pages);
+
+        // Only casters near the eye's depth are drawn, with room for the eye to move two steps.
+        let centre = self.fixed_centre.unwrap_or_default()
+            + contents.toward_sun * contents.casters.0 as f32 * DEPTH_STEP_M;
+        let (before_m, behind_m) = (radius_m + CASTER_REACH_M, radius_m + 2.0 * DEPTH_STEP_M);
+        let mut planes = planes_of(clip_from_world);
+        planes[4] = (-contents.toward_sun).extend(contents.toward_sun.dot(centre) + before_m);
+        planes[5] = contents.toward_sun.extend(behind_m - contents.toward_sun.dot(centre));
+        let view = View {
+            clip_from_world,
+            planes,
+            eye: centre + contents.toward_sun * before_m,
+            px_per_m: self.maps.shape.size.x as f32 / (2.0 * radius_m),
+            forward: -contents.toward_sun,
+            is_parallel: 1,
+            depth_scale: 1.0 / (DEPTH_RANGE_IN_RADII * radius_m),
+            wind: contents.sway_s.map_or(0.0, |_| wind),
+            lod_bias: CASTER_LOD_BIAS,
+            size: (pages.size * page_px).as_vec2(),
+            dither_origin: ((pages.low - start) * page_px).as_vec2(),
+            ..View::default()
+        };
+        ShadowTile { cascade: index, origin: (start * page_px).as_uvec2(), view }
+    }
+
+    fn tiles(&self, index: usize, contents: &Contents, strip: Pages, wind: f32) -> Vec<ShadowTile> {
+        contents.clipmap.pieces(strip).map(|piece| self.tile(index, contents, piece, wind)).collect()
+    }
+
+    /// The view of each whole cascade, as it would be drawn afresh.
+    pub fn whole_views(&self, inputs: &ShadowInputs) -> Vec<View> {
+        let whole = |index: usize| {
+            let (_, contents) = self.wanted(index, inputs);
+            self.tile(index, &contents, (contents.clipmap.square(), IVec2::ZERO), inputs.wind).view
+        };
+        (0..self.cascades.len()).map(whole).collect()
+    }
+
+    /// Returns what to draw now, and counts it as drawn. Work that can wait is done a strip a frame, to
+    /// avoid a hitch. With `exactly`, the maps come out the same whatever earlier frames left in them.
+    pub fn take_stale(&mut self, inputs: &ShadowInputs, exactly: bool) -> Vec<ShadowTile> {
+        let (mut tiles, mut waiting) = (Vec::new(), Vec::new());
+        for index in 0..self.cascades.len() {
+            let (eye, wanted) = self.wanted(index, inputs);
+            let (step, range_m) = (wanted.datum, DEPTH_RANGE_IN_RADII * self.cascades[index].radius_m);
+            let still_serves = |drawn: &Contents| {
+                (drawn.toward_sun, drawn.sway_s) == (wanted.toward_sun, wanted.sway_s)
+                    && drawn.clipmap.lag(eye) < PAGES as f32 / 3.0
+                    && drawn.oldest_step.abs_diff(step) <= 2
+                    && drawn.datum.abs_diff(step) as f32 * DEPTH_STEP_M < 0.4 * range_m
+            };
+            let kept = self.cascades[index]
+                .contents
+                .filter(|drawn| if exactly { *drawn == wanted } else { still_serves(drawn) });
+            let mut contents = kept.unwrap_or_else(|| {
+                tiles.extend(self.tiles(index, &wanted, wanted.clipmap.square(), inputs.wind));
+                wanted
+            });
+            if !contents.clipmap.is_refreshing() {
+                contents.oldest_step = contents.casters.0;
+                if contents.casters != wanted.casters {
+                    (contents.casters, contents.is_fresh) = (wanted.casters, false);
+                    contents.clipmap.start_refresh();
+                }
+            }
+            while contents.clipmap.must_scroll(eye) {
+                let strip = contents.clipmap.scroll(eye);
+                contents.is_fresh = false;
+                tiles.extend(self.tiles(index, &contents, strip, inputs.wind));
+            }
+            if contents.clipmap.should_scroll(eye) || contents.clipmap.is_refreshing() {
+                let drift = contents.oldest_step.abs_diff(step) as f32;
+                waiting.push((index, eye, contents.clipmap.lag(eye).max(0.6 * drift)));
+            }
+            self.cascades[index].contents = Some(contents);
+        }
+
+        let most_urgent = waiting.into_iter().max_by(|a, b| a.2.total_cmp(&b.2)).filter(|_| tiles.is_empty());
+        if let Some((index, eye, _)) = most_urgent
+            && let Some(mut contents) = self.cascades[index].contents
+        {
+            let clipmap = &mut contents.clipmap;
+            let strip = if clipmap.should_scroll(eye) { clipmap.scroll(eye) } else { clipmap.refresh() };
+            tiles.extend(self.tiles(index, &contents, strip, inputs.wind));
+            self.cascades[index].contents = Some(Contents { is_fresh: false, ..contents });
+        }
+        tiles
     }
 
     /// Fills in the shadow fields of the frame's uniform.
@@ -156,12 +258,19 @@ impl ShadowCascades {
             None => LEAF_SHADE_M,
         };
         frame.shadow_strength = f32::from(!self.cascades.is_empty());
-        for index in 0..CASCADES {
-            let Some(cascade) = self.cascades.get(index).or(self.cascades.last()) else { return };
-            frame.shadow_from_world[index] = cascade.view.clip_from_world;
-            frame.cascade_texel_m[index] = 1.0 / cascade.view.px_per_m;
-            frame.cascade_reach_m[index] =
-                if self.fixed_centre.is_some() { f32::MAX } else { REACH_IN_RADII * cascade.radius_m };
+        for slot in 0..CASCADES {
+            let index = slot.min(self.cascades.len().saturating_sub(1));
+            let Some(&Cascade { radius_m, contents: Some(contents) }) = self.cascades.get(index) else {
+                return;
+            };
+            let texture = Pages { low: contents.clipmap.anchor, size: IVec2::splat(PAGES) };
+            frame.shadow_from_world[slot] = self.projection(index, &contents, texture);
+            frame.cascade_texel_m[slot] = 2.0 * radius_m / self.maps.shape.size.x as f32;
+            frame.cascade_reach_m[slot] = if self.fixed_centre.is_some() {
+                f32::MAX
+            } else {
+                2.0 * radius_m * REACH_PAGES / PAGES as f32
+            };
         }
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod canopy;
 pub mod cascades;
+mod clipmap;
 pub mod sky;
 
 use wgpu::CompareFunction;
@@ -9,11 +10,11 @@ use wgpu::CompareFunction;
 use super::bindings::globals::Globals;
 use super::bindings::targets::{HDR_FORMAT, Targets};
 use super::shaders;
-use crate::gpu::{Attachments, Buffer, Gpu, Layout, Raster, RasterPipeline, Recorder, Texture};
+use crate::gpu::{Attachments, Buffer, Gpu, Layout, Raster, RasterPipeline, Recorder};
+use cascades::ShadowCascades;
 
 pub struct DeferredLighting {
     layout: Layout,
-    shadow_sampler: wgpu::Sampler,
     surfaces: RasterPipeline,
     sky: Option<RasterPipeline>,
     water: Option<RasterPipeline>,
@@ -30,7 +31,6 @@ impl DeferredLighting {
         };
         let blend = Some(wgpu::BlendState::ALPHA_BLENDING);
         Self {
-            shadow_sampler: gpu.comparison_sampler(CompareFunction::GreaterEqual),
             surfaces: raster(shaders::DEFERRED, "surfaces", CompareFunction::Less).build(gpu),
             sky: has_sky.then(|| raster(shaders::DEFERRED, "sky", CompareFunction::Equal).build(gpu)),
             water: has_water.then(|| {
@@ -46,16 +46,17 @@ impl DeferredLighting {
         recorder: &mut Recorder,
         globals: &Globals<'_>,
         targets: &Targets,
-        shadow_maps: &Texture,
+        shadows: &ShadowCascades,
         quad_indices: &Buffer,
     ) -> u32 {
         targets.depth.copy_into(&targets.depth_copy, &mut recorder.encoder);
         let inputs = self.layout.bind(&[
             ("albedos", &targets.albedo),
             ("normals", &targets.normal),
+            ("motions", &targets.motion),
             ("depths", &targets.depth_copy),
-            ("shadow_maps", shadow_maps),
-            ("shadow_sampler", &self.shadow_sampler),
+            ("shadow_maps", &shadows.maps),
+            ("shadow_sampler", &shadows.sampler),
         ]);
         let steps = [
             ("light", Some(&self.surfaces), 3),
@@ -69,7 +70,7 @@ impl DeferredLighting {
                 colours: &[&targets.light.view],
                 depth: Some(&targets.depth.view),
                 clear_colours: calls == 0,
-                clear_depth: false,
+                ..Attachments::default()
             };
             let mut pass = globals.begin(recorder, name, attachments);
             pass.set_pipeline(&pipeline.current());

@@ -2,14 +2,18 @@
 
 use std::sync::{Arc, Mutex, Weak};
 
+use super::geometry_pool::GeometryPool;
 use crate::base::error::Result;
 use crate::base::sync::locked;
-use crate::impostor::{Hull, Octahedral, Sections, Sheet};
-use crate::mesh::{Plan, Simplification, Specimen};
+use crate::impostor::{Hull, Octahedral, Sections, Sheet, Sprays};
+use crate::mesh::{Meshlets, Plan, Silhouette, Simplification, Specimen};
 use crate::render::lod::levels::{FIRST_SECTIONS, IMPOSTOR, LodTable};
 use crate::species::{Growth, Species};
 
-/// Names one level of one variant. Keys sort by level first, which is the order to draw in: near to far.
+/// Real leaves look better, so they give way to sprays only if those cut the triangles this many times.
+const MIN_SPRAY_SAVING: u64 = 2;
+
+/// Names one level of one variant.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct LodKey {
     pub level: usize,
@@ -51,20 +55,30 @@ pub struct LodBuildPlan {
     pub key: LodKey,
     pub geometry: Arc<VariantGeometry>,
     /// The mesh that is drawn: the whole plant, or at a section level its thick limbs.
-    pub drawn: Option<Plan>,
+    pub drawn: Option<(Plan, Meshlets)>,
     /// The tiles, and the mesh that is baked into them.
     pub baked: Option<(Sheet, Plan)>,
 }
 
 impl LodBuildPlan {
-    pub fn new(key: LodKey, variant: &LazyVariant, lod_table: &LodTable) -> Result<Self> {
+    pub fn new(
+        key: LodKey,
+        variant: &LazyVariant,
+        lod_table: &LodTable,
+        silhouettes: &[Silhouette],
+    ) -> Result<Self> {
         let geometry = variant.grow()?;
         let VariantGeometry { specimen, hull } = &*geometry;
         let (drawn, baked) = match key.level {
-            ..FIRST_SECTIONS => (
-                Some(Plan::whole(specimen, Simplification::reduced(key.level as u32, specimen.size_m()))),
-                None,
-            ),
+            0 => (Some(Plan::whole(specimen, Simplification::FULL)), None),
+            1..FIRST_SECTIONS => {
+                let thinned =
+                    Plan::whole(specimen, Simplification::reduced(key.level as u32, specimen.size_m()));
+                match Sprays::new(specimen, key.level as u32, thinned.index_count / 3 / MIN_SPRAY_SAVING) {
+                    Some(sprays) => (Some(sprays.limbs), Some((sprays.sheet, sprays.source))),
+                    None => (Some(thinned), None),
+                }
+            }
             IMPOSTOR => {
                 let impostor =
                     Octahedral::new(specimen, hull, lod_table.impostor_views, lod_table.impostor_tile(hull));
@@ -79,12 +93,16 @@ impl LodBuildPlan {
                 (Some(sections.limbs), Some((sections.sheet, sections.source)))
             }
         };
+        let drawn = drawn.map(|plan| {
+            let meshlets = Meshlets::of_plan(&plan, specimen, silhouettes);
+            (plan, meshlets)
+        });
         Ok(Self { key, geometry, drawn, baked })
     }
 
     /// What it will keep on the GPU.
     pub fn bytes(&self) -> u64 {
-        self.drawn.as_ref().map_or(0, Plan::mesh_bytes)
+        self.drawn.as_ref().map_or(0, |(_, meshlets)| GeometryPool::bytes_for(meshlets))
             + self.baked.as_ref().map_or(0, |(sheet, _)| sheet.bytes())
     }
 }

@@ -9,8 +9,8 @@ use crate::render::settings::{Lod, Settings};
 pub const LEVELS: usize = 9;
 pub const FIRST_SECTIONS: usize = 3;
 pub const IMPOSTOR: usize = 8;
-/// The levels, and then `speck`: an impostor so small that a compute pass draws it.
-pub const LEVEL_NAMES: [&str; LEVELS + 1] = [
+/// The levels, and then the two ways that compute passes draw the smallest impostors.
+pub const LEVEL_NAMES: [&str; LEVELS + 2] = [
     "mesh",
     "mesh:half",
     "mesh:quarter",
@@ -21,11 +21,12 @@ pub const LEVEL_NAMES: [&str; LEVELS + 1] = [
     "sections:5",
     "impostor",
     "speck",
+    "group",
 ];
 
 /// The size on screen, in pixels, down to which each level is used unless the impostor is sharp
-/// enough to take over first.
-pub const MIN_PX: [f32; LEVELS] = [1100.0, 600.0, 300.0, 215.0, 150.0, 90.0, 48.0, 24.0, 0.0];
+/// enough to take over first. `sections:1` has no range: sprays are as good there, in a tenth of the bytes.
+pub const MIN_PX: [f32; LEVELS] = [1100.0, 600.0, 215.0, 215.0, 150.0, 90.0, 48.0, 24.0, 0.0];
 
 /// A level is not worth baking unless its largest size on screen is this many times its smallest.
 const NARROWEST_RANGE: f32 = 1.2;
@@ -119,7 +120,7 @@ impl LodTable {
         let impostor_px =
             IMPOSTOR_MAGNIFICATION * Octahedral::plant_texels(typical, &hull, self.impostor_tile(&hull));
         let mut thresholds = MIN_PX;
-        for level in FIRST_SECTIONS..IMPOSTOR {
+        for level in FIRST_SECTIONS + 1..IMPOSTOR {
             let is_last = MIN_PX[level] < impostor_px * NARROWEST_RANGE || level == IMPOSTOR - 1;
             if is_last {
                 thresholds[level..IMPOSTOR].fill(impostor_px.min(MIN_PX[level - 1]));

@@ -7,17 +7,14 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use wgpu::BufferUsages;
 
-use super::batches::{Batch, Draws};
 use super::build_job::{LodKey, VariantGeometry};
-use crate::gpu::{Buffer, Gpu, Layout};
-use crate::impostor::{Atlas, Region, Sections, Sheet};
-use crate::mesh::Mesh;
+use super::geometry_pool::Allocation;
+use crate::gpu::{Buffer, Gpu};
+use crate::impostor::{Region, Sheet};
 use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable};
-use crate::render::shaders::{self, BOUNDS_MARGIN, IMPOSTOR_BATCH, MAX_BATCHES, NO_BATCH, SPECK_BATCH};
+use crate::render::shaders::{AS_IMPOSTOR, BOUNDS_MARGIN, NO_VARIANT};
 use crate::world;
 
-pub const OCTAGON_INDICES: u32 = 18;
-const INDICES_PER_CARD: u32 = 12;
 /// Until a variant is grown, it is culled with the bounds of its planting's first variant, times this.
 const UNGROWN_ALLOWANCE: f32 = 1.6;
 
@@ -31,6 +28,7 @@ pub struct GpuPlanting {
     pub size_m: f32,
     pub view_distance_m: f32,
     pub first_variant: u32,
+    pub variant_count: u32,
     pub by_distance: u32,
     pub thresholds: [f32; LEVELS],
 }
@@ -45,14 +43,16 @@ pub struct GpuVariant {
     pub impostor_origin: Vec2,
     pub impostor_tile: Vec2,
     pub impostor_views: f32,
-    pub batches: [u32; LEVELS],
+    pub impostor_variant: u32,
+    pub levels: [[u32; 2]; IMPOSTOR],
     padding: [u32; 2],
 }
 
 /// One level of one variant, ready to draw.
 pub struct Resident {
     pub geometry: Arc<VariantGeometry>,
-    pub mesh: Option<Mesh>,
+    /// `None` for an impostor.
+    pub allocation: Option<Allocation>,
     pub region: Option<Region>,
     pub bytes: u64,
     pub last_wanted: u64,
@@ -62,16 +62,10 @@ pub struct ResidentLods {
     gpu: Gpu,
     pub plantings: Buffer,
     pub variants: Buffer,
-    pub batches: Buffer,
-    pub batch_layout: Layout,
-    pub impostor_draws: Draws,
-    /// An impostor has no `Draws` here, because all impostors share `impostor_draws`.
-    pub residents: BTreeMap<LodKey, (Resident, Option<Draws>)>,
+    pub residents: BTreeMap<LodKey, Resident>,
     pub bytes: u64,
     planting_rows: Vec<(GpuPlanting, f32)>,
     variant_rows: Vec<(GpuVariant, usize)>,
-    free_batches: Vec<u32>,
-    batch_count: u32,
 }
 
 impl ResidentLods {
@@ -81,29 +75,14 @@ impl ResidentLods {
         lod_tables: &[Arc<LodTable>],
         first_variants: &[Arc<VariantGeometry>],
     ) -> Self {
-        let batch_layout = Layout::new(gpu, shaders::TREES, 2);
-        let batches = gpu.buffer::<Batch>("batches", MAX_BATCHES, BufferUsages::INDIRECT);
-        gpu.write(&batches, SPECK_BATCH as usize, &[Batch::new(0, 0..3)]);
         let mut resident = Self {
             gpu: gpu.clone(),
             plantings: gpu.buffer::<GpuPlanting>("plantings", world.plantings.len(), BufferUsages::empty()),
             variants: gpu.buffer::<GpuVariant>("variants", world.variant_count(), BufferUsages::empty()),
-            impostor_draws: Draws::new(
-                gpu,
-                &batch_layout,
-                &batches,
-                IMPOSTOR_BATCH,
-                Batch::new(0, 0..OCTAGON_INDICES),
-                &[],
-            ),
-            batches,
-            batch_layout,
             residents: BTreeMap::new(),
             bytes: 0,
             planting_rows: Vec::new(),
             variant_rows: Vec::new(),
-            free_batches: Vec::new(),
-            batch_count: SPECK_BATCH + 1,
         };
         for (index, ((planting, lod_table), first)) in
             world.plantings.iter().zip(lod_tables).zip(first_variants).enumerate()
@@ -111,6 +90,7 @@ impl ResidentLods {
             let row = GpuPlanting {
                 view_distance_m: planting.view_distance_m,
                 first_variant: resident.variant_rows.len() as u32,
+                variant_count: planting.variants,
                 by_distance: lod_table.by_distance.into(),
                 thresholds: lod_table.thresholds,
                 ..GpuPlanting::default()
@@ -121,7 +101,8 @@ impl ResidentLods {
                 .push((row, 1.02 * planting.trees.iter().map(|tree| tree.scale).fold(0.0, f32::max)));
             let mut variant = GpuVariant {
                 impostor_views: lod_table.impostor_views as f32,
-                batches: [NO_BATCH; LEVELS],
+                impostor_variant: NO_VARIANT,
+                levels: [[AS_IMPOSTOR, 1]; IMPOSTOR],
                 ..GpuVariant::default()
             };
             variant.take_shape(first, if planting.variants > 1 { UNGROWN_ALLOWANCE } else { 1.0 });
@@ -132,86 +113,52 @@ impl ResidentLods {
         resident
     }
 
-    pub fn batch_count(&self) -> usize {
-        self.batch_count as usize
-    }
-
-    /// The triangles of a frame that drew this many trees of each batch.
-    pub fn triangles(&self, trees_per_batch: &[u32]) -> u64 {
-        let draws =
-            self.residents.values().filter_map(|(_, draws)| draws.as_ref()).chain([&self.impostor_draws]);
-        draws
-            .map(|draws| draws.arguments.triangles() * u64::from(trees_per_batch[draws.batch as usize]))
-            .sum()
-    }
-
-    pub fn has_free_batch(&self) -> bool {
-        !self.free_batches.is_empty() || self.batch_count() < MAX_BATCHES
-    }
-
+    /// `sheet` is what was baked for it.
     pub fn add(&mut self, key: LodKey, resident: Resident, sheet: Option<&Sheet>) {
-        let origin = resident.region.as_ref().map(|region| region.origin).unwrap_or_default();
         let row = &mut self.variant_rows[key.variant].0;
         row.take_shape(&resident.geometry, 1.0);
-        let draws = if let Some(mesh) = &resident.mesh {
-            let cards = sheet.map_or(Vec::new(), |sheet| Sections::cards(sheet, origin));
-            let foliage = if sheet.is_some() {
-                0..cards.len() as u32 * INDICES_PER_CARD
-            } else {
-                mesh.parts[0].foliage.clone()
-            };
-            let index = self.free_batches.pop().unwrap_or_else(|| {
-                self.batch_count += 1;
-                self.batch_count - 1
-            });
-            Some(Draws::new(
-                &self.gpu,
-                &self.batch_layout,
-                &self.batches,
-                index,
-                Batch::new(mesh.parts[0].wood.end, foliage),
-                &cards,
-            ))
-        } else {
-            row.impostor_origin = origin.as_vec2();
-            row.impostor_tile = sheet.map_or(Vec2::ONE, |sheet| sheet.tiles[0].size.as_vec2());
-            None
-        };
-        self.bytes += resident.bytes;
-        self.residents.insert(key, (resident, draws));
-        self.widen_planting(key.variant);
-        self.publish(key.variant);
-    }
-
-    pub fn remove(&mut self, key: LodKey, atlas: &mut Atlas) {
-        let Some((resident, draws)) = self.residents.remove(&key) else { return };
-        self.bytes -= resident.bytes;
-        self.free_batches.extend(draws.map(|draws| draws.batch));
-        if let Some(region) = resident.region {
-            atlas.free(region);
+        if let (IMPOSTOR, Some(region), Some(sheet)) = (key.level, &resident.region, sheet) {
+            (row.impostor_origin, row.impostor_tile) =
+                (region.origin.as_vec2(), sheet.tiles[0].size.as_vec2());
         }
-        self.publish(key.variant);
+        self.bytes += resident.bytes;
+        self.residents.insert(key, resident);
+        self.widen_planting(key.variant);
+        self.publish(key);
     }
 
-    /// Points each level at its own batch, or else at that of the nearest level that is ready.
-    fn publish(&mut self, variant: usize) {
-        let own = |level: usize| {
-            self.residents
-                .get(&LodKey { level, variant })
-                .map(|(_, draws)| draws.as_ref().map_or(IMPOSTOR_BATCH, |draws| draws.batch))
-        };
-        let nearest = |wanted: usize| {
-            // Distant trees are many, so an impostor never falls back on anything costlier.
-            let choices = if wanted == IMPOSTOR { IMPOSTOR..LEVELS } else { 0..LEVELS };
-            choices
-                .rev()
-                .filter(|&level| own(level).is_some())
-                .min_by_key(|level| level.abs_diff(wanted))
-                .and_then(own)
-                .unwrap_or(NO_BATCH)
-        };
-        self.variant_rows[variant].0.batches = std::array::from_fn(nearest);
-        self.gpu.write(&self.variants, variant, &[self.variant_rows[variant].0]);
+    pub fn remove(&mut self, key: LodKey) -> Option<Resident> {
+        let resident = self.residents.remove(&key)?;
+        self.bytes -= resident.bytes;
+        self.publish(key);
+        Some(resident)
+    }
+
+    /// Rewrites the rows that depend on this level.
+    fn publish(&mut self, key: LodKey) {
+        let planting = self.planting_rows[self.variant_rows[key.variant].1].0;
+        let first = planting.first_variant as usize;
+        // The first variant's impostor stands in for all the others.
+        let count =
+            if key == (LodKey { level: IMPOSTOR, variant: first }) { planting.variant_count } else { 1 };
+        let variants = key.variant..key.variant + count as usize;
+        for variant in variants.clone() {
+            let resident = |level: usize, variant: usize| self.residents.get(&LodKey { level, variant });
+            let nearest = |wanted: usize| {
+                let ready = (0..LEVELS).rev().filter_map(|level| Some((level, resident(level, variant)?)));
+                let allocation =
+                    ready.min_by_key(|(level, _)| level.abs_diff(wanted))?.1.allocation.as_ref()?;
+                Some([allocation.parts.start, allocation.parts.len() as u32])
+            };
+            let levels = std::array::from_fn(|level| nearest(level).unwrap_or([AS_IMPOSTOR, 1]));
+            let impostor =
+                [variant, first].into_iter().find(|&variant| resident(IMPOSTOR, variant).is_some());
+            let row = &mut self.variant_rows[variant].0;
+            (row.levels, row.impostor_variant) =
+                (levels, impostor.map_or(NO_VARIANT, |variant| variant as u32));
+        }
+        let rows: Vec<_> = self.variant_rows[variants].iter().map(|row| row.0).collect();
+        self.gpu.write(&self.variants, key.variant, &rows);
     }
 
     /// Makes the planting's bounds hold this variant, however it is turned and scaled.

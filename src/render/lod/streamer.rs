@@ -11,11 +11,13 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use rayon::prelude::*;
 
 use super::build_job::{LazyVariant, LodBuildPlan, LodKey, VariantGeometry};
+use super::geometry_pool::{Allocation, GeometryPool};
 use super::residency::{Resident, ResidentLods};
-use crate::base::error::Result;
+use crate::base::background::Background;
+use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, Recorder, Timing};
-use crate::impostor::{Atlas, Bake, Baker};
-use crate::mesh::{Materials, Mesh, Mesher};
+use crate::impostor::{Atlas, Bake, Baker, Region};
+use crate::mesh::{Materials, Mesh, Mesher, Meshlets, PaintedLayers};
 use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable, VariantSharing};
 use crate::render::settings::{Lod, Settings};
 use crate::world::World;
@@ -34,7 +36,10 @@ pub struct LodStreamer {
     mesher: Mesher,
     baker: Baker,
     pub materials: Materials,
+    /// The first frames are drawn without the materials. No level is built before they are ready.
+    painting: Background<PaintedLayers>,
     pub atlas: Atlas,
+    pub pool: GeometryPool,
     pub resident: ResidentLods,
     /// The first variant of each planting.
     pub first_variants: Vec<Arc<VariantGeometry>>,
@@ -61,14 +66,24 @@ impl LodStreamer {
         // Plantings of one species share its textures.
         let texture_owner =
             |planting| world.plantings.iter().position(|other| other.has_textures_of(planting)).unwrap_or(0);
-        let textures = world.plantings.par_iter().enumerate().map(|(index, planting)| {
-            if texture_owner(planting) == index {
-                planting.species.textures(planting.growth.season)
-            } else {
-                Vec::new()
-            }
+        let painters: Vec<_> = (0..)
+            .zip(&world.plantings)
+            .map(|(index, planting)| {
+                (texture_owner(planting) == index).then(|| (planting.species.clone(), planting.growth.season))
+            })
+            .collect();
+        let counts =
+            painters.iter().map(|painter| painter.as_ref().map_or(0, |(species, _)| species.texture_count()));
+        let materials = Materials::blank(gpu, counts)?;
+        let painting = Background::new(move || {
+            PaintedLayers::new(
+                painters
+                    .into_par_iter()
+                    .flatten()
+                    .map(|(species, season)| species.textures(season))
+                    .collect(),
+            )
         });
-        let materials = Materials::new(gpu, textures.collect())?;
 
         let (mut variants, mut first_indices) = (Vec::new(), Vec::new());
         for (index, planting) in world.plantings.iter().enumerate() {
@@ -93,18 +108,21 @@ impl LodStreamer {
         } else {
             Atlas::WIDTH
         };
+        // `Lod::Mesh` has no budget: it is the reference that other levels are measured against.
+        let budget_bytes = if settings.lod == Lod::Mesh { u64::MAX } else { settings.memory_bytes };
         Ok(Self {
             gpu: gpu.clone(),
             mesher: Mesher::new(gpu),
             baker: Baker::new(gpu),
             materials,
+            painting,
             atlas: Atlas::new(gpu, atlas_width, settings.memory_bytes),
+            pool: GeometryPool::new(gpu, budget_bytes),
             resident: ResidentLods::new(gpu, world, &lod_tables, &first_variants),
             first_variants,
             lod_tables,
             variants,
-            // `Lod::Mesh` has no budget: it is the reference that other levels are measured against.
-            budget_bytes: if settings.lod == Lod::Mesh { u64::MAX } else { settings.memory_bytes },
+            budget_bytes,
             clock: 0,
             pinned: Vec::new(),
             requests: Vec::new(),
@@ -127,12 +145,21 @@ impl LodStreamer {
             .collect();
     }
 
-    /// Puts a ready-made mesh in the place of a level.
-    pub fn install_mesh(&mut self, key: LodKey, geometry: Arc<VariantGeometry>, mesh: Mesh) {
-        self.resident.remove(key, &mut self.atlas);
+    /// Puts a ready-made mesh in the place of the first variant's full one.
+    pub fn install_mesh(&mut self, mesh: &Mesh, meshlets: &Meshlets) -> Result<()> {
+        let (key, geometry) = (LodKey { level: 0, variant: 0 }, self.first_variants[0].clone());
+        self.receive_materials(true);
+        self.evict(key);
+        let mut recorder = Recorder::new(&self.gpu, Timing::Off);
+        let allocation = self.pool.allocate(&mut recorder, meshlets.count(), 0);
+        let allocation =
+            allocation.ok_or_else(|| Error::Limit("the mesh is too large for this GPU to draw".into()))?;
+        self.pool.write_meshlets(&mut recorder, &allocation, &geometry.specimen, mesh, meshlets);
+        recorder.submit();
         let resident =
-            Resident { geometry, mesh: Some(mesh), region: None, bytes: 0, last_wanted: self.clock };
+            Resident { geometry, allocation: Some(allocation), region: None, bytes: 0, last_wanted: 0 };
         self.install(key, resident, None);
+        Ok(())
     }
 
     /// Turns the culling passes' report into requests. For each variant and level, `wanted_px` holds
@@ -147,7 +174,7 @@ impl LodStreamer {
         let mut requests = Vec::new();
         for (px, key) in reported.chain(self.pinned.iter().map(|&key| (u32::MAX, key))) {
             match self.resident.residents.get_mut(&key) {
-                Some((resident, _)) => resident.last_wanted = self.clock,
+                Some(resident) => resident.last_wanted = self.clock,
                 None => requests.push((px, key)),
             }
         }
@@ -163,9 +190,9 @@ impl LodStreamer {
             .collect();
     }
 
-    /// Levels that are wanted and not yet ready.
+    /// Levels that are wanted and not yet ready. The materials count as one.
     pub fn pending(&self) -> usize {
-        self.requests.len() + self.started.len()
+        self.requests.len() + self.started.len() + usize::from(self.painting.is_pending())
     }
 
     /// Levels that are wanted and do not fit the memory budget.
@@ -192,8 +219,9 @@ impl LodStreamer {
     }
 
     fn work(&mut self, recorder: &mut Recorder, budget: f64, waits: bool) -> Result<f64> {
+        self.receive_materials(waits);
         let mut work = budget;
-        while work > 0.0 {
+        while work > 0.0 && !self.painting.is_pending() {
             self.start_workers();
             if let Some((key, resident, mut bake)) = self.baking.take() {
                 self.baker.advance(recorder, &mut bake, &self.materials, &self.atlas, &mut work);
@@ -218,6 +246,12 @@ impl LodStreamer {
         Ok(budget - work)
     }
 
+    fn receive_materials(&mut self, waits: bool) {
+        if let Some(painted) = self.painting.take(waits) {
+            self.materials.fill(&self.gpu, painted);
+        }
+    }
+
     fn start_workers(&mut self) {
         while let Some(key) = self.requests.pop_if(|_| self.started.len() < JOBS_IN_FLIGHT) {
             if self.resident.residents.contains_key(&key) || !self.started.insert(key) {
@@ -225,46 +259,85 @@ impl LodStreamer {
             }
             let (variant, sender) = (self.variants[key.variant].clone(), self.build_plans.0.clone());
             let lod_table = self.lod_tables[variant.planting].clone();
+            let silhouettes = self.materials.silhouettes.clone();
             // The send fails only when the renderer is gone, and nobody wants the result.
-            rayon::spawn_fifo(move || drop(sender.send((key, LodBuildPlan::new(key, &variant, &lod_table)))));
+            rayon::spawn_fifo(move || {
+                drop(sender.send((key, LodBuildPlan::new(key, &variant, &lod_table, &silhouettes))))
+            });
+        }
+    }
+
+    /// Finds room in the pool and the atlas, if it is there without evicting anything.
+    fn allocate(
+        &mut self,
+        recorder: &mut Recorder,
+        build_plan: &LodBuildPlan,
+    ) -> Option<(Option<Allocation>, Option<Region>)> {
+        if self.resident.bytes.saturating_add(build_plan.bytes()) > self.budget_bytes {
+            return None;
+        }
+        let sheet = build_plan.baked.as_ref().map(|(sheet, _)| sheet);
+        let card_count = sheet.map_or(0, |sheet| sheet.cards.len());
+        let allocation = match &build_plan.drawn {
+            Some((_, meshlets)) => Some(self.pool.allocate(recorder, meshlets.count(), card_count)?),
+            None => None,
+        };
+        match sheet.map(|sheet| self.atlas.allocate(recorder, sheet.size)) {
+            Some(None) => {
+                allocation.into_iter().for_each(|allocation| self.pool.free(allocation));
+                None
+            }
+            region => Some((allocation, region.flatten())),
         }
     }
 
     fn begin(&mut self, recorder: &mut Recorder, build_plan: LodBuildPlan, work: &mut f64) -> Result<()> {
         let (key, bytes) = (build_plan.key, build_plan.bytes());
-        let region = loop {
-            let fits = self.resident.bytes.saturating_add(bytes) <= self.budget_bytes
-                && (build_plan.drawn.is_none() || self.resident.has_free_batch());
-            match &build_plan.baked {
-                None if fits => break None,
-                Some((sheet, _)) if fits && let Some(region) = self.atlas.allocate(recorder, sheet.size) => {
-                    break Some(region);
-                }
-                _ => {}
+        let plans = build_plan
+            .drawn
+            .iter()
+            .map(|drawn| &drawn.0)
+            .chain(build_plan.baked.iter().map(|baked| &baked.1));
+        plans.into_iter().try_for_each(|plan| self.mesher.check_size(&build_plan.geometry.specimen, plan))?;
+        let (allocation, region) = loop {
+            if let Some(room) = self.allocate(recorder, &build_plan) {
+                break room;
             }
             let Some(unwanted) = self.lru_candidate() else {
                 self.started.remove(&key);
                 self.refused.insert(key);
                 return Ok(());
             };
-            self.resident.remove(unwanted, &mut self.atlas);
+            self.evict(unwanted);
         };
         let LodBuildPlan { geometry, drawn, baked, .. } = build_plan;
-        let mut build = |plan: &crate::mesh::Plan| {
+        let mut build = |recorder: &mut Recorder, plan: &crate::mesh::Plan| {
             *work -= WORK_PER_VERTEX * plan.vertex_count as f64 + WORK_PER_JOB;
             self.mesher.build(recorder, &geometry.specimen, plan)
         };
-        let mesh = drawn.as_ref().map(&mut build).transpose()?;
-        let bake = baked
-            .zip(region.as_ref())
-            .map(|((sheet, plan), region)| build(&plan).map(|source| Bake::new(sheet, source, region.origin)))
-            .transpose()?;
-        let resident = Resident { geometry, mesh, region, bytes, last_wanted: self.clock };
+        if let Some(((plan, meshlets), allocation)) = drawn.zip(allocation.as_ref()) {
+            let mesh = build(recorder, &plan)?;
+            self.pool.write_meshlets(recorder, allocation, &geometry.specimen, &mesh, &meshlets);
+        }
+        let mut bake = None;
+        if let Some(((sheet, plan), region)) = baked.zip(region.as_ref()) {
+            if let Some(allocation) = &allocation {
+                self.pool.write_cards(recorder, allocation, &sheet.cards_at(region.origin));
+            }
+            bake = Some(Bake::new(sheet, build(recorder, &plan)?, region.origin));
+        }
+        let resident = Resident { geometry, allocation, region, bytes, last_wanted: self.clock };
         match bake {
             Some(bake) => self.baking = Some((key, resident, bake)),
             None => self.install(key, resident, None),
         }
         Ok(())
+    }
+
+    fn evict(&mut self, key: LodKey) {
+        let Some(Resident { allocation, region, .. }) = self.resident.remove(key) else { return };
+        allocation.into_iter().for_each(|allocation| self.pool.free(allocation));
+        region.into_iter().for_each(|region| self.atlas.free(region));
     }
 
     fn install(&mut self, key: LodKey, resident: Resident, bake: Option<&Bake>) {
@@ -283,20 +356,15 @@ impl LodStreamer {
     /// Evicts at once, because a variant with few trees seldom needs a level again after leaving it.
     fn evict_unused_levels(&mut self, variant: usize) {
         for key in (0..IMPOSTOR).map(|level| LodKey { level, variant }) {
-            if self
-                .resident
-                .residents
-                .get(&key)
-                .is_some_and(|(resident, _)| resident.last_wanted < self.clock)
-            {
-                self.resident.remove(key, &mut self.atlas);
+            if self.resident.residents.get(&key).is_some_and(|resident| resident.last_wanted < self.clock) {
+                self.evict(key);
             }
         }
     }
 
     /// The least recently used level, unless the last frame used them all.
     fn lru_candidate(&self) -> Option<LodKey> {
-        let ages = self.resident.residents.iter().map(|(key, (resident, _))| (resident.last_wanted, *key));
+        let ages = self.resident.residents.iter().map(|(key, resident)| (resident.last_wanted, *key));
         ages.min().filter(|(last_wanted, _)| *last_wanted < self.clock).map(|(_, key)| key)
     }
 }

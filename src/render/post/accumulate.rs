@@ -17,7 +17,13 @@ impl Accumulator {
     pub fn new(gpu: &Gpu) -> Self {
         let layout = Layout::new(gpu, &[shaders::ACCUMULATE], 0);
         let pipeline = Raster::new(shaders::ACCUMULATE, &[&layout], &[HDR_FORMAT]).build(gpu);
-        Self { gpu: gpu.clone(), layout, pipeline, means: PingPong::new(gpu, "mean", HDR_FORMAT), frame_count: 0 }
+        Self {
+            gpu: gpu.clone(),
+            layout,
+            pipeline,
+            means: PingPong::new(gpu, "mean", HDR_FORMAT),
+            frame_count: 0,
+        }
     }
 
     /// Returns the mean so far.

@@ -2,6 +2,9 @@
 
 use glam::Vec2;
 
+/// The sequences start again after this many frames, while floats are still precise.
+pub const SAMPLING_PERIOD: u32 = 1024;
+
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Sampling {
     /// The offset from the pixel centres.
@@ -16,7 +19,7 @@ impl Sampling {
     /// The jitter follows the R2 sequence (Roberts, 2018). Each threshold steps by its own irrational
     /// number, so over time it covers 0 to 1 evenly and independently of the rest.
     pub fn of_frame(frame: u32) -> Self {
-        let step = (frame % 1024) as f32;
+        let step = (frame % SAMPLING_PERIOD) as f32;
         Self {
             jitter_px: (Vec2::new(0.754_877_7, 0.569_840_3) * step + 0.5).fract() - 0.5,
             dither_phase: (Vec2::new(0.618_034, 0.414_213_57) * step).fract(),

@@ -3,8 +3,9 @@
 
 use encase::ShaderType;
 use glam::{Mat4, UVec2, Vec2};
+use wgpu::TextureFormat::{Rgb10a2Unorm, Rgba8Unorm};
 
-use super::sampling::Sampling;
+use super::sampling::{SAMPLING_PERIOD, Sampling};
 use super::tonemap::Target;
 use super::{PingPong, draw_fullscreen};
 use crate::gpu::{Attachments, Filter, Gpu, Layout, Named, Raster, RasterPipeline, Recorder, Texture};
@@ -19,7 +20,7 @@ pub struct Reconstruction {
     pub jitter_px: Vec2,
     pub picture_size: Vec2,
     pub exposure_change: f32,
-    pub most_frames: f32,
+    pub frame_count: f32,
     pub is_still: u32,
     pub encodes_srgb: u32,
 }
@@ -39,7 +40,7 @@ pub struct Conditions {
 pub enum Output<'a> {
     /// Tone-mapped in the same pass.
     Display(Target<'a>),
-    /// Left in [`Taa::picture`], at this size.
+    /// Left in [`Taa::picture`], at this size. Only for a precise history.
     Hdr(UVec2),
 }
 
@@ -47,10 +48,14 @@ pub struct Taa {
     gpu: Gpu,
     guide_layout: Layout,
     upscale_layout: Layout,
-    guide: RasterPipeline,
+    guide_pipeline: RasterPipeline,
+    /// The entry points, which suit the formats.
+    fragment: &'static str,
     sampler: wgpu::Sampler,
     history: PingPong,
-    guides: [PingPong; 3],
+    guide: PingPong,
+    /// This frame's light, in a format that is quick to filter.
+    samples: Texture,
     /// Frames since the history was reset.
     frame_count: u32,
     /// The last frame's, with the jitter taken out of its projection.
@@ -58,16 +63,23 @@ pub struct Taa {
 }
 
 impl Taa {
-    pub fn new(gpu: &Gpu) -> Self {
+    /// A precise history keeps alpha, and can average hundreds of frames. It takes twice the bandwidth.
+    pub fn new(gpu: &Gpu, is_precise: bool) -> Self {
+        let (fragment, history, samples) =
+            if is_precise { ("float", HDR_FORMAT, HDR_FORMAT) } else { ("packed", Rgb10a2Unorm, Rgba8Unorm) };
         let guide_layout = Layout::new(gpu, &[shaders::TAA_GUIDE], 0);
+        let guide =
+            Raster { fragment, ..Raster::new(shaders::TAA_GUIDE, &[&guide_layout], &[HDR_FORMAT, samples]) };
         Self {
             gpu: gpu.clone(),
-            guide: Raster::new(shaders::TAA_GUIDE, &[&guide_layout], &[HDR_FORMAT; 3]).build(gpu),
+            guide_pipeline: guide.build(gpu),
+            fragment,
             guide_layout,
             upscale_layout: Layout::new(gpu, &[shaders::TAA_UPSCALE], 0),
             sampler: gpu.sampler(wgpu::AddressMode::ClampToEdge, Filter::Bilinear),
-            history: PingPong::new(gpu, "history", HDR_FORMAT),
-            guides: [(); 3].map(|()| PingPong::new(gpu, "guide", HDR_FORMAT)),
+            history: PingPong::new(gpu, "history", history),
+            guide: PingPong::new(gpu, "history guide", HDR_FORMAT),
+            samples: gpu.render_target("samples", UVec2::ONE, samples),
             frame_count: 0,
             previous: Conditions { exposure: 1.0, ..Conditions::default() },
         }
@@ -106,40 +118,44 @@ impl Taa {
             jitter_px,
             picture_size: picture_size.as_vec2(),
             exposure_change: conditions.exposure / self.previous.exposure,
-            most_frames: self.frame_count as f32 + 1.0,
+            frame_count: self.frame_count as f32 + 1.0,
             is_still: conditions.is_still.into(),
             encodes_srgb: display.is_some_and(|target| target.needs_srgb_encoding()).into(),
         });
         let shift = Vec2::new(2.0, -2.0) * jitter_px / view.size;
         self.previous = conditions.clone();
-        self.previous.view.clip_from_world = Mat4::from_translation(-shift.extend(0.0)) * view.clip_from_world;
-        self.frame_count = self.frame_count.saturating_add(1);
+        self.previous.view.clip_from_world =
+            Mat4::from_translation(-shift.extend(0.0)) * view.clip_from_world;
+        self.frame_count =
+            if self.frame_count < 2 * SAMPLING_PERIOD { self.frame_count } else { SAMPLING_PERIOD } + 1;
         self.history.advance(&self.gpu, picture_size);
-        self.guides.iter_mut().for_each(|guide| guide.advance(&self.gpu, targets.size));
+        self.guide.advance(&self.gpu, targets.size);
+        if self.samples.shape.size != targets.size {
+            self.samples = self.gpu.render_target("samples", targets.size, self.samples.shape.format);
+        }
 
-        let resources: [Named<'_>; 12] = [
+        let resources: [Named<'_>; 10] = [
             ("view", &recorder.uniform(view)),
             ("reconstruction", &reconstruction),
-            ("current", &targets.light),
+            ("light", &targets.light),
             ("depths", &targets.depth),
             ("motions", &targets.motion),
             ("history", &self.history.previous),
-            ("previous_guide", &self.guides[0].previous),
-            ("previous_mean", &self.guides[1].previous),
-            ("guide_motion", &self.guides[0].current),
-            ("guide_mean", &self.guides[1].current),
-            ("guide_spread", &self.guides[2].current),
+            ("previous_guide", &self.guide.previous),
+            ("guide", &self.guide.current),
+            ("samples", &self.samples),
             ("clamp_sampler", &self.sampler),
         ];
-        let colours = self.guides.each_ref().map(|guide| &guide.current.view);
+        let colours = [&self.guide.current.view, &self.samples.view];
         let pass = recorder.render("anti-alias", Attachments { colours: &colours, ..Attachments::default() });
-        draw_fullscreen(pass, &self.guide, &self.guide_layout.bind(&resources));
+        draw_fullscreen(pass, &self.guide_pipeline, &self.guide_layout.bind(&resources));
 
         let history = (&self.history.current.view, self.history.current.shape.format);
         let (colours, formats): (Vec<_>, Vec<_>) =
             [history].into_iter().chain(display.map(|target| (target.view, target.format))).unzip();
-        let fragment = if display.is_some() { "to_history_and_display" } else { "to_history" };
-        let upscale = Raster { fragment, ..Raster::new(shaders::TAA_UPSCALE, &[&self.upscale_layout], &formats) };
+        let fragment = if display.is_some() { self.fragment } else { "float_only" };
+        let upscale =
+            Raster { fragment, ..Raster::new(shaders::TAA_UPSCALE, &[&self.upscale_layout], &formats) };
         let pass = recorder.render("tone map", Attachments { colours: &colours, ..Attachments::default() });
         draw_fullscreen(pass, &upscale.build(&self.gpu), &self.upscale_layout.bind(&resources));
     }

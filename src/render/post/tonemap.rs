@@ -104,4 +104,3 @@ impl ToneMapper {
         draw_fullscreen(recorder.render("tone map", attachments), &raster.build(&self.gpu), &inputs);
     }
 }
-

@@ -8,11 +8,10 @@ use std::sync::Arc;
 pub use debug_lines::{LineEnd, Lines};
 pub use framing::{Framing, framed_plant, lone_plant};
 
-use super::lod::LodKey;
 use super::{Renderer, Settings};
 use crate::base::error::Result;
 use crate::gpu::Gpu;
-use crate::mesh::{Mesh, Specimen};
+use crate::mesh::{Mesh, Meshlets, Specimen};
 use crate::world::World;
 
 /// A renderer for a world from [`lone_plant`] or [`framed_plant`].
@@ -40,9 +39,8 @@ impl PlantPreview {
     }
 
     /// Draws this in place of the plant's full mesh.
-    pub fn replace_mesh(&mut self, mesh: Mesh) {
-        let Renderer { streamer, taa, .. } = &mut self.renderer;
-        streamer.install_mesh(LodKey { level: 0, variant: 0 }, streamer.first_variants[0].clone(), mesh);
-        taa.reset_history();
+    pub fn replace_mesh(&mut self, mesh: &Mesh, meshlets: &Meshlets) -> Result<()> {
+        self.renderer.taa.reset_history();
+        self.renderer.streamer.install_mesh(mesh, meshlets)
     }
 }

@@ -32,7 +32,9 @@ impl Grass {
         let layout = wgpu::VertexBufferLayout {
             array_stride: size_of::<Tuft>() as u64,
             step_mode: wgpu::VertexStepMode::Instance,
-            attributes: &const { wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x3, 3 => Float16x2] },
+            attributes: &const {
+                wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x3, 3 => Float16x2]
+            },
         };
         let cell_count = preset.grass_cells.pow(2) as usize;
         Self {

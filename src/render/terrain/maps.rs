@@ -24,8 +24,11 @@ pub struct TerrainMaps {
     pub noise: Texture,
 }
 
-impl TerrainMaps {
-    pub fn new(gpu: &Gpu, terrain: &Heightfield, canopy: &Canopy) -> Self {
+/// The texels of [`TerrainMaps::map`].
+pub struct GroundMap(Vec<[u8; 4]>);
+
+impl GroundMap {
+    pub fn new(terrain: &Heightfield, canopy: &Canopy) -> Self {
         let side = terrain.cells + 1;
         let texel = |index: u32| {
             let corner = UVec2::new(index % side, index / side).as_ivec2();
@@ -40,7 +43,22 @@ impl TerrainMaps {
             let cover = canopy.cover_at(corner.as_vec2() / terrain.cells as f32);
             [0.5 + 0.5 * normal.x, 0.5 + 0.5 * normal.z, 0.5 + 1.5 * hollow, cover].map(byte_from_unit)
         };
-        let map: Vec<[u8; 4]> = (0..side * side).into_par_iter().map(texel).collect();
+        Self((0..side * side).into_par_iter().map(texel).collect())
+    }
+}
+
+impl TerrainMaps {
+    /// Starts making the noise on another thread, so that `new` need not wait as long.
+    pub fn prepare() {
+        rayon::spawn(|| _ = LazyLock::force(&NOISE));
+    }
+
+    pub fn set_map(&self, gpu: &Gpu, map: &GroundMap) {
+        gpu.write_texels(&self.map, 0, 0, &map.0);
+    }
+
+    pub fn new(gpu: &Gpu, terrain: &Heightfield, map: &GroundMap) -> Self {
+        let side = terrain.cells + 1;
         Self {
             heights: gpu.upload_texture(
                 "heights",
@@ -48,7 +66,7 @@ impl TerrainMaps {
                 TextureFormat::R32Float,
                 &terrain.heights,
             ),
-            map: gpu.upload_texture("ground map", UVec2::splat(side), TextureFormat::Rgba8Unorm, &map),
+            map: gpu.upload_texture("ground map", UVec2::splat(side), TextureFormat::Rgba8Unorm, &map.0),
             noise: noise_texture(gpu),
         }
     }

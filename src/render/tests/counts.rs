@@ -48,9 +48,10 @@ fn foliage_fragments_count_every_layer_whether_or_not_it_is_hidden() {
     let mut renderer = Renderer::new(for_tests(), Arc::new(world), settings).unwrap();
     // The picture is 4 m across at the first card, which hides the other two.
     let camera = Camera::looking_at(Vec3::new(0.0, 1.0, 10.0), Vec3::Y, 2.0 * 0.2f32.atan().to_degrees());
-    let counts =
-        renderer.foliage_fragments_per_pixel(&Shot { camera, time_s: 0.0 }, UVec2::splat(256), drop).unwrap();
-    assert_eq!(counts, [1.0 / 4.0 + 1.0 / 16.0 + 1.0 / 64.0, 0.0, 0.0, 0.0]);
+    let counts = renderer
+        .foliage_fragments_per_pixel(&Shot { camera, time_s: 0.0 }, UVec2::splat(256), 1.0, drop)
+        .unwrap();
+    assert_eq!(counts, [1.0 / 4.0 + 1.0 / 16.0 + 1.0 / 64.0, 0.0, 0.0, 0.0, 0.0]);
 }
 
 #[test]
@@ -59,9 +60,9 @@ fn specks_cover_about_as_many_pixels_as_the_impostors_that_they_replace() {
         let mut renderer = scene_renderer(WOOD, Settings { min_trees_for_specks, ..Settings::default() });
         // A long lens keeps the trees upright on screen. A speck that leans visits the box round its quad.
         let camera = Camera::looking_at(Vec3::new(0.0, 1500.0, 1500.0), Vec3::ZERO, 10.0);
-        renderer.foliage_fragments_per_pixel(&Shot { camera, time_s: 0.0 }, SIZE, drop).unwrap()
+        renderer.foliage_fragments_per_pixel(&Shot { camera, time_s: 0.0 }, SIZE, 1.0, drop).unwrap()
     };
-    let ([_, _, no_impostors, specks], [_, _, impostors, no_specks]) = (counts(0), counts(usize::MAX));
+    let ([_, _, no_impostors, specks, _], [_, _, impostors, no_specks, _]) = (counts(0), counts(usize::MAX));
     assert!(no_impostors == 0.0 && no_specks == 0.0 && specks > 0.1);
     assert!((specks / impostors - 1.0).abs() < 0.05, "{specks} and {impostors}");
 }

@@ -1,4 +1,4 @@
-//! The culling passes against a plain CPU twin, which looks at every tree, with no clusters and no pyramid.
+//! The culling passes against a plain CPU twin, which looks at every tree, with no hierarchy and no pyramid.
 
 use std::collections::BTreeMap;
 
@@ -8,14 +8,15 @@ use super::*;
 use crate::gpu::twin::hash_unit;
 use crate::gpu::{Recorder, Timing};
 use crate::render::bindings::uniforms::View;
-use crate::render::cull::instances::pack_scale_yaw_and_seed;
+use crate::render::cull::hierarchy::pack_scale_yaw_and_seed;
+use crate::render::cull::lists::{Drawn, List};
 use crate::render::cull::phases::ALL_AT_ONCE;
-use crate::render::cull::{Culling, VisibleInstance};
+use crate::render::cull::{Culling, Job};
 use crate::render::lod::levels::IMPOSTOR;
-use crate::render::lod::{Batch, GpuPlanting, GpuVariant};
+use crate::render::lod::{GpuPlanting, GpuVariant};
 use crate::render::shaders::{
-    BOUNDS_MARGIN, DISSOLVE_SHARE, FADE_WIDTH, HIZ_BLOCK, LEVEL_SPREAD, MIN_CASTER_PX,
-    SCALE_STEPS_PER_DOUBLING, SPECK_BATCH,
+    AS_IMPOSTOR, BOUNDS_MARGIN, DISSOLVE_SHARE, FADE_WIDTH, HIZ_BLOCK, LEVEL_SPREAD, MIN_CASTER_PX,
+    SCALE_STEPS_PER_DOUBLING,
 };
 
 const SCENE: &str = "view_distance = 420
@@ -30,7 +31,7 @@ const SCENE: &str = "view_distance = 420
 /// Tall, so that the trees pass through every kind of level.
 const SIZE: UVec2 = UVec2::new(500, 700);
 
-/// For each tree, by its index in the twin, and each batch that draws it: the dither range that it takes.
+/// For each tree, by its index in the twin, and each level that draws it, by its first part: the dither range that it takes.
 type Listing = BTreeMap<(usize, u32), Vec2>;
 
 struct Tree {
@@ -112,22 +113,22 @@ fn twin_listing(trees: &[Tree], view: &View) -> Listing {
         } else {
             1.0
         };
+        let first_part = |level: usize| tree.variant.levels.get(level).map_or(AS_IMPOSTOR, |parts| parts[0]);
         let parts = [
-            (tree.variant.batches[level], Vec2::new(0.0, finer_end)),
-            (tree.variant.batches[coarser], Vec2::new(finer_end, quad_end)),
-            (SPECK_BATCH, Vec2::new(quad_end, 1.0)),
+            (first_part(level), Vec2::new(0.0, finer_end)),
+            (first_part(coarser), Vec2::new(finer_end, quad_end)),
         ];
         listing.extend(
             parts
                 .into_iter()
                 .filter(|(_, fade)| fade.y > fade.x)
-                .map(|(batch, fade)| ((index, batch), presence * fade)),
+                .map(|(level, fade)| ((index, level), presence * fade)),
         );
     }
     listing
 }
 
-/// Checks too that each batch's draw covers its trees, and that they are sorted from near to far.
+/// Specks are in no list.
 fn gpu_listing(
     renderer: &Renderer,
     shot: &Shot,
@@ -135,37 +136,25 @@ fn gpu_listing(
     view: &View,
     tests_occlusion: bool,
 ) -> Listing {
-    let Renderer { gpu, culler, streamer, .. } = renderer;
+    let Renderer { gpu, culler, targets, .. } = renderer;
     let mut recorder = Recorder::new(gpu, Timing::Off);
-    if tests_occlusion {
-        renderer.hiz.build(&mut recorder, &renderer.targets);
-    }
+    recorder.encoder.clear_buffer(&culler.lists.entries, 0, None);
+    targets.hiz.build(&mut recorder, "pyramid", &targets.depth.view, UVec2::ZERO, SIZE);
     let (frame, uniform) = (recorder.uniform(&renderer.frame_uniform(shot)), recorder.uniform(view));
-    let culling = Culling { tests_occlusion: tests_occlusion.into(), ..Culling::of(&ALL_AT_ONCE) };
-    culler.run(&mut recorder, "cull", &renderer.globals(&frame, &uniform), &streamer.resident, culling);
+    let culling = Culling { tests_occlusion: tests_occlusion.into(), ..Culling::new(Job::List, ALL_AT_ONCE) };
+    culler.run(&mut recorder, "cull", &renderer.globals(&frame, &uniform, &targets.hiz), culling);
     recorder.submit();
-    let batches: Vec<Batch> =
-        gpu.read_buffer(&streamer.resident.batches, streamer.resident.batch_count()).unwrap();
-    let sorted: Vec<VisibleInstance> = gpu
-        .read_buffer(&culler.sorted, batches.iter().map(|batch| batch.listed_count as usize).sum())
-        .unwrap();
+    // The last two lists are of impostors, and of trees whose parts are still to be culled.
+    let entries: Vec<Drawn> =
+        gpu.read_buffer(&culler.lists.entries, (List::ALL.len() + 1) * culler.lists.capacity).unwrap();
+    let whole_trees = &entries[List::Impostors as usize * culler.lists.capacity..];
 
     let mut listing = Listing::new();
-    for (batch_index, batch) in (0..).zip(&batches) {
-        let instances =
-            if batch_index == SPECK_BATCH { batch.listed_count.min(1) } else { batch.listed_count };
-        assert_eq!([batch.first_drawn, batch.foliage.instance_count], [batch.first_listed, instances]);
-        let mut farthest_m = 0.0f32;
-        for words in &sorted[batch.first_listed as usize..][..batch.listed_count as usize] {
-            let position = Vec3::from([0, 1, 2].map(|axis| f32::from_bits(words[axis])));
-            let index = trees.iter().position(|tree| tree.position.abs_diff_eq(position, 0.01)).unwrap();
-            let fade = UVec2::new(words[8] & 0xffff, words[8] >> 16).as_vec2() / 65535.0;
-            assert!(listing.insert((index, batch_index), fade).is_none(), "tree {index} is listed twice");
-            // The bands of distance are a quarter of a doubling wide, from 8 m on.
-            let distance_m = view.eye.distance(trees[index].centre).max(8.0);
-            assert!(distance_m * 1.2 > farthest_m, "batch {batch_index} is out of order");
-            farthest_m = farthest_m.max(distance_m);
-        }
+    for words in whole_trees.iter().filter(|words| words[3] != 0) {
+        let position = Vec3::from([0, 1, 2].map(|axis| f32::from_bits(words[axis])));
+        let index = trees.iter().position(|tree| tree.position.abs_diff_eq(position, 0.01)).unwrap();
+        let fade = UVec2::new(words[8] & 0xffff, words[8] >> 16).as_vec2() / 65535.0;
+        assert!(listing.insert((index, words[12]), fade).is_none(), "tree {index} is listed twice");
     }
     listing
 }
@@ -175,17 +164,13 @@ fn the_gpu_lists_the_trees_levels_and_fades_that_the_twin_does() {
     let (renderer, shot, trees) = prepare("ground");
     let views = [
         renderer.camera_view(&shot, SIZE, SIZE),
-        renderer.shadows.view_for(2, &renderer.shadow_inputs(&shot)),
+        renderer.shadows.whole_views(&renderer.shadow_inputs(&shot)).remove(2),
     ];
-    for (view, fewest_batches) in views.iter().zip([5, 1]) {
+    for (view, fewest_levels) in views.iter().zip([5, 1]) {
         let (found, wanted) =
             (gpu_listing(&renderer, &shot, &trees, view, false), twin_listing(&trees, view));
-        let batches: std::collections::BTreeSet<_> = wanted.keys().map(|key| key.1).collect();
-        assert!(
-            wanted.len() > 300 && batches.len() >= fewest_batches,
-            "{} trees in {batches:?}",
-            wanted.len()
-        );
+        let levels: std::collections::BTreeSet<_> = wanted.keys().map(|key| key.1).collect();
+        assert!(wanted.len() > 300 && levels.len() >= fewest_levels, "{} trees in {levels:?}", wanted.len());
         let differs = |key: &&(usize, u32)| {
             found.get(key).zip(wanted.get(key)).is_none_or(|(a, b)| !a.abs_diff_eq(*b, 0.01))
         };
@@ -206,7 +191,7 @@ fn the_pyramid_holds_the_farthest_depths_and_only_hidden_trees_are_culled() {
 /// Returns how many trees had to be culled.
 fn check_occlusion(camera: &str) -> u32 {
     let (renderer, shot, trees) = prepare(camera);
-    let view = renderer.camera_view(&shot, SIZE, SIZE);
+    let view = View { speck_px: 0.0, group_px: 0.0, ..renderer.camera_view(&shot, SIZE, SIZE) };
     let [all, kept] =
         [false, true].map(|tests_occlusion| gpu_listing(&renderer, &shot, &trees, &view, tests_occlusion));
 
@@ -218,10 +203,13 @@ fn check_occlusion(camera: &str) -> u32 {
         let pixels = (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| (x, y)));
         pixels.map(|pixel| f32::from_le_bytes(depth[pixel].0)).fold(1.0, f32::min)
     };
-    for mip in 0..renderer.targets.hiz.shape.mips {
+    for mip in (0..renderer.targets.hiz.pyramid.shape.mips).step_by(2) {
         let side = HIZ_BLOCK << mip;
-        for (x, y, texel) in read(&renderer.targets.hiz, mip).enumerate_pixels() {
+        for (x, y, texel) in read(&renderer.targets.hiz.pyramid, mip).enumerate_pixels() {
             let low = UVec2::new(x, y) * side;
+            if low.cmpge(SIZE).any() {
+                continue;
+            }
             assert_eq!(f32::from_le_bytes(texel.0), farthest(low, low + side - 1), "mip {mip} at {x}, {y}");
         }
     }
@@ -243,10 +231,8 @@ fn check_occlusion(camera: &str) -> u32 {
     for key in all.keys() {
         let tree = &trees[key.0];
         assert!(kept.contains_key(key) || is_hidden(tree, 0.0), "tree {} shows, but is culled", key.0);
-        // A far tree is tested in the finest mip.
-        if tree.size_m * view.px_per_m / view.eye.distance(tree.centre) < 40.0
-            && is_hidden(tree, 2.0 * HIZ_BLOCK as f32)
-        {
+        // A far tree is tested in texels of at most 16 pixels.
+        if tree.size_m * view.px_per_m / view.eye.distance(tree.centre) < 120.0 && is_hidden(tree, 32.0) {
             assert!(!kept.contains_key(key), "tree {} is hidden, but is kept", key.0);
             plainly_hidden += 1;
         }

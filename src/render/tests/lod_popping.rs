@@ -77,7 +77,7 @@ fn from_speck_to_impostor() {
 
 #[test]
 fn from_impostor_through_sections_to_mesh() {
-    assert_smooth([95.0, 440.0], 1.0, 3);
+    assert_smooth([95.0, 440.0], 1.0, 2);
 }
 
 /// At a quarter of the size, for speed. That shows a change more, since the tree moves less.

@@ -2,14 +2,14 @@
 
 use super::*;
 use crate::base::colour::{bytes_from_linear, linear_from_bytes};
-use crate::render::lod::levels::{IMPOSTOR, LEVELS};
+use crate::render::lod::levels::{IMPOSTOR, LEVEL_NAMES};
 
 fn from_camera(renderer: &mut Renderer, name: &str, size: UVec2, samples: u32) -> RgbaImage {
     picture(renderer, renderer.world.camera(Some(name)).unwrap(), size, Some(samples))
 }
 
 /// The ground camera's picture, and how many trees a frame draws at each level.
-fn drawn_from_the_ground(renderer: &mut Renderer, size: UVec2) -> (RgbaImage, [u32; LEVELS + 1]) {
+fn drawn_from_the_ground(renderer: &mut Renderer, size: UVec2) -> (RgbaImage, [u32; LEVEL_NAMES.len()]) {
     let shot = Shot { camera: renderer.world.camera(Some("ground")).unwrap(), time_s: 0.0 };
     let picture = picture(renderer, shot.camera, size, Some(1));
     live_frame(renderer, &shot, size, Duration::ZERO);
@@ -42,15 +42,6 @@ fn near_trees_are_culled_behind_nearer_ones() {
     });
     assert!(2 * culled_count < all_count, "{all_count} and {culled_count} trees");
     assert!(all == culled, "they differ by {}", mean_difference(&all, &culled));
-}
-
-#[test]
-fn more_trees_than_the_list_can_hold_are_an_error() {
-    let mut renderer = scene_renderer(WOOD, Settings::default());
-    renderer.culler.largest_capacity = 100;
-    let shot = Shot { camera: renderer.world.camera(Some("aerial")).unwrap(), time_s: 0.0 };
-    let error = renderer.still(&shot, SIZE, Some(1), drop).unwrap_err().to_string();
-    assert!(error.contains("trees are in view, and this GPU's buffers can list 100"), "{error}");
 }
 
 #[test]

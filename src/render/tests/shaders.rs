@@ -7,10 +7,13 @@ use crate::gpu::Shader;
 use crate::gpu::layout_check::{Module, assert_pod, assert_uniform};
 use crate::impostor::SectionCard;
 use crate::render::bindings::uniforms::{Frame, View};
-use crate::render::cull::instances::Cluster;
-use crate::render::cull::{Culling, DrawSlice, Entry, Feedback, VisibleInstance};
-use crate::render::lod::{Batch, GpuPlanting, GpuVariant};
-use crate::render::post::taa::Accumulation;
+use crate::render::cull::hierarchy::Node;
+use crate::render::cull::hiz::Reduction;
+use crate::render::cull::lists::Drawn;
+use crate::render::cull::{Culling, Feedback, Work};
+use crate::render::lod::geometry_pool::{Packing, Part};
+use crate::render::lod::{GpuPlanting, GpuVariant};
+use crate::render::post::taa::Reconstruction;
 use crate::render::post::tonemap::ToneMapping;
 use crate::render::shaders;
 use crate::render::terrain::grass::{GrassGrid, Tuft};
@@ -81,7 +84,8 @@ fn shared_structs_match_the_shaders() {
             terrain_cells,
             terrain_mirrors,
             datum_m,
-            leaf_shade_m
+            leaf_shade_m,
+            previous_time_s
         }
     );
     assert_uniform!(
@@ -102,23 +106,27 @@ fn shared_structs_match_the_shaders() {
             size,
             dither_origin,
             dither_phase,
-            speck_px
+            speck_px,
+            group_px,
+            mip_bias
         }
     );
     assert_uniform!(
         cull,
         Culling {
-            cluster_count,
-            batch_count,
+            near,
+            far,
+            round,
+            round_count,
             capacity,
+            job,
             tests_occlusion,
-            counting,
-            tints_levels,
-            near_px,
-            far_px
+            is_counted,
+            counts_fragments,
+            tints_levels
         }
     );
-    assert_pod!(cull, Cluster { low, first_tree, extent, members });
+    assert_pod!(cull, Node { low, first, extent, members, ground, tree_count, scales, roughness_m });
     assert_pod!(
         cull,
         GpuPlanting {
@@ -128,6 +136,7 @@ fn shared_structs_match_the_shaders() {
             size_m,
             view_distance_m,
             first_variant,
+            variant_count,
             by_distance,
             thresholds
         }
@@ -142,38 +151,67 @@ fn shared_structs_match_the_shaders() {
             impostor_origin,
             impostor_tile,
             impostor_views,
-            batches
+            impostor_variant,
+            levels
         }
     );
-    assert_pod!(cull, Batch { wood, foliage, first_drawn, first_listed, listed_count });
-    let fill_draws = Module::parse(shaders::FILL_DRAWS);
-    assert_uniform!(fill_draws, DrawSlice { triangles, batch_count });
-    let fragments = Module::parse(shaders::SPLAT_COUNT);
-    assert!(
-        fragments.layout_of("Fragments").0.iter().map(|member| member.0).eq(crate::render::FOLIAGE_KINDS)
-    );
-    assert_eq!(
-        [cull.size_of("VisibleInstance"), cull.size_of("Entry")],
-        [size_of::<VisibleInstance>(), size_of::<Entry>()]
-    );
+    assert_pod!(cull, Part { centre, index, half_extent, list_and_triangles });
+    assert_eq!(cull.size_of("Drawn"), size_of::<Drawn>());
+    let [pack, hiz, compact, meshes] =
+        [shaders::PACK_MESHLETS, shaders::HIZ_BUILD, shaders::COMPACT, shaders::MESHES].map(Module::parse);
+    assert_uniform!(pack, Packing { centre, size_m, first_meshlet, first_part, wood_count, meshlet_count });
+    assert_uniform!(hiz, Reduction { origin, size, square_side });
+    let work = [Work::Clusters, Work::Groups, Work::ResolveSpecks, Work::ResolveGroups];
+    assert!(compact.layout_of("IndirectWork").0.iter().map(|member| member.1).eq(work.map(|it| it as usize)));
+    let rasterised = crate::render::FOLIAGE_KINDS.into_iter().take(3);
+    assert!(meshes.layout_of("Fragments").0.iter().map(|member| member.0).eq(rasterised));
     let words = [
-        ("longest_list", Feedback::LONGEST_LIST),
-        ("most_triangles", Feedback::MOST_TRIANGLES),
+        ("lengths", 0),
+        ("entries", Feedback::MOST_ENTRIES - 1),
+        ("most_entries", Feedback::MOST_ENTRIES),
         ("trees_in_view", Feedback::TREES_IN_VIEW),
+        ("triangles", Feedback::TRIANGLES),
         ("trees_per_level", Feedback::TREES_PER_LEVEL),
-        ("trees_per_batch", Feedback::TREES_PER_BATCH),
+        ("specks", Feedback::SPECKS),
+        ("grouped_trees", Feedback::GROUPED_TREES),
+        ("speck_fragments", Feedback::SPECK_FRAGMENTS),
+        ("group_fragments", Feedback::GROUP_FRAGMENTS),
         ("wanted_px", Feedback::WANTED_PX),
     ];
     assert_eq!(cull.layout_of("Feedback").0, words.map(|(name, word)| (name, 4 * word)));
 
     let [sections, grass, accumulate, present] =
-        [shaders::SECTIONS, shaders::GRASS_PLACE, shaders::TAA, shaders::TONEMAP].map(Module::parse);
+        [shaders::SECTIONS, shaders::GRASS_PLACE, shaders::TAA_GUIDE, shaders::TONEMAP].map(Module::parse);
     assert_pod!(
         sections,
-        SectionCard { centre, texels, x_axis, x_tile, y_axis, y_tile, z_axis, z_tile, coverage }
+        SectionCard {
+            centre,
+            texels,
+            x_axis,
+            x_tile,
+            y_axis,
+            y_tile,
+            z_axis,
+            z_tile,
+            coverage,
+            number,
+            count,
+            shade
+        }
     );
     assert_uniform!(grass, GrassGrid { cells_per_side, cell_m });
     assert_eq!(grass.size_of("Tuft"), size_of::<Tuft>());
-    assert_uniform!(accumulate, Accumulation { previous_from_ray, jitter_px, share });
+    assert_uniform!(
+        accumulate,
+        Reconstruction {
+            previous_from_ray,
+            jitter_px,
+            picture_size,
+            exposure_change,
+            frame_count,
+            is_still,
+            encodes_srgb
+        }
+    );
     assert_uniform!(present, ToneMapping { size, samples_per_side, encodes_srgb, callers_depth });
 }

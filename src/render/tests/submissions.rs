@@ -1,66 +1,46 @@
 //! How a frame uses the device: the size of its submissions, what it allocates, and reloaded shaders.
 
 use super::*;
-use crate::gpu::{Recorder, Shader, Timing};
-use crate::render::cull::Culling;
-use crate::render::cull::phases::ALL_AT_ONCE;
-use crate::render::lod::Batch;
+use crate::gpu::{Shader, Timing};
 
 const GROVE: &str = "terrain = { size = 60, height = 0 }
     plants = [{ species = 'honda', count = 60, variants = 3, steps = 6 }, { species = 'fern', count = 40, variants = 2 }]";
-const SLICE_TRIANGLES: f32 = 50_000.0;
+const SMALL_CAPACITY: usize = 1500;
 
-fn meshes() -> Settings {
-    Settings { lod: Lod::Mesh, ..Settings::default() }
+fn with_lists_of(capacity: usize, scene: &str, lod: Lod) -> Renderer {
+    let mut renderer = scene_renderer(scene, Settings { lod, ..Settings::default() });
+    (renderer.culler.lists.capacity, renderer.culler.lists.largest_capacity) = (capacity, capacity);
+    renderer
 }
 
 #[test]
-fn a_heavy_frame_is_drawn_in_slices_that_together_hold_every_tree_once() {
-    let mut renderer = scene_renderer(GROVE, meshes());
-    let shot = shot_from(&renderer, "aerial");
-    let whole = renderer.still(&shot, SIZE, Some(1), drop).unwrap();
-    renderer.culler.triangles_per_slice = SLICE_TRIANGLES;
-    renderer.forget_earlier_frames();
-    let sliced = renderer.still(&shot, SIZE, Some(1), drop).unwrap();
-    assert!(mean_difference(&whole, &sliced) < 0.01, "{}", mean_difference(&whole, &sliced));
-
-    let Renderer { gpu, culler, streamer, .. } = &renderer;
-    let mut recorder = Recorder::new(gpu, Timing::Off);
-    let frame = recorder.uniform(&renderer.frame_uniform(&shot));
-    let view = recorder.uniform(&renderer.camera_view(&shot, SIZE, SIZE));
-    culler.run(
-        &mut recorder,
-        "cull",
-        &renderer.globals(&frame, &view),
-        &streamer.resident,
-        Culling::of(&ALL_AT_ONCE),
-    );
-    let mut slices: Vec<Vec<Batch>> = Vec::new();
-    culler.for_each_slice(&mut recorder, "cull", &streamer.resident, |recorder, _| {
-        recorder.flush();
-        slices.push(gpu.read_buffer(&streamer.resident.batches, streamer.resident.batch_count()).unwrap());
-    });
-    let triangles = |slice: &[Batch]| {
-        slice.iter().map(|batch| batch.triangles() * u64::from(batch.wood.instance_count)).sum::<u64>()
-    };
-    let largest_tree = slices[0].iter().map(Batch::triangles).max().unwrap();
-    assert!(slices.iter().filter(|slice| triangles(slice) > 0).count() > 4);
-    assert!(slices.iter().all(|slice| triangles(slice) < SLICE_TRIANGLES as u64 + largest_tree));
-    for (index, batch) in slices[0].iter().enumerate() {
-        let drawn = slices
-            .iter()
-            .map(|slice| slice[index])
-            .flat_map(|it| it.first_drawn..it.first_drawn + it.wood.instance_count);
-        assert!(drawn.eq(batch.first_listed..batch.first_listed + batch.listed_count), "batch {index}");
+fn more_than_the_lists_hold_is_drawn_in_rounds_that_together_hold_every_tree_once() {
+    for (scene, lod, capacity) in [(GROVE, Lod::Mesh, SMALL_CAPACITY), (WOOD, Lod::Impostor, 200)] {
+        let mut renderers = [1 << 15, capacity].map(|capacity| with_lists_of(capacity, scene, lod));
+        let shot = shot_from(&renderers[0], "aerial");
+        let [whole, in_rounds] = renderers.each_mut().map(|renderer| {
+            let picture = renderer.still(&shot, SIZE, Some(1), drop).unwrap();
+            let round_count = renderer.culler.lists.round_count;
+            live_frame(renderer, &shot, SIZE, Duration::ZERO);
+            (picture, round_count, renderer.statistics().triangles)
+        });
+        assert!(whole.1 == 1 && in_rounds.1 > 4, "{} and {} rounds", whole.1, in_rounds.1);
+        assert!(
+            mean_difference(&whole.0, &in_rounds.0) < 0.01,
+            "{}",
+            mean_difference(&whole.0, &in_rounds.0)
+        );
+        assert_eq!(whole.2, in_rounds.2);
     }
 }
 
 #[test]
 fn a_real_time_frame_that_is_suddenly_heavy_is_cut_short_and_the_next_is_whole() {
-    let mut renderer = scene_renderer(GROVE, meshes());
+    let mut renderer = scene_renderer(GROVE, Settings { lod: Lod::Mesh, ..Settings::default() });
     let shot = shot_from(&renderer, "aerial");
-    let whole = renderer.still(&shot, SIZE, Some(1), drop).unwrap();
-    renderer.culler.triangles_per_slice = SLICE_TRIANGLES;
+    renderer.build_all_blocking(&shot, SIZE, drop).unwrap();
+    let whole = live_frame(&mut renderer, &shot, SIZE, Duration::ZERO);
+    (renderer.culler.lists.capacity, renderer.culler.lists.largest_capacity) = (500, 500);
     let [first, second] = [(); 2].map(|()| {
         renderer.taa.reset_history();
         mean_difference(&whole, &live_frame(&mut renderer, &shot, SIZE, Duration::ZERO))
@@ -69,11 +49,10 @@ fn a_real_time_frame_that_is_suddenly_heavy_is_cut_short_and_the_next_is_whole()
 }
 
 #[test]
-fn a_frame_too_heavy_for_any_number_of_slices_is_refused() {
-    let mut renderer = scene_renderer(GROVE, meshes());
-    renderer.culler.triangles_per_slice = 10.0;
+fn a_frame_too_heavy_for_any_number_of_rounds_is_refused() {
+    let mut renderer = with_lists_of(3, GROVE, Lod::Mesh);
     let error = renderer.still(&shot_from(&renderer, "aerial"), SIZE, Some(1), drop).unwrap_err().to_string();
-    assert!(error.contains("triangles, and a frame's limit is 10240; use a coarser"), "{error}");
+    assert!(error.contains("a frame's limit of 262144 triangles; use a coarser"), "{error}");
 }
 
 #[test]
@@ -91,7 +70,7 @@ fn frames_create_no_buffers_or_textures() {
         live_frame(&mut renderer, &Shot { time_s, ..shot }, SIZE, Duration::ZERO);
         gpu.allocation_count()
     });
-    assert!(renderer.statistics().cascades_drawn > 0);
+    assert!(renderer.statistics().shadow_tiles > 0);
     assert_eq!(counts[3] - counts[1], 2, "only `live_frame`'s own screen is new");
 }
 

@@ -7,70 +7,62 @@ use wgpu::{BufferUsages, CompareFunction};
 
 use super::{Pipelines, TreePass};
 use crate::base::error::Result;
-use crate::gpu::{Attachments, Buffer, Gpu, Kernel, Layout, Raster, Recorder};
+use crate::gpu::{Attachments, Buffer, Gpu, Layout, Raster, Recorder};
 use crate::render::bindings::globals::Globals;
 use crate::render::bindings::targets::Targets;
-use crate::render::cull::{Culler, SPECK_GROUPS_OFFSET};
-use crate::render::lod::ResidentLods;
-use crate::render::shaders::{self, FRAGMENT_COUNTERS};
+use crate::render::cull::Feedback;
+use crate::render::cull::lists::{DrawLists, List};
+use crate::render::shaders::{self, SPREAD_COUNTERS};
 
-/// In the order of the fields of `Fragments` in `shaders/render/trees/overdraw.inc.wgsl`.
-pub const FOLIAGE_KINDS: [&str; 4] = ["meshes", "sections", "impostors", "specks"];
+/// The first three are the fields of `Fragments` in `shaders/render/trees/overdraw.inc.wgsl`. The
+/// compute passes that draw the last two count their own.
+pub const FOLIAGE_KINDS: [&str; 5] = ["meshes", "sections", "impostors", "specks", "groups"];
+const RASTERISED_KINDS: usize = 3;
+const RASTERISED: [List; 4] = [List::Foliage, List::ShallowCards, List::DeepCards, List::Impostors];
 
 pub struct Overdraw {
     pipelines: Pipelines,
-    count_specks: Kernel,
     counters: Buffer,
     bindings: wgpu::BindGroup,
 }
 
 impl Overdraw {
-    pub fn new(gpu: &Gpu, globals_layout: &Layout, trees: &TreePass, resident: &ResidentLods) -> Self {
-        let layout = Layout::new(gpu, shaders::TREES, 3);
-        let layouts = [globals_layout, &trees.list_layout, &resident.batch_layout, &layout];
+    pub fn new(gpu: &Gpu, globals_layout: &Layout, trees: &TreePass) -> Self {
+        let layout = Layout::new(gpu, shaders::TREES, 2);
         let base = Raster {
             depth: Some((CompareFunction::Always, false)),
-            ..Raster::new(shaders::MESHES, &layouts, &[])
+            ..Raster::new(shaders::MESHES, &[globals_layout, &trees.layout, &layout], &[])
         };
         let counters =
-            gpu.buffer::<[u32; FRAGMENT_COUNTERS]>("fragments", FOLIAGE_KINDS.len(), BufferUsages::empty());
+            gpu.buffer::<[u32; SPREAD_COUNTERS]>("fragments", RASTERISED_KINDS, BufferUsages::empty());
         Self {
-            pipelines: Pipelines::new(gpu, base, None, "count", "count"),
-            count_specks: Kernel::new(gpu, &shaders::SPLAT_COUNT),
+            pipelines: Pipelines::new(gpu, base, |_| "count"),
             bindings: layout.bind(&[("fragments", &counters)]),
             counters,
         }
     }
 
-    pub fn count_trees(
+    pub fn count(
         &self,
         recorder: &mut Recorder,
         globals: &Globals<'_>,
         trees: &TreePass,
-        resident: &ResidentLods,
+        lists: &DrawLists,
         targets: &Targets,
     ) {
         // A pass needs an attachment to take its size from. This one is neither tested nor written.
         let attachments = Attachments { depth: Some(&targets.depth.view), ..Attachments::default() };
         let mut pass = globals.begin(recorder, "overdraw", attachments);
-        pass.set_bind_group(3, &self.bindings, &[]);
-        trees.draw_near(&mut pass, &self.pipelines, globals, resident);
-        trees.draw_far(&mut pass, &self.pipelines, globals, resident);
-    }
-
-    pub fn count_specks(&self, recorder: &mut Recorder, globals: &Globals<'_>, culler: &Culler) {
-        let resources = globals.with(&[("fragments", &self.counters)]);
-        self.count_specks.run_indirect(
-            &mut recorder.compute("overdraw"),
-            &resources,
-            &culler.groups,
-            SPECK_GROUPS_OFFSET,
-        );
+        pass.set_bind_group(2, &self.bindings, &[]);
+        trees.draw(&mut pass, &self.pipelines, globals, lists, &RASTERISED);
     }
 
     /// Waits for the counts, one for each of [`FOLIAGE_KINDS`].
-    pub fn read(&self, gpu: &Gpu) -> Result<[u64; 4]> {
-        let counters: Vec<[u32; FRAGMENT_COUNTERS]> = gpu.read_buffer(&self.counters, FOLIAGE_KINDS.len())?;
-        Ok(std::array::from_fn(|kind| counters[kind].into_iter().map(u64::from).sum()))
+    pub fn read(&self, gpu: &Gpu, feedback: &Feedback) -> Result<[u64; FOLIAGE_KINDS.len()]> {
+        let counters: Vec<[u32; SPREAD_COUNTERS]> = gpu.read_buffer(&self.counters, RASTERISED_KINDS)?;
+        let [meshes, sections, impostors] =
+            [0, 1, 2].map(|kind| counters[kind].into_iter().map(u64::from).sum());
+        let [specks, groups] = feedback.far_fragments();
+        Ok([meshes, sections, impostors, specks, groups])
     }
 }

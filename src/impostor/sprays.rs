@@ -1,0 +1,186 @@
+//! Reduced meshes made of *sprays*: twigs with their leaves, folded into cards.
+//!
+//! A spray is a small section. A crown has too many to bake each, but they are much alike. So a few
+//! typical ones are baked, and each card shows the nearest of those, scaled to its own size and area.
+
+use glam::{Mat3, Quat, Vec2, Vec3};
+
+use super::boxes::{padded_size, tight_boxes};
+use super::coverage::{self, Coverage, Precision};
+use super::sections::{limb_radius, tiles_of};
+use super::{SectionCard, Sections, Sheet};
+use crate::mesh::{Plan, Simplification, Specimen};
+use crate::skeleton::{Bounds, Grouping};
+
+/// For each reduced mesh: a spray's span as a share of the plant's size, and how many segments of
+/// limbs may stay mesh.
+const LEVELS: [(f32, usize); 2] = [(0.07, 1500), (0.12, 600)];
+const BAKED_SPRAYS: usize = 10;
+/// Sprays stand in for real leaves, so they are baked with this many texels across a pixel.
+const SHARPNESS: f32 = 1.5;
+const CLUSTERING_ROUNDS: usize = 6;
+const CARD_TRIANGLES: u64 = 4;
+
+pub struct Sprays {
+    pub sheet: Sheet,
+    pub source: Plan,
+    pub limbs: Plan,
+}
+
+/// What tells one spray from another: its size, its coverage, its colour and its share of wood.
+type Features = [f32; 10];
+
+struct Spray {
+    group: usize,
+    features: Features,
+    /// How much the crown round it darkens it.
+    shade: f32,
+}
+
+impl Sprays {
+    /// `times` is 1 or 2, as for [`Simplification::reduced`]. `None` if it would not have fewer
+    /// triangles than `most_triangles`, or the plant is bare: wood alone cannot hide that sprays repeat.
+    pub fn new(specimen: &Specimen, times: u32, most_triangles: u64) -> Option<Self> {
+        let (skeleton, simplification) =
+            (&specimen.plant.skeleton, Simplification::reduced(times, specimen.size_m()));
+        let (span, most_segments) = LEVELS[times as usize - 1];
+        let mut grouping = Grouping::by_branching(skeleton, span * specimen.size_m());
+        let limbs =
+            grouping.take_limbs(skeleton, limb_radius(specimen, simplification.pixel_m, most_segments));
+        let limbs = Plan::new(specimen, &limbs, simplification);
+        let triangles = limbs.index_count / 3 + CARD_TRIANGLES * grouping.frames.len() as u64;
+        if triangles > most_triangles
+            || skeleton.leaves.len() + skeleton.polygons.len() < grouping.frames.len()
+        {
+            return None;
+        }
+
+        let boxes: Vec<_> =
+            tight_boxes(specimen, &grouping, Simplification::FULL).into_iter().map(by_length).collect();
+        let tables = coverage::measure(specimen, &grouping, &boxes, Precision::ROUGH);
+        let sprays = describe(specimen, &grouping, &boxes, &tables);
+        let typical = typical_of(&sprays);
+
+        let tiles = typical
+            .iter()
+            .enumerate()
+            .flat_map(|(part, spray)| tiles_of(part, boxes[spray.group], simplification.pixel_m / SHARPNESS));
+        let mut sheet = Sheet::pack(tiles.collect(), Sections::MIPS);
+        let card = |spray: &Spray| {
+            let nearest = nearest(typical.iter().map(|it| &it.features), &spray.features);
+            let (shown, views) = (typical[nearest], &sheet.tiles.as_chunks().0[nearest]);
+            let mut card =
+                SectionCard::new(boxes[spray.group], &tables[spray.group], views, &tables[shown.group]);
+            card.shade = spray.shade / shown.shade;
+            card
+        };
+        sheet.cards = sprays.iter().map(card).collect();
+        let baked = grouping.only(&typical.iter().map(|spray| spray.group).collect::<Vec<_>>());
+        let finest = Simplification { leaf_px: 0.0, ..simplification };
+        Some(Self { sheet, source: Plan::new(specimen, &baked, finest), limbs })
+    }
+}
+
+/// Turns a box so that Y is its longest side and Z its shortest. Then like sprays have like boxes. Y
+/// points out of the crown, and Z to the side that is seen more often.
+fn by_length((frame, bounds): (Quat, Bounds)) -> (Quat, Bounds) {
+    if bounds.is_empty() {
+        return (frame, bounds);
+    }
+    let (size, centre) = (bounds.size(), frame * bounds.centre());
+    let mut order = [0, 1, 2];
+    order.sort_by(|&a, &b| size[a].total_cmp(&size[b]));
+    let outward = centre.with_y(0.0).normalize_or_zero();
+    let facing = |axis: usize, toward: Vec3| {
+        frame * Vec3::AXES[axis] * (frame * Vec3::AXES[axis]).dot(toward).signum()
+    };
+    let (y, z) = (facing(order[2], outward + 0.3 * Vec3::Y), facing(order[0], outward + 1.5 * Vec3::Y));
+    let turned = Quat::from_mat3(&Mat3::from_cols(y.cross(z), y, z)).normalize();
+    let (centre, half) =
+        (turned.inverse() * centre, Vec3::new(size[order[1]], size[order[2]], size[order[0]]) / 2.0);
+    (turned, Bounds { min: centre - half, max: centre + half })
+}
+
+/// One for each group that has anything in it.
+fn describe(
+    specimen: &Specimen,
+    grouping: &Grouping,
+    boxes: &[(Quat, Bounds)],
+    tables: &[Coverage],
+) -> Vec<Spray> {
+    #[derive(Clone, Copy, Default)]
+    struct Sums {
+        area: f32,
+        wood: f32,
+        /// Weighted by how exposed each piece is, since the darkest are mostly hidden.
+        shade: Vec2,
+        hue: Vec3,
+    }
+    let (plant, mut sums) = (&specimen.plant, vec![Sums::default(); boxes.len()]);
+    let mut add = |group: u32, look: u16, place: Vec3, area: f32, is_wood: bool| {
+        let Some(sums) = sums.get_mut(group as usize) else { return };
+        let paint = &plant.paints[usize::from(look)];
+        // Textures have no colour here, so each gets a made-up one that only tells it from the others.
+        let texture = crate::base::random::Key::new(crate::mesh::layer_index(paint.layer, 8).into());
+        sums.area += area;
+        sums.wood += if is_wood { area } else { 0.0 };
+        let shade = specimen.shade_at(place);
+        sums.shade += area * shade.powi(3) * Vec2::new(shade, 1.0);
+        sums.hue +=
+            area * (paint.tint.normalize_or_zero() + Vec3::from([0, 1, 2].map(|n| texture.child(n).unit())));
+    };
+    for (segment, &group) in plant.skeleton.segments.iter().zip(&grouping.segments) {
+        add(group, segment.look, segment.start, 6.0 * segment.radius_at(0.5) * segment.length, true);
+    }
+    for (leaf, &group) in plant.skeleton.leaves.iter().zip(&grouping.leaves) {
+        let surface = plant.surface(leaf.look);
+        let centre = leaf.position + leaf.rotation() * surface.centre * leaf.size();
+        add(group, leaf.look, centre, surface.area * leaf.size().powi(2), false);
+    }
+    for (polygon, &group) in plant.skeleton.polygons.iter().zip(&grouping.polygons) {
+        let outline = plant.skeleton.outline(polygon);
+        let area = 2.0 * crate::mesh::area_vector(outline).length();
+        add(group, polygon.look, outline.first().copied().unwrap_or_default(), area, false);
+    }
+    let spray = |(group, sums): (usize, Sums)| {
+        let (size, coverage) =
+            (padded_size(boxes[group].1).map(f32::log2), tables[group].along_axes().max(Vec3::splat(-8.0)));
+        let parts = [size, coverage, 4.0 * sums.hue / sums.area].map(Vec3::into);
+        let parts: &[f32] = <[[f32; 3]]>::as_flattened(&parts);
+        let features =
+            std::array::from_fn(|index| parts.get(index).copied().unwrap_or(4.0 * sums.wood / sums.area));
+        Spray { group, features, shade: sums.shade.x / sums.shade.y }
+    };
+    sums.into_iter().enumerate().filter(|(_, sums)| sums.area > 0.0).map(spray).collect()
+}
+
+fn nearest<'a>(among: impl Iterator<Item = &'a Features>, to: &Features) -> usize {
+    let distance = |features: &Features| features.iter().zip(to).map(|(a, b)| (a - b) * (a - b)).sum::<f32>();
+    among.map(distance).enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
+}
+
+/// k-means clustering, weighted by area. Returns the spray nearest to each cluster's mean.
+fn typical_of(sprays: &[Spray]) -> Vec<&Spray> {
+    let weight = |spray: &Spray| (spray.features[0] + spray.features[1] + spray.features[5]).exp2();
+    let mut by_weight: Vec<&Spray> = sprays.iter().collect();
+    by_weight.sort_by(|a, b| weight(a).total_cmp(&weight(b)));
+    let count = BAKED_SPRAYS.min(sprays.len());
+    let mut means: Vec<Features> =
+        (0..count).map(|n| by_weight[(2 * n + 1) * sprays.len() / (2 * count)].features).collect();
+    for _ in 0..CLUSTERING_ROUNDS {
+        let mut sums = vec![([0.0; 10], 0.0); count];
+        for spray in sprays {
+            let (sum, total) = &mut sums[nearest(means.iter(), &spray.features)];
+            sum.iter_mut().zip(spray.features).for_each(|(sum, feature)| *sum += weight(spray) * feature);
+            *total += weight(spray);
+        }
+        for (mean, (sum, total)) in means.iter_mut().zip(sums).filter(|(_, (_, total))| *total > 0.0) {
+            *mean = sum.map(|sum: f32| sum / total);
+        }
+    }
+    let mut chosen: Vec<usize> =
+        means.iter().map(|mean| nearest(sprays.iter().map(|it| &it.features), mean)).collect();
+    chosen.sort_unstable();
+    chosen.dedup();
+    chosen.into_iter().map(|index| &sprays[index]).collect()
+}

@@ -1,0 +1,140 @@
+//! Packs every tree into 12 bytes, under a hierarchy of boxes that can each be culled or drawn as one.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Mat2, UVec2, Vec2, Vec3, Vec3Swizzles};
+use rayon::prelude::*;
+
+use crate::base::neighbours::group_neighbours;
+use crate::base::random::Key;
+use crate::gpu::GROUP_SIZE;
+use crate::render::shaders::{IS_CLUSTER, SCALE_STEPS_PER_DOUBLING};
+use crate::skeleton::Bounds;
+use crate::world::{Instance, World};
+
+const CLUSTER_TREES: usize = GROUP_SIZE as usize;
+const CHILDREN: usize = 8;
+/// Each level of the hierarchy costs a dispatch, so a planting's top level is left this wide.
+const MAX_ROOTS: usize = 512;
+
+/// See `shaders/render/bindings/instances.inc.wgsl` for the fields.
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Node {
+    pub low: Vec3,
+    pub first: u32,
+    pub extent: Vec3,
+    pub members: u32,
+    pub ground: Vec3,
+    pub tree_count: u32,
+    pub scales: Vec2,
+    pub roughness_m: f32,
+    padding: u32,
+}
+
+#[derive(Default)]
+pub struct Hierarchy {
+    pub nodes: Vec<Node>,
+    pub roots: Vec<u32>,
+    /// How many nodes lie at each depth below the roots, starting from depth 1.
+    pub widths: Vec<usize>,
+    pub trees: Vec<[u32; 3]>,
+}
+
+impl Hierarchy {
+    pub fn new(world: &World) -> Self {
+        let (mut hierarchy, mut first_variant) = (Self::default(), 0);
+        for (index, planting) in (0..).zip(&world.plantings) {
+            let mut trees = planting.trees.clone();
+            group_neighbours(&mut trees, CLUSTER_TREES, &|tree| tree.position.with_y(0.0));
+            let clusters =
+                hierarchy.add_level(&trees, CLUSTER_TREES, hierarchy.trees.len(), 1, index | IS_CLUSTER);
+            let members = trees.par_chunks(CLUSTER_TREES).zip(&hierarchy.nodes[clusters.clone()]);
+            hierarchy.trees.par_extend(members.flat_map_iter(|(members, cluster)| {
+                members.iter().map(move |tree| pack(tree, cluster, first_variant))
+            }));
+
+            let (mut levels, mut trees_per_node) = (vec![clusters], CLUSTER_TREES);
+            while let Some(below) = levels.last().filter(|level| level.len() > MAX_ROOTS) {
+                levels.push(hierarchy.add_level(
+                    &trees,
+                    CHILDREN * trees_per_node,
+                    below.start,
+                    trees_per_node,
+                    index,
+                ));
+                trees_per_node *= CHILDREN;
+            }
+            hierarchy.roots.extend(levels.pop().into_iter().flatten().map(|root| root as u32));
+            hierarchy.widths.resize(hierarchy.widths.len().max(levels.len()), 0);
+            hierarchy
+                .widths
+                .iter_mut()
+                .zip(levels.iter().rev())
+                .for_each(|(width, level)| *width += level.len());
+            first_variant += planting.variants;
+        }
+        hierarchy
+    }
+
+    /// Adds a node for each run of trees. Its members each hold `trees_per_member`, and are numbered
+    /// from `first_member`. Returns the new nodes.
+    fn add_level(
+        &mut self,
+        trees: &[Instance],
+        trees_per_node: usize,
+        first_member: usize,
+        trees_per_member: usize,
+        flags: u32,
+    ) -> Range<usize> {
+        let start = self.nodes.len();
+        self.nodes.par_extend(trees.par_chunks(trees_per_node).enumerate().map(|(number, trees)| Node {
+            first: (first_member + number * trees_per_node / trees_per_member) as u32,
+            members: flags | (trees.len().div_ceil(trees_per_member) as u32) << 16,
+            ..measure(trees)
+        }));
+        start..self.nodes.len()
+    }
+}
+
+/// The trees' box, and what a group needs to stand in for them.
+fn measure(trees: &[Instance]) -> Node {
+    let (bounds, count) = (trees.iter().map(|tree| tree.position).collect::<Bounds>(), trees.len() as f32);
+    let mean = trees.iter().map(|tree| tree.position - bounds.min).sum::<Vec3>() / count + bounds.min;
+    let offsets = || trees.iter().map(|tree| tree.position - mean);
+    // Least squares. The small constant levels the plane across a row of trees.
+    let mut spread = Mat2::IDENTITY * (1e-3 * count * bounds.size().xz().length_squared() + 1e-6);
+    offsets().for_each(|offset| spread += Mat2::from_cols(offset.xz() * offset.x, offset.xz() * offset.z));
+    let slopes = spread.inverse() * offsets().map(|offset| offset.xz() * offset.y).sum::<Vec2>();
+    let misses = offsets().map(|offset| (offset.y - slopes.dot(offset.xz())).powi(2));
+
+    let scale = trees.iter().map(|tree| tree.scale).sum::<f32>() / count;
+    let variance = trees.iter().map(|tree| (tree.scale - scale).powi(2)).sum::<f32>() / count;
+    // An even spread of this half-width has the same variance.
+    let half_width = (3.0 * variance).sqrt().min(0.9 * scale);
+    Node {
+        low: bounds.min,
+        extent: bounds.size(),
+        ground: Vec3::new(mean.y + slopes.dot((bounds.centre() - mean).xz()), slopes.x, slopes.y),
+        tree_count: trees.len() as u32,
+        scales: scale + Vec2::new(-half_width, half_width),
+        roughness_m: (misses.sum::<f32>() / count).sqrt(),
+        ..Node::default()
+    }
+}
+
+fn pack(tree: &Instance, cluster: &Node, first_variant: u32) -> [u32; 3] {
+    let place =
+        ((tree.position - cluster.low) / cluster.extent.max(Vec3::splat(1e-9)) * 65535.0).round().as_uvec3();
+    let UVec2 { x, y: z } = place.xz();
+    [x | z << 16, place.y | (first_variant + u32::from(tree.variant)) << 16, pack_scale_yaw_and_seed(tree)]
+}
+
+/// The shaders also hash this word to get the tree's random tint, lean and level thresholds.
+pub fn pack_scale_yaw_and_seed(tree: &Instance) -> u32 {
+    let scale = (tree.scale.log2() * SCALE_STEPS_PER_DOUBLING + 128.5) as u8;
+    let seed =
+        Key::default().cell(tree.position.x.to_bits() as i32, tree.position.z.to_bits() as i32).bits() as u16;
+    u32::from(scale) | u32::from(tree.yaw) << 8 | u32::from(seed) << 16
+}
