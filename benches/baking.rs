@@ -6,7 +6,7 @@ use glam::{Mat4, UVec2, Vec4};
 use wgpu::{TextureFormat, TextureUsages};
 
 use crate::gpu::{Filter, Gpu, Recorder, Resource, Timing, declarations};
-use crate::impostor::{Atlas, Bake, Baker, Hull, Octahedral, Sheet};
+use crate::impostor::{Atlas, Bake, Baker, Hull, NormalDetail, Octahedral, Sheet};
 use crate::mesh::{Materials, Mesh, Mesher, VERTEX_CONSTANTS, Vertex};
 use crate::{Outcome, time};
 
@@ -21,7 +21,8 @@ pub fn baking() -> Outcome {
         let hull = Hull::new(&specimen);
         let tile = Octahedral::tile_within(&hull, Octahedral::DEFAULT_VIEWS, Octahedral::DEFAULT_BYTES);
         let Octahedral { sheet, source } = Octahedral::new(&specimen, &hull, Octahedral::DEFAULT_VIEWS, tile);
-        let (baker, mut atlas) = (Baker::new(&gpu), Atlas::new(&gpu, Atlas::WIDTH, u64::MAX));
+        let (baker, mut atlas) =
+            (Baker::new(&gpu), Atlas::new(&gpu, Atlas::WIDTH, u64::MAX, NormalDetail::Full));
         let compute = time(3, || {
             let mut recorder = Recorder::new(&gpu, Timing::Off);
             let mesh = Mesher::new(&gpu).build(&mut recorder, &specimen, &source)?;

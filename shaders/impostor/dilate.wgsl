@@ -44,5 +44,7 @@ fn main(thread: Thread) {
     }
     let in_atlas = (tile.origin >> vec2(slice.mip)) + place;
     textureStore(atlas_colour, in_atlas, vec4f(colour) / 255.0);
-    textureStore(atlas_normal_depth, in_atlas, unpack4x8unorm(texels[source].y));
+    if slice.mip >= slice.first_normal_mip {
+        textureStore(atlas_normal_depth, in_atlas, unpack4x8unorm(texels[source].y));
+    }
 }

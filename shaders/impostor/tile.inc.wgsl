@@ -24,6 +24,8 @@ struct Slice {
     // The slice's texels in the mip being written. Tiles lie end to end in the scratch buffers.
     texel_count: u32,
     mip: u32,
+    // The atlas keeps normal and depth from this mip down.
+    first_normal_mip: u32,
 }
 
 // Tiles are whole blocks of texels, so one small table says which tile a texel is in.

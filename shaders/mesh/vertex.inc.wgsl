@@ -18,11 +18,14 @@ fn pack_uv(uv: vec2f) -> u32 {
     return steps.x | steps.y << U_BITS;
 }
 
-fn pack_vertex(position: vec3f, normal: vec3f, flutter: f32, uv: vec2f, tint: vec3f, layer: u32) -> Vertex {
+fn pack_paint(tint: vec3f, layer: u32) -> u32 {
     let stops = log2(max(tint, vec3(1e-6)));
-    let paint = pack4x8unorm(vec4(stops * TINT_STEPS_PER_STOP + TINT_OF_ONE, f32(layer)) / 255.0);
+    return pack4x8unorm(vec4(stops * TINT_STEPS_PER_STOP + TINT_OF_ONE, f32(layer)) / 255.0);
+}
+
+fn pack_vertex(position: vec3f, normal: vec3f, flutter: f32, uv: vec2f, tint: vec3f, layer: u32) -> Vertex {
     let corner = array(position.x, position.y, position.z);
-    return Vertex(corner, pack4x8snorm(vec4(normal, flutter)), pack_uv(uv), paint);
+    return Vertex(corner, pack4x8snorm(vec4(normal, flutter)), pack_uv(uv), pack_paint(tint, layer));
 }
 
 fn unpack_uv(uv: u32) -> vec2f {

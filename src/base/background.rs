@@ -41,3 +41,11 @@ impl<T: Send + 'static> Background<T> {
         result
     }
 }
+
+/// Runs `beside` on a thread of its own, so that it takes no worker from `main`.
+pub fn in_parallel<A, B: Send>(main: impl FnOnce() -> A, beside: impl FnOnce() -> B + Send) -> (A, B) {
+    std::thread::scope(|scope| {
+        let beside = scope.spawn(beside);
+        (main(), beside.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}

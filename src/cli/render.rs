@@ -8,14 +8,14 @@ use glam::UVec2;
 use image::RgbaImage;
 
 use super::arguments::{Arguments, LonePlantFlags, PictureFlags, Render, SceneFlags};
-use super::console::{self, Progress};
+use super::console::Progress;
 use super::setup;
 use crate::base::error::{Error, Result, suggest};
 use crate::base::output::write_png;
 use crate::gpu::Gpu;
 use crate::render::{Framing, PlantPreview, Renderer, Settings, Shot, framed_plant};
 use crate::species::{Growth, Species, builtin_names};
-use crate::world::{Scene, Sky, World};
+use crate::world::{Scene, Sky};
 
 const PLANT_SIZE: UVec2 = UVec2::splat(1024);
 /// No level is baked finer than this for a lone plant.
@@ -66,8 +66,7 @@ fn render_scene(arguments: &Render) -> Result<()> {
     let Render { subject, nature, scene_flags, picture, output, .. } = arguments;
     let scene = setup::scene(Some(subject), nature, scene_flags, picture)?;
     let progress = Progress::new("planting");
-    let world = Arc::new(World::new(&scene)?);
-    console::warn(&world.warnings);
+    let (world, gpu) = setup::world_and_gpu(&scene)?;
     let mut shots = vec![(
         output.clone(),
         Shot { camera: world.camera(scene_flags.camera.as_deref())?, time_s: picture.time.unwrap_or(0.0) },
@@ -87,7 +86,7 @@ fn render_scene(arguments: &Render) -> Result<()> {
             })
             .collect();
     }
-    let mut renderer = Renderer::new(&Gpu::headless()?, world, setup::settings(picture, scene_flags))?;
+    let mut renderer = Renderer::new(&gpu?, world, setup::settings(picture, scene_flags))?;
     renderer.tints_levels = picture.tint_levels;
     progress.count_to(shots.len());
     for (path, shot) in shots {

@@ -1,17 +1,19 @@
 //! Turns flags into species, scenes and settings.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use glam::UVec2;
 
 use super::arguments::{NatureFlags, PictureFlags, PlantFlags, SceneFlags};
 use super::console;
+use crate::base::background::in_parallel;
 use crate::base::error::{Error, Result};
-use crate::gpu::Filter;
+use crate::gpu::{Filter, Gpu};
 use crate::lsystem::Dialect;
-use crate::render::Settings;
+use crate::render::{Renderer, Settings};
 use crate::species::{Growth, Species};
-use crate::world::Scene;
+use crate::world::{Scene, World};
 
 pub const SCENE_SIZE: UVec2 = UVec2::new(1280, 720);
 const DEFAULT_SCENE: &str = "valley";
@@ -55,6 +57,15 @@ pub fn scene(
         scene.set_extent(size);
     }
     Ok(scene)
+}
+
+/// Plants the world, and meanwhile opens the GPU. The GPU's error is kept for the caller to raise, so
+/// that faults in the input are reported first.
+pub fn world_and_gpu(scene: &Scene) -> Result<(Arc<World>, Result<Gpu>)> {
+    let (world, gpu) = in_parallel(|| World::new(scene), || Gpu::headless().inspect(Renderer::warm_up));
+    let world = world?;
+    console::warn(&world.warnings);
+    Ok((Arc::new(world), gpu))
 }
 
 pub fn settings(picture: &PictureFlags, scene: &SceneFlags) -> Settings {

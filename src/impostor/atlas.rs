@@ -2,9 +2,9 @@
 //! sheets are added.
 
 use glam::{UVec2, Vec3};
-use guillotiere::{AllocId, AllocatorOptions, AtlasAllocator, size2};
 use image::RgbaImage;
 
+use super::grid_allocator::GridAllocator;
 use crate::base::colour::{byte_from_unit, bytes_from_linear};
 use crate::base::error::Result;
 use crate::gpu::{Gpu, Recorder, Texture, TextureShape};
@@ -18,7 +18,22 @@ const MIN_STEPS: u64 = 8;
 #[derive(Debug)]
 pub struct Region {
     pub origin: UVec2,
-    id: AllocId,
+    size: UVec2,
+}
+
+/// The size of the normal and depth texture beside the colour's. Its value is the first mip that it holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NormalDetail {
+    Full = 0,
+    /// As with the chroma of a video, the eye hardly misses it. This saves three eighths of the atlas.
+    Half = 1,
+}
+
+impl NormalDetail {
+    /// Of both textures, with their mips.
+    pub fn bytes_for(self, size: UVec2) -> u64 {
+        shapes(size, self).iter().map(TextureShape::bytes).sum()
+    }
 }
 
 /// See `docs/atlas.md`.
@@ -33,7 +48,8 @@ pub struct Atlas {
     /// See `Texel` in `shaders/impostor/tile.inc.wgsl` for what the two hold.
     pub colour: Texture,
     pub normal_depth: Texture,
-    allocator: AtlasAllocator,
+    pub normal_detail: NormalDetail,
+    allocator: GridAllocator,
     largest_height: u32,
 }
 
@@ -43,19 +59,17 @@ impl Atlas {
     pub const WIDTH: u32 = 4096;
 
     pub fn bytes_for(size: UVec2) -> u64 {
-        2 * shape(size).bytes()
+        NormalDetail::Full.bytes_for(size)
     }
 
     /// An empty atlas that may grow to about `budget_bytes`.
-    pub fn new(gpu: &Gpu, width: u32, budget_bytes: u64) -> Self {
-        let steps = budget_bytes / Self::bytes_for(UVec2::new(width, GROWTH_ROWS));
+    pub fn new(gpu: &Gpu, width: u32, budget_bytes: u64, normal_detail: NormalDetail) -> Self {
+        let steps = budget_bytes / normal_detail.bytes_for(UVec2::new(width, GROWTH_ROWS));
         let largest_height =
             (steps.max(MIN_STEPS) * u64::from(GROWTH_ROWS)).min(gpu.largest_texture_side().into()) as u32;
-        let options =
-            AllocatorOptions { alignment: size2(ALIGNMENT as i32, ALIGNMENT as i32), ..Default::default() };
-        let [colour, normal_depth] = textures(gpu, UVec2::new(width, ALIGNMENT));
-        let allocator = AtlasAllocator::with_options(size2(width as i32, ALIGNMENT as i32), &options);
-        Self { gpu: gpu.clone(), colour, normal_depth, allocator, largest_height }
+        let [colour, normal_depth] = textures(gpu, UVec2::new(width, ALIGNMENT), normal_detail);
+        let allocator = GridAllocator::new(UVec2::new(width, largest_height) / ALIGNMENT);
+        Self { gpu: gpu.clone(), colour, normal_depth, normal_detail, allocator, largest_height }
     }
 
     pub fn size(&self) -> UVec2 {
@@ -64,30 +78,20 @@ impl Atlas {
 
     /// `None` when it is full and may grow no further.
     pub fn allocate(&mut self, recorder: &mut Recorder, size: UVec2) -> Option<Region> {
-        let allocation = loop {
-            let height = self.allocator.size().height as u32;
-            match self.allocator.allocate(size2(size.x as i32, size.y as i32)) {
-                Some(allocation) => break allocation,
-                None if height == self.largest_height => return None,
-                None => {
-                    let taller =
-                        (height + height / 16 + 1).next_multiple_of(GROWTH_ROWS).min(self.largest_height);
-                    self.allocator.grow(size2(self.size().x as i32, taller as i32));
-                }
-            }
-        };
-        if allocation.rectangle.max.y as u32 > self.size().y {
+        let origin = self.allocator.allocate(size / ALIGNMENT)? * ALIGNMENT;
+        let UVec2 { x: width, y: height } = self.size();
+        if origin.y + size.y > height {
+            let taller = (origin.y + size.y).max(height + height / 16).next_multiple_of(GROWTH_ROWS);
             let [colour, normal_depth] =
-                textures(&self.gpu, self.size().with_y(self.allocator.size().height as u32));
+                textures(&self.gpu, UVec2::new(width, taller.min(self.largest_height)), self.normal_detail);
             self.colour.copy_into(&colour, &mut recorder.encoder);
             self.normal_depth.copy_into(&normal_depth, &mut recorder.encoder);
             (self.colour, self.normal_depth) = (colour, normal_depth);
         }
-        let corner = allocation.rectangle.min;
-        Some(Region { origin: UVec2::new(corner.x as u32, corner.y as u32), id: allocation.id })
+        Some(Region { origin, size })
     }
 
-    /// One mip, unpacked into pictures that other programs can filter.
+    /// One mip of an atlas with full normal detail, unpacked into pictures that other programs can filter.
     pub fn read(&self, gpu: &Gpu, mip: u32) -> Result<Pictures> {
         let (mut colour, mut normal) =
             (gpu.read_picture(&self.colour, mip)?, gpu.read_picture(&self.normal_depth, mip)?);
@@ -107,15 +111,17 @@ impl Atlas {
     }
 
     pub fn free(&mut self, region: Region) {
-        self.allocator.deallocate(region.id);
+        self.allocator.free(region.origin / ALIGNMENT, region.size / ALIGNMENT);
     }
 }
 
-fn shape(size: UVec2) -> TextureShape {
-    TextureShape { mips: Atlas::MIPS, ..TextureShape::flat(size, wgpu::TextureFormat::Rgba8Unorm) }
+fn shapes(size: UVec2, normal_detail: NormalDetail) -> [TextureShape; 2] {
+    [0, normal_detail as u32].map(|first_mip| TextureShape {
+        mips: Atlas::MIPS - first_mip,
+        ..TextureShape::flat(size >> first_mip, wgpu::TextureFormat::Rgba8Unorm)
+    })
 }
 
-fn textures(gpu: &Gpu, size: UVec2) -> [Texture; 2] {
-    ["atlas colour", "atlas normal and depth"]
-        .map(|label| gpu.texture(label, shape(size), wgpu::TextureUsages::STORAGE_BINDING))
+fn textures(gpu: &Gpu, size: UVec2, normal_detail: NormalDetail) -> [Texture; 2] {
+    shapes(size, normal_detail).map(|shape| gpu.texture("atlas", shape, wgpu::TextureUsages::STORAGE_BINDING))
 }

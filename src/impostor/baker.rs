@@ -63,6 +63,7 @@ struct GpuTile {
 struct Slice {
     texel_count: u32,
     mip: u32,
+    first_normal_mip: u32,
 }
 
 type Texel = [u32; 2];
@@ -155,6 +156,7 @@ impl SliceLayout {
 /// A slice's tiles on the GPU, with the texels of the mip that is being made.
 struct Scratch {
     texel_count: u32,
+    first_normal_mip: u32,
     tiles: Buffer,
     tile_of_block: Buffer,
     texels: Buffer,
@@ -213,6 +215,7 @@ impl Baker {
     fn scratch(&self, layout: &SliceLayout) -> Scratch {
         Scratch {
             texel_count: layout.texel_count(),
+            first_normal_mip: 0,
             tiles: self.gpu.upload("tiles", &layout.tiles),
             tile_of_block: self.gpu.upload("tile of block", &layout.tile_of_block),
             texels: self.gpu.buffer::<Texel>("texels", layout.texel_count() as usize, BufferUsages::empty()),
@@ -255,6 +258,7 @@ impl Baker {
 
     /// Makes the mips, and dilates each into the atlas.
     fn filter(&self, recorder: &mut Recorder, mut scratch: Scratch, mips: u32, atlas: &Atlas) {
+        scratch.first_normal_mip = atlas.normal_detail as u32;
         for mip in 0..mips {
             if mip > 0 {
                 let count = (scratch.texel_count >> (2 * mip)) as usize;
@@ -264,7 +268,10 @@ impl Baker {
             }
             let planes: [Named<'_>; 2] = [
                 ("atlas_colour", &atlas.colour.plane(mip, 0)),
-                ("atlas_normal_depth", &atlas.normal_depth.plane(mip, 0)),
+                (
+                    "atlas_normal_depth",
+                    &atlas.normal_depth.plane(mip.saturating_sub(scratch.first_normal_mip), 0),
+                ),
             ];
             scratch.for_each_texel(recorder, "dilate", &self.dilate, mip, &planes);
         }
@@ -281,7 +288,7 @@ impl Scratch {
         more: &[Named<'_>],
     ) {
         let texel_count = self.texel_count >> (2 * mip);
-        let slice = recorder.uniform(&Slice { texel_count, mip });
+        let slice = recorder.uniform(&Slice { texel_count, mip, first_normal_mip: self.first_normal_mip });
         let shared: [Named<'_>; 4] = [
             ("slice", &slice),
             ("tiles", &self.tiles),
@@ -318,14 +325,14 @@ pub mod tests {
                 first_thread
             }
         );
-        assert_uniform!(module, Slice { texel_count, mip });
+        assert_uniform!(module, Slice { texel_count, mip, first_normal_mip });
     }
 
     /// Filters 8 by 8 tiles that lie side by side, and returns a mip of the atlas's colour.
     fn filtered(tiles: &[[[u8; 4]; 64]], mip: u32) -> image::RgbaImage {
         let gpu = for_tests();
         let (baker, mut recorder) = (Baker::new(gpu), Recorder::new(gpu, Timing::Off));
-        let atlas = Atlas::new(gpu, 64, 0);
+        let atlas = Atlas::new(gpu, 64, 0, crate::impostor::NormalDetail::Full);
         let mut layout = SliceLayout::default();
         for index in 0..tiles.len() as u32 {
             layout.push(GpuTile {

@@ -5,7 +5,7 @@ use std::time::Instant;
 use glam::UVec2;
 
 use super::atlas::ALIGNMENT;
-use super::{Atlas, Bake, Baker, Hull, Octahedral, Sections, Sheet};
+use super::{Atlas, Bake, Baker, Hull, NormalDetail, Octahedral, Sections, Sheet};
 use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, PassTime, Recorder, Timing};
 use crate::mesh::{Materials, Mesher, Plan, Specimen};
@@ -78,7 +78,8 @@ impl AtlasBuilder {
             .min(3 * area.isqrt() as u32 / 2)
             .max(widths[5])
             .next_multiple_of(ALIGNMENT);
-        let mut atlas = Atlas::new(&self.gpu, width.min(self.gpu.largest_texture_side()), u64::MAX);
+        let mut atlas =
+            Atlas::new(&self.gpu, width.min(self.gpu.largest_texture_side()), u64::MAX, NormalDetail::Full);
 
         let mut order: Vec<usize> = (0..planned.len()).collect();
         order.sort_by_key(|&index| std::cmp::Reverse(planned[index].0.sheet.size.y));

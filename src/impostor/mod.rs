@@ -7,6 +7,7 @@ mod boxes;
 mod builder;
 mod card;
 mod coverage;
+mod grid_allocator;
 mod octahedral;
 mod sections;
 mod sheet;
@@ -14,7 +15,7 @@ mod sprays;
 #[cfg(test)]
 mod tests;
 
-pub use atlas::{Atlas, Pictures, Region};
+pub use atlas::{Atlas, NormalDetail, Pictures, Region};
 pub use baker::{Bake, Baker};
 pub use builder::{AtlasBuilder, AtlasOptions, BakedLevel, BakedSet};
 pub use card::SectionCard;

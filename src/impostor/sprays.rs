@@ -27,8 +27,9 @@ pub struct Sprays {
     pub limbs: Plan,
 }
 
-/// What tells one spray from another: its size, its coverage, its colour and its share of wood.
-type Features = [f32; 10];
+/// What tells one spray from another: its size, its coverage, its colour, which way is up,
+/// and its share of wood.
+type Features = [f32; 13];
 
 struct Spray {
     group: usize,
@@ -56,7 +57,7 @@ impl Sprays {
         }
 
         let boxes: Vec<_> =
-            tight_boxes(specimen, &grouping, Simplification::FULL).into_iter().map(by_length).collect();
+            tight_boxes(specimen, &grouping, Simplification::FULL).into_iter().map(aligned).collect();
         let tables = coverage::measure(specimen, &grouping, &boxes, Precision::ROUGH);
         let sprays = describe(specimen, &grouping, &boxes, &tables);
         let typical = typical_of(&sprays);
@@ -81,23 +82,24 @@ impl Sprays {
     }
 }
 
-/// Turns a box so that Y is its longest side and Z its shortest. Then like sprays have like boxes. Y
-/// points out of the crown, and Z to the side that is seen more often.
-fn by_length((frame, bounds): (Quat, Bounds)) -> (Quat, Bounds) {
+/// Names a box's axes so that like sprays have like boxes. Y is the longest, and points out of the
+/// crown. Z is the more upright of the others, and points up: a spray looks different from below.
+fn aligned((frame, bounds): (Quat, Bounds)) -> (Quat, Bounds) {
     if bounds.is_empty() {
         return (frame, bounds);
     }
-    let (size, centre) = (bounds.size(), frame * bounds.centre());
-    let mut order = [0, 1, 2];
-    order.sort_by(|&a, &b| size[a].total_cmp(&size[b]));
+    let (size, centre, axes) = (bounds.size(), frame * bounds.centre(), Vec3::AXES.map(|axis| frame * axis));
     let outward = centre.with_y(0.0).normalize_or_zero();
-    let facing = |axis: usize, toward: Vec3| {
-        frame * Vec3::AXES[axis] * (frame * Vec3::AXES[axis]).dot(toward).signum()
-    };
-    let (y, z) = (facing(order[2], outward + 0.3 * Vec3::Y), facing(order[0], outward + 1.5 * Vec3::Y));
+    let (out, up) = (outward + 0.3 * Vec3::Y, Vec3::Y + 0.3 * outward);
+    let longest = size.max_position();
+    let mut others = [(longest + 1) % 3, (longest + 2) % 3];
+    others.sort_by(|&a, &b| axes[a].dot(up).abs().total_cmp(&axes[b].dot(up).abs()));
+
+    let [y, z] =
+        [(longest, out), (others[1], up)].map(|(axis, toward)| axes[axis] * axes[axis].dot(toward).signum());
     let turned = Quat::from_mat3(&Mat3::from_cols(y.cross(z), y, z)).normalize();
     let (centre, half) =
-        (turned.inverse() * centre, Vec3::new(size[order[1]], size[order[2]], size[order[0]]) / 2.0);
+        (turned.inverse() * centre, Vec3::new(size[others[0]], size[longest], size[others[1]]) / 2.0);
     (turned, Bounds { min: centre - half, max: centre + half })
 }
 
@@ -145,7 +147,8 @@ fn describe(
     let spray = |(group, sums): (usize, Sums)| {
         let (size, coverage) =
             (padded_size(boxes[group].1).map(f32::log2), tables[group].along_axes().max(Vec3::splat(-8.0)));
-        let parts = [size, coverage, 4.0 * sums.hue / sums.area].map(Vec3::into);
+        let parts = [size, coverage, 4.0 * sums.hue / sums.area, boxes[group].0.inverse() * (1.5 * Vec3::Y)]
+            .map(Vec3::into);
         let parts: &[f32] = <[[f32; 3]]>::as_flattened(&parts);
         let features =
             std::array::from_fn(|index| parts.get(index).copied().unwrap_or(4.0 * sums.wood / sums.area));
@@ -168,7 +171,7 @@ fn typical_of(sprays: &[Spray]) -> Vec<&Spray> {
     let mut means: Vec<Features> =
         (0..count).map(|n| by_weight[(2 * n + 1) * sprays.len() / (2 * count)].features).collect();
     for _ in 0..CLUSTERING_ROUNDS {
-        let mut sums = vec![([0.0; 10], 0.0); count];
+        let mut sums = vec![([0.0; 13], 0.0); count];
         for spray in sprays {
             let (sum, total) = &mut sums[nearest(means.iter(), &spray.features)];
             sum.iter_mut().zip(spray.features).for_each(|(sum, feature)| *sum += weight(spray) * feature);

@@ -33,7 +33,7 @@ pub use trees::overdraw::FOLIAGE_KINDS;
 use crate::base::background::Background;
 use crate::base::error::{Error, Result};
 use crate::gpu::{Filter, Gpu, INSTALL_A_DRIVER, Layout, Texture, Timing};
-use crate::world::{Camera, World};
+use crate::world::{Camera, Heightfield, Sky, World};
 use bindings::globals::Samplers;
 use bindings::targets::Targets;
 use cull::{Culler, phases};
@@ -109,7 +109,6 @@ impl Renderer {
             )));
         }
         let (preset, daylight) = (settings.quality.preset(), Daylight::at(world.sky.hour));
-        TerrainMaps::prepare();
         let streamer = LodStreamer::new(gpu, &world, &settings)?;
         let canopy = Canopy::new(&world, None);
         let (planted, first_variants, sun) =
@@ -155,6 +154,16 @@ impl Renderer {
             canopy,
         };
         gpu.check().map(|()| renderer)
+    }
+
+    /// Compiles the pipelines and makes the textures that every world needs, so that `new` finds them
+    /// cached. Call it on another thread while the world is being planted.
+    pub fn warm_up(gpu: &Gpu) {
+        let camera = Camera::looking_at(glam::Vec3::Z, glam::Vec3::ZERO, 50.0);
+        let world =
+            World { water_m: Some(0.0), ..World::bare(Heightfield::flat(1.0), Sky::default(), 1.0, camera) };
+        // Any error comes again from the real renderer.
+        drop(Self::new(gpu, Arc::new(world), Settings { shadows: false, ..Settings::default() }));
     }
 
     pub fn set_hour(&mut self, hour: f32) {

@@ -69,6 +69,8 @@ pub struct Settings {
     /// Fits one shadow map round the first plant, in place of cascades that follow the eye.
     pub fits_shadows: bool,
     pub min_trees_for_specks: usize,
+    /// Draws trees smaller than a pixel in groups, where there are specks.
+    pub groups: bool,
     /// While the shot stays the same, averages all its frames into a clean still.
     pub converges_when_still: bool,
 }
@@ -90,6 +92,7 @@ impl Default for Settings {
             canopy_shade: true,
             fits_shadows: false,
             min_trees_for_specks: CROWD,
+            groups: true,
             converges_when_still: false,
         }
     }

@@ -2,7 +2,7 @@
 
 use super::cull::Job;
 use super::cull::lists::List;
-use super::lod::levels::{IMPOSTOR, LEVELS};
+use super::lod::levels::{ATLAS_DETAIL, IMPOSTOR, LEVELS};
 use crate::gpu::Constant::{F32, U32};
 use crate::gpu::{Constant, Shader};
 use crate::impostor::{Atlas, Sections};
@@ -17,6 +17,8 @@ pub const BOUNDS_MARGIN: f32 = 0.1;
 pub const LEVEL_SPREAD: f32 = 0.12;
 /// Two levels cross-fade between a threshold and (1 + this) times that threshold.
 pub const FADE_WIDTH: f32 = 0.1;
+/// A tree takes a finer level if its nearest boughs would be more magnified than this, beside its middle.
+pub const MOST_MAGNIFICATION: f32 = 1.5;
 /// A tree that covers fewer texels of a shadow map is left out of it.
 pub const MIN_CASTER_PX: f32 = 4.0;
 /// Plants dissolve over this last share of their view distance.
@@ -50,6 +52,7 @@ const CONSTANTS: &[&[Constant]] = &[
         U32("SPREAD_COUNTERS", SPREAD_COUNTERS as u32),
         F32("LEVEL_SPREAD", LEVEL_SPREAD),
         F32("FADE_WIDTH", FADE_WIDTH),
+        F32("MOST_MAGNIFICATION", MOST_MAGNIFICATION),
         F32("MIN_CASTER_PX", MIN_CASTER_PX),
         F32("DISSOLVE_SHARE", DISSOLVE_SHARE),
         F32("DEFAULT_WIND", crate::world::Sky::DEFAULT_WIND),
@@ -57,6 +60,7 @@ const CONSTANTS: &[&[Constant]] = &[
         U32("HIZ_BLOCK", HIZ_BLOCK),
         U32("PATCH_QUADS", PATCH_QUADS),
         F32("COVERAGE_STEPS_PER_DOUBLING", crate::impostor::COVERAGE_STEPS_PER_DOUBLING),
+        U32("FIRST_NORMAL_MIP", ATLAS_DETAIL as u32),
         U32("SECTION_MIPS", Sections::MIPS),
         U32("IMPOSTOR_MIPS", Atlas::MIPS),
         U32("GRASS_LAYER", crate::mesh::GRASS_LAYER),

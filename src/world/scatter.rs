@@ -101,6 +101,7 @@ impl Habitat<'_> {
         // The widest spacing at which this many plants could fit, which is that of a hexagonal packing.
         let widest_m = 1.08 * self.terrain.size_m / (wanted as f32).sqrt();
         let (mut spacing_m, mut tried) = (asked_spacing_m.min(widest_m), 0);
+        let mut next_round = None;
         while trees.len() < wanted {
             let is_hopeless = tried > SPARE_CANDIDATES + MAX_CANDIDATES_PER_PLANT * trees.len() as u64;
             if is_hopeless {
@@ -109,16 +110,20 @@ impl Habitat<'_> {
                     "ground was found for only {found} of {wanted}; widen `altitude`, `slope` or `above_water`, or check the water level, `clearings`, `stands` and the `density` image"
                 )));
             }
-            let round = (tried..tried + CANDIDATES_PER_ROUND).into_par_iter();
-            let suitable: Vec<Vec2> = round.filter_map(|index| self.candidate(index)).collect();
+            let (suitable, before) =
+                (next_round.take().unwrap_or_else(|| self.round_from(tried)), trees.len());
             tried += CANDIDATES_PER_ROUND;
-            let before = trees.len();
-            for &point in &suitable {
-                if trees.len() < wanted && taken.is_free(point, spacing_m) {
-                    taken.insert(point, spacing_m);
-                    trees.push(self.tree(point, trees.len(), plants.scale.unwrap_or(DEFAULT_SCALE)));
+            let keep_spaced = || {
+                for &point in &suitable {
+                    if trees.len() < wanted && taken.is_free(point, spacing_m) {
+                        taken.insert(point, spacing_m);
+                        trees.push(self.tree(point, trees.len(), plants.scale.unwrap_or(DEFAULT_SCALE)));
+                    }
                 }
-            }
+            };
+            // Meanwhile the other threads test the next round, if it is sure to be needed.
+            let is_short = before + suitable.len() < wanted;
+            next_round = rayon::join(keep_spaced, || is_short.then(|| self.round_from(tried))).1;
             // The count takes priority over the spacing: when few candidates still fit, reduce the spacing.
             if trees.len() < wanted && 12 * (trees.len() - before) < suitable.len() {
                 spacing_m *= 0.8;
@@ -131,12 +136,18 @@ impl Habitat<'_> {
         Ok(trees)
     }
 
-    fn candidate(&self, index: u64) -> Option<Vec2> {
-        let key = self.key.child(index);
+    /// The suitable points among one round of candidates.
+    fn round_from(&self, first: u64) -> Vec<Vec2> {
         let start = DVec2::new(self.key.unit().into(), self.key.child(u64::MAX).unit().into());
+        let per_side = (self.plants.total() as f32).sqrt();
+        let round = (0..CANDIDATES_PER_ROUND as usize).into_par_iter().with_min_len(1024);
+        round.filter_map(|offset| self.candidate(first + offset as u64, start, per_side)).collect()
+    }
+
+    fn candidate(&self, index: u64, start: DVec2, per_side: f32) -> Option<Vec2> {
+        let key = self.key.child(index);
         // Enough jitter to hide the sequence's rows, and no more.
-        let jitter =
-            (Vec2::new(key.child(0).unit(), key.child(1).unit()) - 0.5) / (self.plants.total() as f32).sqrt();
+        let jitter = (Vec2::new(key.child(0).unit(), key.child(1).unit()) - 0.5) / per_side;
         let unwrapped = start + R2_STEP * index as f64 + 0.8 * jitter.as_dvec2();
         let fraction = unwrapped - unwrapped.as_i64vec2().as_dvec2();
         let place = (fraction + DVec2::from(fraction.cmplt(DVec2::ZERO))).as_vec2();

@@ -64,6 +64,6 @@ struct View {
     // Trees smaller than this many pixels are drawn as specks, and than this many, in groups.
     speck_px: f32,
     group_px: f32,
-    // Below 0 when upscaling, so that textures are as sharp as the finished picture can show.
-    mip_bias: f32,
+    // Of the shaded size over the picture's: below 0 when upscaling, and above when supersampling.
+    log2_scale: f32,
 }

@@ -35,3 +35,8 @@ fn motion_of(clip: vec4f, step: vec3f) -> vec2f {
     let per_w = 1.0 / max(clip.w, 0.2);
     return vec2(0.5, -0.5) * (clip_step.xy - clip.xy * per_w * clip_step.w) * per_w;
 }
+
+// When upscaling, textures must be as sharp as the finished picture can show.
+fn mip_bias() -> f32 {
+    return min(view.log2_scale, 0.0);
+}

@@ -63,7 +63,11 @@ fn sight(cluster: Node, member: u32) -> Sighting {
 
     // Each tree shifts its thresholds at random, so that level changes form no ring round the camera.
     let spread_px = size_px * (1.0 + LEVEL_SPREAD * frame.variety * (2.0 * hash_unit(packed[2] + 1u) - 1.0));
-    let measure = select(spread_px * view.lod_bias, 1.0 / max(distance_m, 1e-6), plantings[planting].by_distance != 0u);
+    // From close by, the nearest boughs are far more magnified than the middle of the tree.
+    let from_centre = view.eye - centre;
+    let gap_m = length(max(vec2(length(from_centre.xz), abs(from_centre.y)) - (extent - BOUNDS_MARGIN * size_m), vec2(0.0)));
+    let nearness = max(px_per_m_at(gap_m) / px_per_m_at(distance_m) / MOST_MAGNIFICATION, 1.0);
+    let measure = select(spread_px * nearness * view.lod_bias, 1.0 / max(distance_m, 1e-6), plantings[planting].by_distance != 0u);
     let speck_start = max(fading_in(measure, plantings[planting].thresholds[IMPOSTOR - 1u]), fading_in(spread_px, view.speck_px));
     return Sighting(tree, centre, extent, distance_m, size_px, presence, measure, speck_start);
 }

@@ -9,9 +9,7 @@
 #include "render/trees/octahedral.inc.wgsl"
 
 // By this many, nearly every ray has stopped or left the group.
-const MAX_COLLISIONS = 24u;
-// Planted trees keep their distance, so the gaps between collisions vary by only this share.
-const GAP_SPREAD = 0.8;
+const MAX_COLLISIONS = 24.0;
 const COARSEST_MIP = IMPOSTOR_MIPS - 1u;
 
 struct Group {
@@ -91,11 +89,12 @@ fn trace_group(group: Group, pixel: vec2f, id: u32) -> Collision {
     let gap_m = 2.0 * group.half_m.x * group.half_m.y / (reach_m * f32(group.node.tree_count) * max(group.presence, 1e-3));
 
     var collision = Collision();
-    seed = hash(seed);
-    var along = first + gap_m * f32(seed >> 8u) / 16777216.0;
-    for (var count = 0u; along < last && count < MAX_COLLISIONS && variant != NO_VARIANT; count++) {
+    // Each gap holds one tree, at random. Planted trees keep their distance, and so cover about as much.
+    let gap_count = select(min((last - first) / gap_m, MAX_COLLISIONS), 0.0, variant == NO_VARIANT);
+    for (var gap = 0.0; gap < gap_count; gap += 1.0) {
         seed = hash(seed);
         let random = (unpack4x8unorm(seed) * 255.0 + 0.5) / 256.0;
+        let along = first + gap_m * (gap + random.w);
         let aside_m = reach_m * (2.0 * random.x - 1.0);
         let scale = mix(scales.x, scales.y, random.y);
         let foot = start + along * group.ahead - aside_m * group.right.xz;
@@ -110,7 +109,6 @@ fn trace_group(group: Group, pixel: vec2f, id: u32) -> Collision {
             collision = Collision(true, seed, variant, scale, texel, colour, offset, dot(point - view.eye, view.forward));
             break;
         }
-        along += gap_m * (1.0 + GAP_SPREAD * (2.0 * random.w - 1.0));
     }
     return collision;
 }

@@ -62,7 +62,7 @@ fn groups(@builtin(position) pixel: vec4f) -> GBufferWithDepth {
     tree.tint = pack_tint(random_tint(hash_signed4(hit.seed).xy * frame.variety), 0.0);
 
     let card = card_at(tree, hit.offset, group.right, group.to_eye, hit.scale * length(hull), LEVELS + 1u);
-    let normal_depth = unpack_normal_depth(textureLoad(atlas_normal_depth, hit.texel, i32(COARSEST_MIP)));
+    let normal_depth = normal_depth_at(hit.texel, COARSEST_MIP);
     let lift_m = normal_depth.depth * card.depth_m;
     return at_depth(baked_surface(card, hit.colour, normal_depth, lift_m), hit.depth_m + lift_m * dot(group.to_eye, view.forward));
 }

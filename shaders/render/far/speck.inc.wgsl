@@ -64,7 +64,7 @@ fn sample_speck(speck: Speck, pixel: vec2f) -> SpeckSample {
     let on_plane = speck.baked.from_place * vec3(place, 1.0);
     let mip = speck.mip;
     let texel = texel_of(on_plane.xy, speck.tile, mip);
-    let normal_depth = unpack_normal_depth(textureLoad(atlas_normal_depth, texel, i32(mip)));
+    let normal_depth = normal_depth_at(texel, mip);
     let lift_m = on_plane.z + normal_depth.depth * speck.quad.depth_m;
     let along_view = view.forward * mat3x3(speck.quad.right, speck.quad.up, speck.quad.to_eye);
     let depth_m = speck.depth_m + dot(along_view, vec3(place, lift_m));

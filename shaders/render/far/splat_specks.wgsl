@@ -38,7 +38,9 @@ fn splat(speck: Speck, fade_and_seeds: vec4f, id: u32) -> f32 {
     let reach = abs(speck.right) + abs(speck.up);
     let low = clamp(ceil(speck.middle - reach - 0.5), vec2(0.0), view.size);
     let high = clamp(ceil(speck.middle + reach - 0.5), vec2(0.0), view.size);
-    let cut_reaches = vec2(cut_reach(speck.quad, CUTS[0]), cut_reach(speck.quad, CUTS[2])).xxyy;
+    // A coarse mip spreads the tree by about half a texel past its outline.
+    let spread = dot(f32(1u << speck.mip) / speck.tile.zw, vec2(1.0));
+    let cut_reaches = spread + vec2(cut_reach(speck.quad, CUTS[0]), cut_reach(speck.quad, CUTS[2])).xxyy;
     let bits = id_bits();
     var visited = 0.0;
     for (var row = low.y; row < high.y; row += 1.0) {

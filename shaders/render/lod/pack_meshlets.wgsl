@@ -28,7 +28,8 @@ struct Corner {
     position: vec3f,
     normal_and_flutter: vec4f,
     uv: vec2f,
-    paint: vec4f,
+    tint: vec3f,
+    layer: u32,
 }
 
 fn corner_of(quad: u32, corner: u32, is_wood: bool) -> Corner {
@@ -36,7 +37,7 @@ fn corner_of(quad: u32, corner: u32, is_wood: bool) -> Corner {
     let step = min(select(corner, 5u, corner == 3u), max(3u * (quad >> QUAD_COUNT_SHIFT), 1u) - 1u);
     let vertex = vertices[indices[3u * (quad & ((1u << QUAD_COUNT_SHIFT) - 1u)) + step]];
     let uv = select(saturate(unpack_uv(vertex.uv)), unpack_uv(vertex.uv), is_wood);
-    return Corner(to_vector(vertex.position), unpack4x8snorm(vertex.normal), uv, unpack4x8unorm(vertex.paint));
+    return Corner(to_vector(vertex.position), unpack4x8snorm(vertex.normal), uv, unpack_tint(vertex.paint), unpack_layer(vertex.paint));
 }
 
 // Exact at either end, which `mix` need not be. Shading stays within that of the two ends.
@@ -46,7 +47,8 @@ fn between(a: Corner, b: Corner, share: f32) -> Corner {
         a.position * (1.0 - share) + b.position * share,
         mix(a.normal_and_flutter, b.normal_and_flutter, inside),
         a.uv * (1.0 - share) + b.uv * share,
-        mix(a.paint, b.paint, inside),
+        mix(a.tint, b.tint, inside),
+        a.layer,
     );
 }
 
@@ -55,7 +57,7 @@ fn pack_corner(corner: Corner, is_wood: bool) -> vec4u {
     let normal = pack4x8snorm(vec4(0.0, 0.0, octahedral_from_direction(normalize_or(corner.normal_and_flutter.xyz, UP))));
     let flutter = u32(127.0 * saturate(corner.normal_and_flutter.w) + 0.5);
     let uv = select(pack_uv(corner.uv + LEAF_UV_BORDER) | flutter << FLUTTER_SHIFT, pack_uv(corner.uv), is_wood);
-    return vec4(pack2x16snorm(place.xy), pack2x16snorm(vec2(place.z, 0.0)) | normal, uv, pack4x8unorm(corner.paint));
+    return vec4(pack2x16snorm(place.xy), pack2x16snorm(vec2(place.z, 0.0)) | normal, uv, pack_paint(corner.tint, corner.layer));
 }
 
 @compute @workgroup_size(GROUP_SIZE)

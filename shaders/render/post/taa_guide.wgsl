@@ -17,7 +17,7 @@
 @group(0) @binding(6) var clamp_sampler: sampler;
 
 // With no doubt at all, the history averages about this many frames.
-const MOST_FRAMES = 24.0;
+const MOST_FRAMES = 20.0;
 const MOST_STILL_FRAMES = 256.0;
 // Doubt for each pixel that neighbouring surfaces slide past each other.
 const PARALLAX_DOUBT = 0.1;

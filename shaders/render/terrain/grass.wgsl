@@ -34,7 +34,7 @@ fn vertex(
 
 @fragment
 fn fragment(in: Varyings) -> GBufferTexel {
-    let colour = textureSampleBias(materials, grass_sampler, in.uv, GRASS_LAYER, view.mip_bias);
+    let colour = textureSampleBias(materials, grass_sampler, in.uv, GRASS_LAYER, mip_bias());
     if colour.a <= dither(in.position.xy, in.albedo_and_seed.ww).x {
         discard;
     }

@@ -32,9 +32,9 @@ fn fragment(in: Varyings) -> GBufferTexel {
     let ground = ground_at(
         in.point,
         distance(in.point, view.eye),
-        textureSampleBias(ground_noise, repeat_sampler, places[0], view.mip_bias),
-        textureSampleBias(ground_noise, repeat_sampler, places[1], view.mip_bias),
-        textureSampleBias(ground_noise, repeat_sampler, places[2], view.mip_bias),
+        textureSampleBias(ground_noise, repeat_sampler, places[0], mip_bias()),
+        textureSampleBias(ground_noise, repeat_sampler, places[1], mip_bias()),
+        textureSampleBias(ground_noise, repeat_sampler, places[2], mip_bias()),
     );
     return pack_gbuffer(GBufferSample(ground.albedo, ground.normal, 0.0, 0.0), vec2(0.0), 0.0);
 }

@@ -27,7 +27,14 @@ const MIP_FADE = 0.25;
 
 // Picks the mip with about two texels across a shaded pixel, one finer than usual. TAA removes the aliasing.
 fn mip_for(texels_per_px: f32, mips: u32) -> f32 {
-    return clamp(log2(texels_per_px) - view.mip_bias - 0.5 - MIP_FADE / 2.0, 0.0, f32(mips - 1u));
+    return clamp(log2(texels_per_px) - view.log2_scale - 0.5 - MIP_FADE / 2.0, 0.0, f32(mips - 1u));
+}
+
+// `texel` is of the colour's mip. The finest mips have no normal and depth of their own.
+// The including shader binds `atlas_normal_depth`.
+fn normal_depth_at(texel: vec2u, mip: u32) -> NormalDepth {
+    let held = max(mip, FIRST_NORMAL_MIP);
+    return unpack_normal_depth(textureLoad(atlas_normal_depth, texel >> vec2(held - mip), i32(held - FIRST_NORMAL_MIP)));
 }
 
 // `lift_m` is how far in front of the quad the texel lies.

@@ -28,6 +28,7 @@ struct Varyings {
     @location(10) @interpolate(flat) tint_and_depth: vec4f,
     @location(11) @interpolate(flat) outward_and_magnifying_per_m: vec4f,
     @location(12) motion: vec2f,
+    @location(13) @interpolate(flat) blur: f32,
 }
 
 fn pack_view(baked: BakedView) -> vec3u {
@@ -81,6 +82,7 @@ fn vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Varyings {
         vec4(tint_of(tree), quad.depth_m),
         vec4(outward_of(tree, offset + quad.to_eye) - outward_of(tree, offset), magnifying_per_m),
         motion_of(clip, wind_step(tree, shown)),
+        blur_for(texels_per_px(quad, distance_m)),
     );
 }
 
@@ -114,7 +116,7 @@ struct Texel {
 // Where on the tile the eye's ray is, at the depth that the tile holds at `place`.
 fn shifted(in: Varyings, on_plane: vec3f, packed: vec3u, place: vec2f, mip: f32) -> vec2f {
     let texel = in_atlas(place, vec2f(unpack_u16_pair(packed.x)), in.tile_and_splits.xy, mip);
-    let depth = 2.0 * filtered(atlas_normal_depth, texel, mip).w - 1.0;
+    let depth = 2.0 * filtered(atlas_normal_depth, texel, mip - f32(FIRST_NORMAL_MIP)).w - 1.0;
     let magnified = (on_plane.z + depth * in.tint_and_depth.w) * in.outward_and_magnifying_per_m.w;
     return on_plane.xy * (1.0 - magnified) + clamp(unpack2x16float(packed.y) * depth, vec2(-MAX_SHIFT), vec2(MAX_SHIFT));
 }
@@ -132,11 +134,11 @@ fn kept_texel(in: Varyings) -> Texel {
     let roughly = shifted(in, on_plane, packed, on_plane.xy, coarse);
     let place = shifted(in, on_plane, packed, roughly, coarse - 1.0);
     let texel = in_atlas(place, origin, in.tile_and_splits.xy, mip);
-    let colour = filtered(atlas_colour, texel, mip);
+    let colour = colour_at(texel, mip, in.blur);
     if !passes_alpha_test(colour.a, thresholds, in.fade_and_seeds) || any(abs(place) > vec2(1.0)) {
         discard;
     }
-    let normal_depth = normal_depth_at(texel, mip);
+    let normal_depth = normal_depth_at(vec2u(texel), u32(mip));
     return Texel(colour, normal_depth, unpack2x16snorm(packed.z), on_plane.z + normal_depth.depth * in.tint_and_depth.w);
 }
 

@@ -61,8 +61,8 @@ fn bumped(normal: vec3f, pixel: vec4f, uv: vec2f, bump: vec3f) -> vec3f {
 
 @fragment
 fn wood(in: Varyings) -> GBufferTexel {
-    let albedo = textureSampleBias(materials, repeat_sampler, in.uv, in.layer, view.mip_bias).rgb * in.tint;
-    let bump = 2.0 * textureSampleBias(materials, repeat_sampler, in.uv, in.layer + 1u, view.mip_bias).xyz - 1.0;
+    let albedo = textureSampleBias(materials, repeat_sampler, in.uv, in.layer, mip_bias()).rgb * in.tint;
+    let bump = 2.0 * textureSampleBias(materials, repeat_sampler, in.uv, in.layer + 1u, mip_bias()).xyz - 1.0;
     let normal = bumped(normalize(in.normal), in.position, in.uv, bump);
     if !passes_alpha_test(1.0, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
@@ -71,7 +71,7 @@ fn wood(in: Varyings) -> GBufferTexel {
 }
 
 fn leaf_colour(in: Varyings) -> vec4f {
-    let colour = textureSampleBias(materials, leaf_sampler, in.uv, in.layer, view.mip_bias);
+    let colour = textureSampleBias(materials, leaf_sampler, in.uv, in.layer, mip_bias());
     return vec4(colour.rgb, select(colour.a, 0.0, any(abs(in.uv - 0.5) > vec2(0.501))));
 }
 

@@ -13,10 +13,10 @@ const RELAXED_GOAL_MS: f32 = 17.0;
 const DEFAULT_REFRESH_HZ: f32 = 60.0;
 /// A software driver can reach no display's rate.
 const SOFTWARE_GOAL_MS: f32 = 1000.0 / 12.0;
-const SOFTWARE_FIRST_STEP: usize = 3;
+const SOFTWARE_FIRST_STEP: usize = 4;
 
 pub const FRAMES_KEPT: usize = 120;
-/// A change of scale resets the TAA history, so each decision waits for this many frames.
+/// One frame's time says little, so each decision waits for this many.
 const FRAMES_PER_DECISION: usize = 8;
 /// Timestamps arrive late, so the first frames after a change still describe the old scale.
 const FRAMES_IN_FLIGHT: usize = 3;

@@ -11,6 +11,7 @@ use super::camera_controller::CameraController;
 use super::controls::{Action, Input};
 use super::dynamic_resolution::{DynamicResolution, quality_for};
 use super::options::FlyOptions;
+use crate::base::background::in_parallel;
 use crate::base::error::Result;
 use crate::base::output::write_png;
 use crate::gpu::{Gpu, Timing};
@@ -37,7 +38,7 @@ pub struct LoadedScene {
 
 impl LoadedScene {
     pub fn new(gpu: &Gpu, options: &FlyOptions, scene: &Scene) -> Result<Self> {
-        let world = Arc::new(options.plant(scene)?);
+        let world = Arc::new(in_parallel(|| options.plant(scene), || Renderer::warm_up(gpu)).0?);
         world.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         let (camera, quality) =
             (world.camera(options.camera.as_deref())?, options.quality.unwrap_or(quality_for(gpu)));

@@ -3,7 +3,6 @@
 mod report;
 mod rig;
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::arguments::Bench;
@@ -11,7 +10,7 @@ use super::console::{self, Progress, elapsed_ms};
 use super::setup;
 use crate::base::error::{Error, Result};
 use crate::base::output::write_png;
-use crate::gpu::{Gpu, Timing};
+use crate::gpu::Timing;
 use crate::render::{Renderer, Shot, baking_budget};
 use crate::world::{Camera, World};
 use report::Report;
@@ -115,10 +114,9 @@ pub fn run(arguments: &Bench) -> Result<()> {
     trace.as_deref().map_or(Ok(()), setup::check_folder_of)?;
 
     let (started, progress) = (Instant::now(), Progress::new("planting"));
-    let world = Arc::new(World::new(&setup::scene(scene.as_deref(), nature, scene_flags, picture)?)?);
-    console::warn(&world.warnings);
+    let (world, gpu) = setup::world_and_gpu(&setup::scene(scene.as_deref(), nature, scene_flags, picture)?)?;
     let schedule = Schedule::new(arguments, &world)?;
-    let gpu = Gpu::headless()?;
+    let gpu = gpu?;
     let mut renderer = Renderer::new(&gpu, world.clone(), setup::settings(picture, scene_flags))?;
     (renderer.timing, renderer.tints_levels) = (Timing::best(&gpu), picture.tint_levels);
     let scale = arguments.scale.unwrap_or(renderer.usual_scale());

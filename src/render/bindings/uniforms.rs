@@ -59,7 +59,7 @@ pub struct View {
     pub dither_phase: Vec2,
     pub speck_px: f32,
     pub group_px: f32,
-    pub mip_bias: f32,
+    pub log2_scale: f32,
 }
 
 impl View {
@@ -87,7 +87,7 @@ impl View {
             ray_right,
             ray_up,
             size,
-            mip_bias: (size.y / picture_height).log2().min(0.0),
+            log2_scale: (size.y / picture_height).log2(),
             ..Self::default()
         }
     }

@@ -47,7 +47,7 @@ impl Renderer {
             lod_bias: self.preset.lod_bias,
             dither_phase: self.sampling.dither_phase,
             speck_px: if self.draws_specks() { speck_px } else { 0.0 },
-            group_px: if self.draws_specks() { GROUP_PX } else { 0.0 },
+            group_px: if self.draws_specks() && self.settings.groups { GROUP_PX } else { 0.0 },
             ..view
         }
     }

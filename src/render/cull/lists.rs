@@ -35,7 +35,7 @@ impl List {
     }
 }
 
-const FIRST_CAPACITY: usize = 1 << 15;
+const FIRST_CAPACITY: usize = 1 << 14;
 const MAX_ROUNDS: u32 = 2048;
 /// Room is made from an earlier frame's report, so it allows for a frame this much heavier.
 const HEADROOM: f64 = 1.5;

@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::base::sync::locked;
 use crate::impostor::{Hull, Octahedral, Sections, Sheet, Sprays};
 use crate::mesh::{Meshlets, Plan, Silhouette, Simplification, Specimen};
-use crate::render::lod::levels::{FIRST_SECTIONS, IMPOSTOR, LodTable};
+use crate::render::lod::levels::{ATLAS_DETAIL, FIRST_SECTIONS, IMPOSTOR, LodTable};
 use crate::species::{Growth, Species};
 
 /// Real leaves look better, so they give way to sprays only if those cut the triangles this many times.
@@ -103,6 +103,6 @@ impl LodBuildPlan {
     /// What it will keep on the GPU.
     pub fn bytes(&self) -> u64 {
         self.drawn.as_ref().map_or(0, |(_, meshlets)| GeometryPool::bytes_for(meshlets))
-            + self.baked.as_ref().map_or(0, |(sheet, _)| sheet.bytes())
+            + self.baked.as_ref().map_or(0, |(sheet, _)| ATLAS_DETAIL.bytes_for(sheet.size))
     }
 }

@@ -2,10 +2,11 @@
 
 use glam::UVec2;
 
-use crate::impostor::{Hull, Octahedral};
+use crate::impostor::{Hull, NormalDetail, Octahedral};
 use crate::mesh::Specimen;
 use crate::render::settings::{Lod, Settings};
 
+pub const ATLAS_DETAIL: NormalDetail = NormalDetail::Half;
 pub const LEVELS: usize = 9;
 pub const FIRST_SECTIONS: usize = 3;
 pub const IMPOSTOR: usize = 8;

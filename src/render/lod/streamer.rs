@@ -18,7 +18,7 @@ use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, Recorder, Timing};
 use crate::impostor::{Atlas, Bake, Baker, Region};
 use crate::mesh::{Materials, Mesh, Mesher, Meshlets, PaintedLayers};
-use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable, VariantSharing};
+use crate::render::lod::levels::{ATLAS_DETAIL, IMPOSTOR, LEVELS, LodTable, VariantSharing};
 use crate::render::settings::{Lod, Settings};
 use crate::world::World;
 
@@ -102,7 +102,7 @@ impl LodStreamer {
             first_indices.par_iter().map(|&first| variants[first].grow()).collect::<Result<Vec<_>>>()?;
         let lod_tables = lod_tables(world, settings, &first_variants);
         let atlas_width = if settings.memory_bytes
-            > Atlas::bytes_for(glam::UVec2::new(Atlas::WIDTH, gpu.largest_texture_side()))
+            > ATLAS_DETAIL.bytes_for(glam::UVec2::new(Atlas::WIDTH, gpu.largest_texture_side()))
         {
             2 * Atlas::WIDTH
         } else {
@@ -116,7 +116,7 @@ impl LodStreamer {
             baker: Baker::new(gpu),
             materials,
             painting,
-            atlas: Atlas::new(gpu, atlas_width, settings.memory_bytes),
+            atlas: Atlas::new(gpu, atlas_width, settings.memory_bytes, ATLAS_DETAIL),
             pool: GeometryPool::new(gpu, budget_bytes),
             resident: ResidentLods::new(gpu, world, &lod_tables, &first_variants),
             first_variants,

@@ -48,11 +48,6 @@ impl GroundMap {
 }
 
 impl TerrainMaps {
-    /// Starts making the noise on another thread, so that `new` need not wait as long.
-    pub fn prepare() {
-        rayon::spawn(|| _ = LazyLock::force(&NOISE));
-    }
-
     pub fn set_map(&self, gpu: &Gpu, map: &GroundMap) {
         gpu.write_texels(&self.map, 0, 0, &map.0);
     }

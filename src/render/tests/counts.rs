@@ -1,6 +1,7 @@
 //! What a frame draws, against counts worked out by other means.
 
 use super::*;
+use crate::mesh::{Plan, Simplification};
 use crate::skeleton::{Grouping, Skeleton};
 
 #[test]
@@ -78,4 +79,58 @@ fn trees_in_view_are_those_in_the_frustum_and_the_view_distance() {
         grammar_renderer(&scene, "axiom: F(2)", Settings { frustum_culling: false, ..Settings::default() });
     let camera = Camera::looking_at(Vec3::new(0.0, 1.0, -2.0), Vec3::new(0.0, 1.0, -9.0), 50.0);
     assert_eq!(renderer.trees_in_view(&Shot { camera, time_s: 0.0 }, SIZE).unwrap(), 25);
+}
+
+fn triangles_drawn(renderer: &mut Renderer, camera: Camera) -> u64 {
+    let shot = Shot { camera, time_s: 0.0 };
+    renderer.build_all_blocking(&shot, SIZE, drop).unwrap();
+    live_frame(renderer, &shot, SIZE, Duration::ZERO);
+    renderer.statistics().triangles
+}
+
+#[test]
+fn meshlets_hold_every_triangle_and_sprays_a_small_share_of_them() {
+    for (name, most_shares) in [("oak", [0.1, 0.05]), ("spruce", [0.5, 0.15])] {
+        let camera = plant_world(name, 0.0).camera(None).unwrap();
+        let mut renderers =
+            [Lod::Mesh, Lod::ReducedMesh(1), Lod::ReducedMesh(2)].map(|lod| plant_renderer(name, lod, 0));
+        let [full, half, quarter] = renderers.each_mut().map(|renderer| triangles_drawn(renderer, camera));
+        let specimen = &renderers[0].streamer.first_variants[0].specimen;
+        println!("{name}: {full}, {half} and {quarter} triangles");
+        assert_eq!(full, Plan::whole(specimen, Simplification::FULL).index_count / 3);
+        assert!(
+            [half, quarter]
+                .iter()
+                .zip(most_shares)
+                .all(|(&count, share)| (count as f64) < share * full as f64)
+        );
+    }
+}
+
+#[test]
+fn the_parts_of_a_tree_that_are_out_of_sight_are_not_drawn() {
+    // The wall hides the lower half of the tree. The ferns only make the scene large enough to be culled.
+    let scene = "terrain = { size = 100, height = 0 }
+        plants = [
+            { species = 'spruce', positions = [[0, 0]] },
+            { species = 'wall', positions = [[0, 38]] },
+            { species = 'fern', count = 1000, variants = 1, view_distance = 1 },
+        ]";
+    let load = |name: &str| match name {
+        "wall" => Species::parse(Source::new("wall.lsys", CARD)),
+        _ => Species::load(name, Path::new("")),
+    };
+    let mut world =
+        World::with_species(&Scene::parse(&Source::new("test.toml", scene)).unwrap(), load).unwrap();
+    world.plantings[1].trees[0].yaw = 0;
+    let settings = Settings { lod: Lod::Mesh, plants_only: true, shadows: false, ..Settings::default() };
+    let mut renderer = Renderer::new(for_tests(), Arc::new(world), settings).unwrap();
+    renderer.typical_tree_m = 20.0;
+    let camera = Camera::looking_at(Vec3::new(0.0, 1.5, 40.0), Vec3::Y * 10.0, 40.0);
+    let [(all, whole), (culled, in_parts)] = [false, true].map(|culls| {
+        renderer.settings.occlusion_culling = culls;
+        (triangles_drawn(&mut renderer, camera), picture(&mut renderer, camera, SIZE, Some(1)))
+    });
+    assert!((all / 10..all * 3 / 4).contains(&culled), "{culled} of {all}");
+    assert!(whole == in_parts);
 }

@@ -16,7 +16,7 @@ use crate::render::lod::levels::IMPOSTOR;
 use crate::render::lod::{GpuPlanting, GpuVariant};
 use crate::render::shaders::{
     AS_IMPOSTOR, BOUNDS_MARGIN, DISSOLVE_SHARE, FADE_WIDTH, HIZ_BLOCK, LEVEL_SPREAD, MIN_CASTER_PX,
-    SCALE_STEPS_PER_DOUBLING,
+    MOST_MAGNIFICATION, SCALE_STEPS_PER_DOUBLING,
 };
 
 const SCENE: &str = "view_distance = 420
@@ -101,7 +101,13 @@ fn twin_listing(trees: &[Tree], view: &View) -> Listing {
             continue;
         }
 
-        let (measure, thresholds) = (size_px * view.lod_bias * tree.spread, tree.planting.thresholds);
+        let from_centre =
+            Vec2::new(view.eye.xz().distance(tree.centre.xz()), (view.eye.y - tree.centre.y).abs());
+        let gaps = from_centre - Vec2::new(tree.radius_m, tree.half_height_m) + BOUNDS_MARGIN * tree.size_m;
+        let magnification =
+            if view.is_parallel == 1 { 1.0 } else { distance_m / gaps.max(Vec2::ZERO).length() };
+        let measure = size_px * view.lod_bias * tree.spread * (magnification / MOST_MAGNIFICATION).max(1.0);
+        let thresholds = tree.planting.thresholds;
         let level = (0..IMPOSTOR).find(|&level| measure >= thresholds[level]).unwrap_or(IMPOSTOR);
         let coarser =
             (level..IMPOSTOR).find(|&next| thresholds[next] < thresholds[level]).unwrap_or(IMPOSTOR);

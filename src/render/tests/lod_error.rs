@@ -81,3 +81,28 @@ macro_rules! for_each_species {
 }
 
 for_each_species!(apple aspen birch bush capsella fern hazel honda maple oak palm pine spruce tupelo willow);
+
+/// Its small pale blossoms are what a coarse mip loses first.
+#[test]
+fn honda_keeps_its_colour_at_24_pixels() {
+    for elevation_deg in [None, Some(30.0), Some(45.0)] {
+        let framing = Framing { azimuth_deg: 53.0, elevation_deg, close_up: None, is_cut_out: true };
+        let growth = Growth { seed: 11, ..Growth::default() };
+        let world = Arc::new(
+            framed_plant(Species::load("honda", Path::new("")).unwrap(), growth, framing, UVec2::ONE)
+                .unwrap(),
+        );
+        let [(true_area, true_colour), (area, colour)] = [Lod::Mesh, Lod::Auto].map(|lod| {
+            let settings = Settings { lod, plants_only: true, ..Settings::default() };
+            let mut renderer = PlantPreview::new(for_tests(), world.clone(), settings).unwrap().renderer;
+            area_and_colour(&picture(&mut renderer, world.camera(None).unwrap(), UVec2::splat(24), None))
+        });
+        let (area_error, colour_errors) = (area / true_area - 1.0, colour / true_colour - 1.0);
+        println!(
+            "honda from {elevation_deg:?}: area {:+.1}%, colour {:+.1}%",
+            100.0 * area_error,
+            100.0 * colour_errors
+        );
+        assert!(area_error.abs() <= AREA_TOLERANCE && colour_errors.abs().max_element() <= COLOUR_TOLERANCE);
+    }
+}

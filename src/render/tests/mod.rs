@@ -2,13 +2,16 @@
 
 mod counts;
 mod cull_twin;
+mod far_trees;
 mod known_answers;
 mod lod_error;
 mod lod_popping;
+mod motion;
 mod portability;
 mod references;
 mod scenes;
 mod shaders;
+mod shadows;
 mod submissions;
 
 use std::path::Path;
@@ -72,15 +75,25 @@ fn picture(renderer: &mut Renderer, camera: Camera, size: UVec2, samples: Option
     renderer.still(&Shot { camera, time_s: 0.0 }, size, samples, drop).unwrap()
 }
 
-/// One frame as the window draws it.
+/// One frame as the window draws it, with every pixel shaded.
 fn live_frame(renderer: &mut Renderer, shot: &Shot, size: UVec2, budget: Duration) -> RgbaImage {
+    scaled_frame(renderer, shot, size, 1.0, budget)
+}
+
+fn scaled_frame(
+    renderer: &mut Renderer,
+    shot: &Shot,
+    size: UVec2,
+    scale: f32,
+    budget: Duration,
+) -> RgbaImage {
     let format = wgpu::TextureFormat::Rgba8Unorm;
     let screen = renderer.gpu.texture(
         "screen",
         TextureShape::flat(size, format),
         wgpu::TextureUsages::RENDER_ATTACHMENT,
     );
-    renderer.draw(shot, Target { view: &screen.view, format, size }, 1.0).unwrap();
+    renderer.draw(shot, Target { view: &screen.view, format, size }, scale).unwrap();
     let picture = renderer.gpu.read_picture(&screen, 0).unwrap();
     renderer.update(budget).unwrap();
     picture

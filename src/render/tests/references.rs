@@ -117,7 +117,9 @@ fn in_motion(renderer: &mut Renderer) -> (RgbaImage, Shot) {
     let shots: Vec<_> = (0..24).map(|frame| Shot::on_path(&renderer.world, frame as f32 / 30.0)).collect();
     // Streaming depends on timing, so every level is built beforehand.
     shots.iter().for_each(|shot| renderer.build_all_blocking(shot, SIZE, drop).unwrap());
-    let frames = shots.iter().map(|shot| (live_frame(renderer, shot, SIZE, Duration::ZERO), *shot));
+    let frames = shots
+        .iter()
+        .map(|shot| (scaled_frame(renderer, shot, SIZE, renderer.usual_scale(), Duration::ZERO), *shot));
     frames.reduce(|_, last| last).unwrap()
 }
 

@@ -21,6 +21,8 @@ fn culling_changes_the_work_and_not_the_picture() {
     let mut renderer = scene_renderer(WOOD, Settings::default());
     let [(all, all_count), (culled, culled_count)] = [false, true].map(|culls| {
         (renderer.settings.frustum_culling, renderer.settings.occlusion_culling) = (culls, culls);
+        // The shadow maps are culled too.
+        renderer.forget_earlier_frames();
         let (picture, counts) = drawn_from_the_ground(&mut renderer, SIZE);
         (picture, counts.iter().sum::<u32>())
     });

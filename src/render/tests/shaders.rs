@@ -108,7 +108,7 @@ fn shared_structs_match_the_shaders() {
             dither_phase,
             speck_px,
             group_px,
-            mip_bias
+            log2_scale
         }
     );
     assert_uniform!(

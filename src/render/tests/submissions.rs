@@ -16,7 +16,10 @@ fn with_lists_of(capacity: usize, scene: &str, lod: Lod) -> Renderer {
 #[test]
 fn more_than_the_lists_hold_is_drawn_in_rounds_that_together_hold_every_tree_once() {
     for (scene, lod, capacity) in [(GROVE, Lod::Mesh, SMALL_CAPACITY), (WOOD, Lod::Impostor, 200)] {
-        let mut renderers = [1 << 15, capacity].map(|capacity| with_lists_of(capacity, scene, lod));
+        let mut renderers = [
+            scene_renderer(scene, Settings { lod, ..Settings::default() }),
+            with_lists_of(capacity, scene, lod),
+        ];
         let shot = shot_from(&renderers[0], "aerial");
         let [whole, in_rounds] = renderers.each_mut().map(|renderer| {
             let picture = renderer.still(&shot, SIZE, Some(1), drop).unwrap();

@@ -1,0 +1,30 @@
+//! Shadow cascades that follow the eye a strip at a time, against cascades drawn afresh.
+
+use super::*;
+
+#[test]
+fn strips_add_up_to_the_shadows_that_one_draw_gives() {
+    let mut renderer = scene_renderer(WOOD, Settings { lod: Lod::Impostor, ..Settings::default() });
+    let world = renderer.world.clone();
+    let shot_at = |step: u32| {
+        let foot = Vec3::new(0.5, 0.0, -0.3) * step as f32 + Vec3::new(-30.0, 0.0, 70.0);
+        let eye = foot.with_y(world.floor_at(foot) + 1.7);
+        Shot { camera: Camera::looking_at(eye, eye + Vec3::new(1.0, -0.2, -1.0), 60.0), time_s: 0.0 }
+    };
+    renderer.build_all_blocking(&shot_at(0), SIZE, drop).unwrap();
+    live_frame(&mut renderer, &shot_at(0), UVec2::splat(16), Duration::ZERO);
+    let tiles = (1..=120).map(|step| {
+        live_frame(&mut renderer, &shot_at(step), UVec2::splat(16), Duration::ZERO);
+        renderer.statistics().shadow_tiles
+    });
+    let tiles: Vec<u32> = tiles.collect();
+    // A strip is cut in two where the texture wraps.
+    assert!(tiles.iter().all(|&count| count <= 2) && tiles.iter().sum::<u32>() > 30, "{tiles:?}");
+
+    renderer.taa.reset_history();
+    let in_strips = live_frame(&mut renderer, &shot_at(120), SIZE, Duration::ZERO);
+    renderer.forget_earlier_frames();
+    let afresh = live_frame(&mut renderer, &shot_at(120), SIZE, Duration::ZERO);
+    keep("shadow-strips", &in_strips);
+    assert!(mean_difference(&in_strips, &afresh) < 0.05, "{}", mean_difference(&in_strips, &afresh));
+}
