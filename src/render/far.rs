@@ -21,14 +21,17 @@ pub struct FarTrees {
 impl FarTrees {
     pub fn new(gpu: &Gpu, globals_layout: &Layout) -> Self {
         let layout = Layout::new(gpu, &[shaders::FAR_RESOLVE], 1);
-        let [resolve_specks, resolve_groups] = ["specks", "groups"].map(|fragment| {
-            Raster {
-                fragment,
-                depth: Some((CompareFunction::Greater, true)),
-                ..Raster::new(shaders::FAR_RESOLVE, &[globals_layout, &layout], &GBUFFER_FORMATS)
-            }
-            .build(gpu)
-        });
+        let [resolve_specks, resolve_groups] =
+            [("speck_band", "specks"), ("group_band", "groups")].map(|(vertex, fragment)| {
+                Raster {
+                    vertex,
+                    fragment,
+                    topology: wgpu::PrimitiveTopology::TriangleStrip,
+                    depth: Some((CompareFunction::Greater, true)),
+                    ..Raster::new(shaders::FAR_RESOLVE, &[globals_layout, &layout], &GBUFFER_FORMATS)
+                }
+                .build(gpu)
+            });
         let [splat_specks, splat_groups] =
             [shaders::SPLAT_SPECKS, shaders::SPLAT_GROUPS].map(|shader| Kernel::new(gpu, &shader));
         Self { splat_specks, splat_groups, layout, resolve_specks, resolve_groups }
@@ -59,14 +62,11 @@ impl FarTrees {
             Work::Groups as u64,
         );
 
-        // The draws are indirect, so that a frame with no specks or no groups skips theirs.
         let mut pass = globals.begin(recorder, "far shading", gbuffer);
         pass.set_bind_group(1, &self.layout.bind(&resources), &[]);
-        for (pipeline, work) in
-            [(&self.resolve_specks, Work::ResolveSpecks), (&self.resolve_groups, Work::ResolveGroups)]
-        {
+        for pipeline in [&self.resolve_specks, &self.resolve_groups] {
             pass.set_pipeline(&pipeline.current());
-            pass.draw_indirect(&culler.work, work as u64);
+            pass.draw(0..4, 0..1);
         }
         2
     }

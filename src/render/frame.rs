@@ -68,6 +68,9 @@ impl Renderer {
         drop(pass);
         (recorded.draw_calls, recorded.shadow_tiles) = (recorded.draw_calls + 1, recorded.shadow_tiles + 1);
 
+        if tile.is_empty {
+            return;
+        }
         let phases = if self.tests_occlusion() { phases::for_sun() } else { vec![ALL_AT_ONCE] };
         for (index, phase) in phases.into_iter().enumerate() {
             if index > 0 {
@@ -101,10 +104,10 @@ impl Renderer {
         self.draw_ground(recorder, globals, (view, altitude_m), gbuffer, recorded);
 
         let tests_occlusion = self.tests_occlusion();
-        let prepare = |recorder: &mut Recorder, job: Job, phase: Phase| {
+        let prepare = |recorder: &mut Recorder, job: Job, phase: Phase, has_new_depth: bool| {
             // The land hides little that is as near as the first of several phases.
             let tests_occlusion = tests_occlusion && (phase.near > ALL_AT_ONCE.near || phase == ALL_AT_ONCE);
-            if tests_occlusion {
+            if tests_occlusion && has_new_depth {
                 targets.hiz.build(recorder, "depth pyramid", &targets.depth.view, UVec2::ZERO, targets.size);
             }
             Culling {
@@ -118,8 +121,9 @@ impl Renderer {
         let tree_m = self.typical_tree_m;
         let phases =
             if tests_occlusion { phases::for_camera(tree_m, altitude_m - tree_m) } else { vec![ALL_AT_ONCE] };
+        let is_above_trees = phases.len() == 1;
         for phase in phases {
-            let culling = prepare(recorder, Job::List, phase);
+            let culling = prepare(recorder, Job::List, phase, true);
             self.culler.for_each_round(recorder, "cull", globals, culling, |recorder| {
                 let (near, impostors) = List::ALL.split_at(List::Impostors as usize);
                 for (name, which) in [("near trees", near), ("impostors", impostors)] {
@@ -133,7 +137,8 @@ impl Renderer {
         }
 
         if self.draws_specks() {
-            let culling = prepare(recorder, Job::Pick, ALL_AT_ONCE);
+            // From above, the larger trees hide too few of the smaller to pay for another pyramid.
+            let culling = prepare(recorder, Job::Pick, ALL_AT_ONCE, !is_above_trees);
             recorded.draw_calls +=
                 self.far_trees.draw(recorder, globals, (&self.culler, culling), targets, gbuffer);
         }

@@ -25,6 +25,7 @@ pub const MIN_CASTER_PX: f32 = 4.0;
 pub const DISSOLVE_SHARE: f32 = 0.12;
 /// A count that many threads add to is kept on this many counters, so that they seldom contend for one.
 pub const SPREAD_COUNTERS: usize = 256;
+pub const VISIBILITY_HEADER_WORDS: u32 = 4;
 pub const CASCADES: usize = 3;
 /// The side, in pixels, of a texel of the Hi-Z pyramid's finest mip.
 pub const HIZ_BLOCK: u32 = 4;
@@ -56,6 +57,7 @@ const CONSTANTS: &[&[Constant]] = &[
         F32("MIN_CASTER_PX", MIN_CASTER_PX),
         F32("DISSOLVE_SHARE", DISSOLVE_SHARE),
         F32("DEFAULT_WIND", crate::world::Sky::DEFAULT_WIND),
+        U32("VISIBILITY_HEADER_WORDS", VISIBILITY_HEADER_WORDS),
         U32("CASCADES", CASCADES as u32),
         U32("HIZ_BLOCK", HIZ_BLOCK),
         U32("PATCH_QUADS", PATCH_QUADS),

@@ -6,9 +6,6 @@ struct IndirectWork {
     // Dispatches: a workgroup for each cluster, and a thread for each group.
     clusters: vec4u,
     groups: vec4u,
-    // Draws of one triangle over the screen, or of none.
-    resolve_specks: vec4u,
-    resolve_groups: vec4u,
 }
 
 @group(0) @binding(0) var<storage, read_write> picked_bits: array<u32>;
@@ -52,11 +49,6 @@ fn main(@builtin(local_invocation_index) thread: u32) {
         let group_count = place - cluster_count;
         picked.cluster_count = cluster_count;
         picked.group_count = group_count;
-        work = IndirectWork(
-            dispatch_of(cluster_count),
-            dispatch_of((group_count + GROUP_SIZE - 1u) / GROUP_SIZE),
-            vec4(3u, min(cluster_count, 1u), 0u, 0u),
-            vec4(3u, min(group_count, 1u), 0u, 0u),
-        );
+        work = IndirectWork(dispatch_of(cluster_count), dispatch_of((group_count + GROUP_SIZE - 1u) / GROUP_SIZE));
     }
 }

@@ -16,8 +16,9 @@
 @group(0) @binding(7) var<storage, read_write> picked_bits: array<atomic<u32>>;
 @group(0) @binding(8) var<storage, read_write> feedback: Feedback;
 
-// A group spreads its trees evenly over its box, so the box must be small on screen.
-const WIDEST_GROUP_PX = 14.0;
+// A group spreads its trees evenly over its box, so the box must be small on screen: at most this many
+// times `view.group_px`.
+const WIDEST_GROUP = 5.6;
 // A group stands on a plane. That may miss the true ground by this share of a tree, or of a pixel.
 const GROUP_ROUGHNESS = 0.25;
 
@@ -25,7 +26,7 @@ fn is_group(index: u32, node: Node, tree_m: f32, px_per_m: f32) -> bool {
     // Each node has its own threshold, so that no line shows where the groups begin.
     let has_tiny_trees = tree_m * px_per_m < view.group_px * (0.75 + 0.5 * hash_unit(index));
     let is_flat = node.roughness_m < GROUP_ROUGHNESS * max(tree_m, 1.0 / px_per_m);
-    return has_tiny_trees && is_flat && max(node.extent.x, node.extent.z) * px_per_m < WIDEST_GROUP_PX;
+    return has_tiny_trees && is_flat && max(node.extent.x, node.extent.z) * px_per_m < WIDEST_GROUP * view.group_px;
 }
 
 fn pick(index: u32, half: u32) {

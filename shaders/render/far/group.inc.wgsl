@@ -8,109 +8,116 @@
 #include "render/trees/atlas_decode.inc.wgsl"
 #include "render/trees/octahedral.inc.wgsl"
 
-// By this many, nearly every ray has stopped or left the group.
-const MAX_COLLISIONS = 24.0;
 const COARSEST_MIP = IMPOSTOR_MIPS - 1u;
 
 struct Group {
-    node: Node,
-    // The middle of its ground, and the horizontal axes along and across the view.
+    seed: u32,
+    // The middle of its ground, half that ground's size, and its slopes along X and Z.
     centre: vec3f,
-    ahead: vec2f,
+    half_m: vec2f,
+    slopes: vec2f,
+    // The view's axes, and its direction along the ground.
     to_eye: vec3f,
     right: vec3f,
     up: vec3f,
-    // Half the size of its ground.
-    half_m: vec2f,
-    presence: f32,
-    variant_choices: u32,
+    ahead: vec2f,
+    // Its trees. Lengths are at a scale of 1, and `span_m` is the bottom and top of the tile.
+    variant: u32,
+    scales: vec2f,
+    radius_m: f32,
+    middle_m: f32,
+    span_m: vec2f,
+    tile: vec4f,
+    // How far a ray goes along the ground for each tree whose rectangle it could meet.
+    gap_m: f32,
 }
 
-fn group_of(node: Node) -> Group {
+// In one frame a group's trees are all one variant, seen from one side. TAA blends the frames.
+// `variant` is NO_VARIANT if no impostor is ready.
+fn group_of(index: u32) -> Group {
+    let node = nodes[index];
     let planting = planting_of(node);
+    let seed = hash(index + bitcast<u32>(view.dither_phase.x));
+    let choice = u32(fract(hash_unit(index) + view.dither_phase.y) * f32(min(plantings[planting].variant_count, GROUP_VARIANTS)));
+    let variant = variants[group_variant(planting, choice)].impostor_variant;
+    let shape = &variants[min(variant, arrayLength(&variants) - 1u)];
+
     let centre = vec3(node.low.xz + node.extent.xz / 2.0, node.ground.x).xzy;
     let to_eye = toward_eye(centre);
-    let right = normalize_or(cross(UP, to_eye), vec3(1.0, 0.0, 0.0));
+    let right = right_of(to_eye);
+    let up = cross(to_eye, right);
+    let yaw = TAU * f32(seed >> 24u) / 256.0;
+    let cell = round(cell_toward(vec3(up.y * vec2(cos(yaw), sin(yaw)), to_eye.y).xzy, shape.impostor_views));
+    let radii = shape.disc_radii;
+    let span_m = outline_span(shape.disc_heights, radii, direction_of(cell, shape.impostor_views).y);
+    let tile = vec4(shape.impostor_origin + cell * shape.impostor_tile, shape.impostor_tile);
+
     // A lone tree, or a row, still needs an area to be spread over.
-    let half_m = max(node.extent.xz / 2.0, vec2(0.5 * plantings[planting].radius_m));
-    let presence = presence_at(distance(view.eye, centre), plantings[planting].view_distance_m);
-    let choices = min(plantings[planting].variant_count, GROUP_VARIANTS);
-    return Group(node, centre, cross(UP, right).xz, to_eye, right, cross(to_eye, right), half_m, presence, choices);
+    let half_m = max(node.extent.xz / 2.0, vec2(radii.y * node.scales.y));
+    let count = f32(node.tree_count) * max(presence_at(distance(view.eye, centre), plantings[planting].view_distance_m), 1e-3);
+    let gap_m = 2.0 * half_m.x * half_m.y / (radii.y * node.scales.y * count);
+    return Group(seed, centre, half_m, node.ground.yz, to_eye, right, up, cross(UP, right).xz, variant, node.scales, radii.y, shape.centre.y, span_m, tile, gap_m);
 }
 
 struct Collision {
     is_hit: bool,
     seed: u32,
-    variant: u32,
     scale: f32,
     texel: vec2u,
-    colour: vec4f,
     // From the tree's foot to where the ray meets its rectangle, and from the eye along the view.
     offset: vec3f,
     depth_m: f32,
 }
 
-// The same pixel and id always give the same result, so the resolve pass can repeat the winning ray.
-fn trace_group(group: Group, pixel: vec2f, id: u32) -> Collision {
-    var seed = hash(word_at(pixel) + hash(id + bitcast<u32>(view.dither_phase.x)));
-    let own_variant = group_variant(planting_of(group.node), seed % group.variant_choices);
-    let variant = variants[own_variant].impostor_variant;
-    let shown = min(variant, arrayLength(&variants) - 1u);
-    let views = variants[shown].impostor_views;
-    let heights = variants[shown].disc_heights;
-    let radii = variants[shown].disc_radii;
-    let middle_m = variants[shown].centre.y;
+// Trees are placed by their feet: some way ahead of `start`, and a little to either side.
+struct Track {
+    start: vec2f,
+    // How far above a foot at `start` the ray passes on screen, and how that falls for each metre ahead.
+    height_m: f32,
+    descent: f32,
+    // The stretch where the ray is among the crowns, and over the group's ground.
+    first_m: f32,
+    last_m: f32,
+    seed: u32,
+}
 
-    // The trees have every yaw, so the view is baked from this elevation and any side.
-    let yaw = TAU * f32(seed >> 24u) / 256.0;
-    let cell = round(cell_toward(vec3(group.up.y * vec2(cos(yaw), sin(yaw)), group.to_eye.y).xzy, views));
-    let rise = direction_of(cell, views).y;
-    let span = vec2(-outline_reach(heights, radii, rise, vec2(0.0, -1.0)), outline_reach(heights, radii, rise, vec2(0.0, 1.0)));
-    let tile = vec4(variants[shown].impostor_origin + cell * variants[shown].impostor_tile, variants[shown].impostor_tile);
+// The tree that stands in one gap of the track, and where the ray meets it. Each gap holds one, at
+// random: planted trees keep their distance, and so cover about as much.
+fn collide(group: Group, track: Track, gap: u32) -> Collision {
+    let seed = hash(track.seed + gap);
+    let random = (unpack4x8unorm(seed) * 255.0 + 0.5) / 256.0;
+    let along_m = track.first_m + group.gap_m * (f32(gap) + random.w);
+    let aside_m = group.radius_m * group.scales.y * (2.0 * random.x - 1.0);
+    let scale = mix(group.scales.x, group.scales.y, random.y);
+    let foot = track.start + along_m * group.ahead - aside_m * group.right.xz;
+    let height_m = track.height_m - along_m * track.descent + aside_m * dot(group.slopes, group.right.xz) * group.up.y;
 
-    // Trees are placed by their feet: `along` metres ahead of `start`, and a little to either side.
-    // The ray passes `height` above a foot on screen, and that falls by `descent` for each metre ahead.
+    let per_scale = 1.0 / scale;
+    let above_middle = height_m * per_scale - group.middle_m * group.up.y;
+    let span = group.span_m;
+    let place = vec2(aside_m * per_scale * (1.0 / group.radius_m), (2.0 * above_middle - span.x - span.y) * (1.0 / (span.y - span.x)));
+    let texel = texel_of(place, group.tile, COARSEST_MIP);
+    let is_hit = textureLoad(atlas_colour, texel, i32(COARSEST_MIP)).a > random.z && all(abs(vec4(place, foot)) < vec4(1.0, 1.0, group.half_m));
+
+    let offset = aside_m * group.right + scale * (group.middle_m * UP + above_middle * group.up);
+    let point = group.centre + vec3(foot, dot(group.slopes, foot)).xzy + offset;
+    return Collision(is_hit, seed, scale, texel, offset, dot(point - view.eye, view.forward));
+}
+
+fn track_through(group: Group, pixel: vec2f) -> Track {
     let ray = ray_through(floor(pixel) + 0.5);
     let from_centre = view.eye - group.centre;
-    let passing = from_centre - ray * dot(from_centre, group.to_eye) / dot(ray, group.to_eye);
+    let passing = from_centre - ray * (dot(from_centre, group.to_eye) / dot(ray, group.to_eye));
     let start = dot(passing, group.right) * group.right.xz;
-    let slopes = group.node.ground.yz;
-    let start_height = dot(passing, group.up) - dot(slopes, start) * group.up.y;
-    let descent = nonzero(vec2(group.to_eye.y + dot(slopes, group.ahead) * group.up.y)).x;
+    let descent = nonzero(vec2(group.to_eye.y + dot(group.slopes, group.ahead) * group.up.y)).x;
+    let height_m = dot(passing, group.up) - dot(group.slopes, start) * group.up.y;
 
-    let scales = group.node.scales;
-    let reach_m = radii.y * scales.y;
-    let tree_span = (span + middle_m * group.up.y) * scales.y;
-    let by_height = (start_height - tree_span) / descent;
-    let by_ground = (group.half_m + reach_m * abs(group.right.xz)) / abs(nonzero(group.ahead));
-    let to_middle = -start / nonzero(group.ahead);
-    let first = max(min(by_height.x, by_height.y), max(to_middle.x - by_ground.x, to_middle.y - by_ground.y));
-    let last = min(max(by_height.x, by_height.y), min(to_middle.x + by_ground.x, to_middle.y + by_ground.y));
-    let gap_m = 2.0 * group.half_m.x * group.half_m.y / (reach_m * f32(group.node.tree_count) * max(group.presence, 1e-3));
-
-    var collision = Collision();
-    // Each gap holds one tree, at random. Planted trees keep their distance, and so cover about as much.
-    let gap_count = select(min((last - first) / gap_m, MAX_COLLISIONS), 0.0, variant == NO_VARIANT);
-    for (var gap = 0.0; gap < gap_count; gap += 1.0) {
-        seed = hash(seed);
-        let random = (unpack4x8unorm(seed) * 255.0 + 0.5) / 256.0;
-        let along = first + gap_m * (gap + random.w);
-        let aside_m = reach_m * (2.0 * random.x - 1.0);
-        let scale = mix(scales.x, scales.y, random.y);
-        let foot = start + along * group.ahead - aside_m * group.right.xz;
-        let height = start_height - along * descent + aside_m * dot(slopes, group.right.xz) * group.up.y;
-        let above_middle = height / scale - middle_m * group.up.y;
-        let place = vec2(aside_m / (scale * radii.y), (2.0 * above_middle - span.x - span.y) / (span.y - span.x));
-        let texel = texel_of(place, tile, COARSEST_MIP);
-        let colour = textureLoad(atlas_colour, texel, i32(COARSEST_MIP));
-        if colour.a > random.z && all(abs(place) < vec2(1.0)) && all(abs(foot) < group.half_m) {
-            let offset = aside_m * group.right + scale * (middle_m * UP + above_middle * group.up);
-            let point = group.centre + vec3(foot, dot(slopes, foot)).xzy + offset;
-            collision = Collision(true, seed, variant, scale, texel, colour, offset, dot(point - view.eye, view.forward));
-            break;
-        }
-    }
-    return collision;
+    let by_height = (height_m - (group.span_m + group.middle_m * group.up.y) * group.scales.y) * (1.0 / descent);
+    let per_m = 1.0 / nonzero(group.ahead);
+    let by_ground = (group.half_m + group.radius_m * group.scales.y * abs(group.right.xz)) * abs(per_m);
+    let first = max(min(by_height.x, by_height.y), max(-start.x * per_m.x - by_ground.x, -start.y * per_m.y - by_ground.y));
+    let last = min(max(by_height.x, by_height.y), min(-start.x * per_m.x + by_ground.x, -start.y * per_m.y + by_ground.y));
+    return Track(start, height_m, descent, first, last, group.seed + MAX_COLLISIONS * word_at(pixel));
 }
 
 fn nonzero(values: vec2f) -> vec2f {

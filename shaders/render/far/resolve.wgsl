@@ -1,5 +1,4 @@
 // Shades the one far tree that won each pixel, and moves it into the G-buffer through the depth test.
-#include "render/bindings/fullscreen.inc.wgsl"
 #include "render/bindings/globals.inc.wgsl"
 #include "render/far/group.inc.wgsl"
 #include "render/far/speck.inc.wgsl"
@@ -12,10 +11,28 @@
 @group(1) @binding(5) var<storage> variants: array<GpuVariant>;
 @group(1) @binding(6) var<storage> trees: array<PackedInstance>;
 
-fn card_at(tree: VisibleInstance, offset: vec3f, right: vec3f, to_eye: vec3f, depth_m: f32, level: u32) -> Card {
-    let outward = outward_of(tree, offset);
+// Two triangles over the rows that the header claims.
+fn band(header: u32, corner: u32) -> vec4f {
+    let first = view.size.y - f32(visibility[header]);
+    let row = select(first, max(first, f32(visibility[header + 1u])), corner >= 2u);
+    return vec4(2.0 * f32(corner & 1u) - 1.0, 1.0 - 2.0 * row / view.size.y, 0.0, 1.0);
+}
+
+@vertex
+fn speck_band(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
+    return band(SPECK_ROWS, corner);
+}
+
+@vertex
+fn group_band(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
+    return band(GROUP_ROWS, corner);
+}
+
+// `axes` are the baked view's right, up and front.
+fn far_surface(tree: VisibleInstance, offset: vec3f, axes: mat3x3f, depth_m: f32, colour: vec4f, normal_depth: NormalDepth, level: u32) -> GBufferSample {
+    let outward = outward_of(tree, offset + axes[2] * depth_m * normal_depth.depth);
     let tint = select(tint_of(tree), exp2(level_tint(level)), culling.tints_levels != 0u);
-    return Card(right, cross(to_eye, right), to_eye, 1.0, outward, outward_of(tree, offset + to_eye) - outward, tint, depth_m);
+    return baked_surface(Card(axes[0], axes[1], axes[2], 1.0, outward, vec3(0.0), tint, depth_m), colour, normal_depth, 0.0);
 }
 
 // A far tree's sway is a small part of a pixel, so it gets no motion vector.
@@ -36,11 +53,9 @@ fn specks(@builtin(position) pixel: vec4f) -> GBufferWithDepth {
     let speck = speck_of(tree);
     let sample = sample_speck(speck, pixel.xy);
 
-    let quad = speck.quad;
-    let offset = quad.centre + sample.place.x * quad.right + sample.place.y * quad.up;
-    let right = speck.baked.turn.x * normalize(quad.right) + speck.baked.turn.y * normalize(quad.up);
-    let card = card_at(tree, offset, right, quad.to_eye, quad.depth_m, LEVELS);
-    return at_depth(baked_surface(card, sample.colour, sample.normal_depth, sample.lift_m), sample.depth_m);
+    let offset = speck.centre + speck.axes * vec3(sample.place, 0.0);
+    let axes = mat3x3(normalize(speck.axes[0]), normalize(speck.axes[1]), normalize(speck.axes[2]));
+    return at_depth(far_surface(tree, offset, axes, length(speck.axes[2]), sample.colour, sample.normal_depth, LEVELS), sample.depth_m);
 }
 
 @fragment
@@ -49,20 +64,17 @@ fn groups(@builtin(position) pixel: vec4f) -> GBufferWithDepth {
     if word == 0u || id_of(word) < first_group_id() {
         discard;
     }
-    let index = picked.nodes[picked.cluster_count + id_of(word) - first_group_id()];
-    let group = group_of(nodes[index]);
-    let hit = trace_group(group, pixel.xy, index);
-    // Two shaders may round differently, and so very rarely disagree about a hit.
-    if !hit.is_hit {
-        discard;
-    }
-    let hull = vec2(variants[hit.variant].disc_radii.y, variants[hit.variant].disc_heights.w);
+    let id = id_of(word) - first_group_id();
+    let group = group_of(picked.nodes[picked.cluster_count + id / MAX_COLLISIONS]);
+    let hit = collide(group, track_through(group, pixel.xy), id % MAX_COLLISIONS);
+    let hull = vec2(group.radius_m, variants[group.variant].disc_heights.w);
     var tree = VisibleInstance();
-    tree.size = pack_size(variants[hit.variant].centre.y + hull.y, hull.x, variants[hit.variant].size_m, hit.scale);
+    tree.size = pack_size(group.middle_m + hull.y, hull.x, variants[group.variant].size_m, hit.scale);
     tree.tint = pack_tint(random_tint(hash_signed4(hit.seed).xy * frame.variety), 0.0);
 
-    let card = card_at(tree, hit.offset, group.right, group.to_eye, hit.scale * length(hull), LEVELS + 1u);
+    let colour = textureLoad(atlas_colour, hit.texel, i32(COARSEST_MIP));
     let normal_depth = normal_depth_at(hit.texel, COARSEST_MIP);
-    let lift_m = normal_depth.depth * card.depth_m;
-    return at_depth(baked_surface(card, hit.colour, normal_depth, lift_m), hit.depth_m + lift_m * dot(group.to_eye, view.forward));
+    let depth_m = hit.scale * length(hull);
+    let surface = far_surface(tree, hit.offset, mat3x3(group.right, group.up, group.to_eye), depth_m, colour, normal_depth, LEVELS + 1u);
+    return at_depth(surface, hit.depth_m + normal_depth.depth * depth_m * dot(group.to_eye, view.forward));
 }

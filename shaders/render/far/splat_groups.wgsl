@@ -1,18 +1,7 @@
 // One thread for each group writes its id into the pixels whose rays hit one of its trees.
 #include "common/dispatch.inc.wgsl"
 #include "render/far/group.inc.wgsl"
-
-@group(0) @binding(0) var<uniform> frame: Frame;
-@group(0) @binding(1) var<uniform> view: View;
-@group(0) @binding(2) var<uniform> culling: Culling;
-@group(0) @binding(3) var atlas_colour: texture_2d<f32>;
-@group(0) @binding(4) var atlas_normal_depth: texture_2d<f32>;
-@group(0) @binding(5) var<storage> nodes: array<Node>;
-@group(0) @binding(6) var<storage> picked: PickedNodes;
-@group(0) @binding(7) var<storage> plantings: array<GpuPlanting>;
-@group(0) @binding(8) var<storage> variants: array<GpuVariant>;
-@group(0) @binding(9) var<storage, read_write> visibility: array<atomic<u32>>;
-@group(0) @binding(10) var<storage, read_write> feedback: Feedback;
+#include "render/far/splat.inc.wgsl"
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(thread: Thread) {
@@ -21,33 +10,37 @@ fn main(thread: Thread) {
         return;
     }
     let index = picked.nodes[picked.cluster_count + place];
-    let group = group_of(nodes[index]);
-    let planting = planting_of(group.node);
+    let group = group_of(index);
 
     // The box on screen round its ground, raised to the treetops and widened by the crowns.
-    let top_m = plantings[planting].top_m / (1.0 + BOUNDS_MARGIN);
-    let clip = view.clip_from_world * vec4(group.centre + UP * top_m / 2.0, 1.0);
-    if clip.w < 0.1 * distance(view.eye, group.centre) {
+    let half_height_m = group.middle_m * group.scales.y;
+    let clip = view.clip_from_world * vec4(group.centre + UP * half_height_m, 1.0);
+    if group.variant == NO_VARIANT || clip.w < 0.1 * distance(view.eye, group.centre) {
         return;
     }
-    let half_m = group.half_m + 0.5 * plantings[planting].radius_m;
-    let edges = mat3x3(vec3(1.0, group.node.ground.y, 0.0) * half_m.x, vec3(0.0, group.node.ground.z, 1.0) * half_m.y, UP * top_m / 2.0);
-    let reach = (abs(motion_of(clip, edges[0])) + abs(motion_of(clip, edges[1])) + abs(motion_of(clip, edges[2]))) * view.size;
-    let low = clamp(ceil(pixel_of(clip) - reach - 0.5), vec2(0.0), view.size);
-    let size = clamp(ceil(pixel_of(clip) + reach - 0.5), vec2(0.0), view.size) - low;
+    let half_m = group.half_m + 0.7 * group.radius_m * group.scales.y;
+    let edges = mat3x3(vec3(1.0, group.slopes.x, 0.0) * half_m.x, vec3(0.0, group.slopes.y, 1.0) * half_m.y, UP * half_height_m);
+    let pixels = pixels_round(pixel_of(clip), (abs(motion_of(clip, edges[0])) + abs(motion_of(clip, edges[1])) + abs(motion_of(clip, edges[2]))) * view.size);
+    claim_rows(GROUP_ROWS, pixels);
+    let size = pixels.zw - pixels.xy;
 
     let bits = id_bits();
-    let id = first_group_id() + place;
+    let id = first_group_id() + place * MAX_COLLISIONS;
     // One loop over all its pixels keeps neighbouring threads in step better than two.
     for (var n = 0.5; n < size.x * size.y; n += 1.0) {
         let row = floor(n / size.x);
-        let pixel = low + vec2(floor(n) - row * size.x, row);
-        let collision = trace_group(group, pixel, index);
-        if collision.is_hit {
-            atomicMax(&visibility[word_at(pixel)], pack_visibility(collision.depth_m, id, bits));
+        let pixel = pixels.xy + vec2(floor(n) - row * size.x, row);
+        let track = track_through(group, pixel);
+        let gap_count = min((track.last_m - track.first_m) / group.gap_m, f32(MAX_COLLISIONS));
+        var gap = 0u;
+        while f32(gap) < gap_count && !collide(group, track, gap).is_hit {
+            gap++;
+        }
+        if f32(gap) < gap_count {
+            atomicMax(&visibility[word_at(pixel)], pack_visibility(collide(group, track, gap).depth_m, id + gap, bits));
         }
     }
-    atomicAdd(&feedback.grouped_trees[place / GROUP_SIZE % SPREAD_COUNTERS], group.node.tree_count);
+    atomicAdd(&feedback.grouped_trees[place / GROUP_SIZE % SPREAD_COUNTERS], nodes[index].tree_count);
     if culling.counts_fragments != 0u {
         atomicAdd(&feedback.group_fragments[place / GROUP_SIZE % SPREAD_COUNTERS], u32(size.x * size.y));
     }

@@ -3,22 +3,12 @@
 #include "render/cull/hiz_test.inc.wgsl"
 #include "render/cull/request.inc.wgsl"
 #include "render/far/speck.inc.wgsl"
+#include "render/far/splat.inc.wgsl"
 
-@group(0) @binding(0) var<uniform> frame: Frame;
-@group(0) @binding(1) var<uniform> view: View;
-@group(0) @binding(2) var<uniform> culling: Culling;
-@group(0) @binding(3) var atlas_colour: texture_2d<f32>;
-@group(0) @binding(4) var atlas_normal_depth: texture_2d<f32>;
-@group(0) @binding(5) var<storage> nodes: array<Node>;
-@group(0) @binding(6) var<storage> picked: PickedNodes;
-@group(0) @binding(7) var<storage> plantings: array<GpuPlanting>;
-@group(0) @binding(8) var<storage> variants: array<GpuVariant>;
-@group(0) @binding(9) var<storage, read_write> visibility: array<atomic<u32>>;
-@group(0) @binding(10) var<storage, read_write> feedback: Feedback;
 @group(0) @binding(11) var<storage> trees: array<PackedInstance>;
 @group(0) @binding(12) var hiz: texture_2d<f32>;
 
-// The normals of the four diagonals that cut the quad's corners.
+// The normals of the four diagonals that cut the tile's corners.
 const CUTS = mat4x2(1.0, UPPER_CUT, -1.0, UPPER_CUT, 1.0, -LOWER_CUT, -1.0, -LOWER_CUT);
 
 // Narrows `columns`, which is the first and the one after the last, to those inside all four diagonals.
@@ -33,23 +23,34 @@ fn columns_inside(speck: Speck, cut_reaches: vec4f, columns: vec2f, row: f32) ->
     return vec2(max(span.x, columns.x), min(span.y, columns.y));
 }
 
-// Returns the number of pixels visited.
-fn splat(speck: Speck, fade_and_seeds: vec4f, id: u32) -> f32 {
-    let reach = abs(speck.right) + abs(speck.up);
-    let low = clamp(ceil(speck.middle - reach - 0.5), vec2(0.0), view.size);
-    let high = clamp(ceil(speck.middle + reach - 0.5), vec2(0.0), view.size);
+// Places the upper and the lower diagonals tangent to the tree's hull.
+fn cut_reaches_of(speck: Speck, tree: VisibleInstance) -> vec2f {
+    let heights = variants[variant_of(tree)].disc_heights;
+    let radii = variants[variant_of(tree)].disc_radii;
+    let span = outline_span(heights, radii, speck.rise);
+    let half_size = vec2(radii.y, (span.y - span.x) / 2.0);
+    let reaches = vec2(outline_reach(heights, radii, speck.rise, CUTS[0] / half_size), outline_reach(heights, radii, speck.rise, CUTS[2] / half_size));
     // A coarse mip spreads the tree by about half a texel past its outline.
     let spread = dot(f32(1u << speck.mip) / speck.tile.zw, vec2(1.0));
-    let cut_reaches = spread + vec2(cut_reach(speck.quad, CUTS[0]), cut_reach(speck.quad, CUTS[2])).xxyy;
+    return reaches - vec2(CUTS[0].y, CUTS[2].y) * (span.y / half_size.y - 1.0) + spread;
+}
+
+// Returns the number of pixels visited.
+fn splat(tree: VisibleInstance, fade: vec2f, id: u32) -> f32 {
+    let speck = speck_of(tree);
+    let pixels = pixels_round(speck.middle, abs(speck.right) + abs(speck.up));
+    claim_rows(SPECK_ROWS, pixels);
+    let cut_reaches = cut_reaches_of(speck, tree).xxyy;
+    let fade_and_seeds = vec4(fade, hash_unit(tree.tint), seed_of(tree));
     let bits = id_bits();
     var visited = 0.0;
-    for (var row = low.y; row < high.y; row += 1.0) {
-        let columns = columns_inside(speck, cut_reaches, vec2(low.x, high.x), row);
+    for (var row = pixels.y; row < pixels.w; row += 1.0) {
+        let columns = columns_inside(speck, cut_reaches, pixels.xz, row);
         visited += max(columns.y - columns.x, 0.0);
         for (var column = columns.x; column < columns.y; column += 1.0) {
             let pixel = vec2(column, row);
             let sample = sample_speck(speck, pixel);
-            if sample.is_on_tile && passes_alpha_test(sample.colour.a, dither(pixel, fade_and_seeds.zw), fade_and_seeds) {
+            if all(abs(sample.place) < vec2(1.0)) && passes_alpha_test(sample.colour.a, dither(pixel, fade_and_seeds.zw), fade_and_seeds) {
                 atomicMax(&visibility[word_at(pixel)], pack_visibility(sample.depth_m, id, bits));
             }
         }
@@ -87,8 +88,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
     if dot(seen.centre - view.eye, view.forward) < 0.1 * seen.distance_m {
         return;
     }
-    let fade_and_seeds = vec4(seen.presence * vec2(seen.speck_start, 1.0), hash_unit(seen.tree.tint), seed_of(seen.tree));
-    let visited = splat(speck_of(as_variant(seen.tree, shown_variant)), fade_and_seeds, place * GROUP_SIZE + member);
+    let visited = splat(as_variant(seen.tree, shown_variant), seen.presence * vec2(seen.speck_start, 1.0), place * GROUP_SIZE + member);
     if culling.counts_fragments != 0u {
         atomicAdd(&feedback.speck_fragments[place % SPREAD_COUNTERS], u32(visited));
     }

@@ -26,6 +26,11 @@ fn outline_reach(heights: vec4f, radii: vec4f, sin_elevation: f32, direction: ve
     return max(max(reach.x, reach.y), max(reach.z, reach.w));
 }
 
+// The lowest and highest points of that outline.
+fn outline_span(heights: vec4f, radii: vec4f, sin_elevation: f32) -> vec2f {
+    return vec2(-outline_reach(heights, radii, sin_elevation, vec2(0.0, -1.0)), outline_reach(heights, radii, sin_elevation, vec2(0.0, 1.0)));
+}
+
 // Like `outline_reach`, but also covers a slightly lower view. Lower views are blended in, and a tall
 // tree looks longer in them.
 fn blended_reach(heights: vec4f, radii: vec4f, sin_elevation: f32, direction: vec2f) -> f32 {
@@ -42,6 +47,12 @@ fn direction_of(cell: vec2f, views: f32) -> vec3f {
     let place = cell / (views - 1.0);
     let flat = vec2(place.x + place.y - 1.0, place.x - place.y);
     return normalize(vec3(flat.x, 1.0 - abs(flat.x) - abs(flat.y), flat.y));
+}
+
+// The right axis of the view that was baked from this direction.
+fn right_of(direction: vec3f) -> vec3f {
+    let level = dot(direction.xz, direction.xz);
+    return select(vec3(direction.z, 0.0, -direction.x) * inverseSqrt(max(level, 1e-6)), vec3(1.0, 0.0, 0.0), level < 1e-6);
 }
 
 fn impostor_quad_of(tree: VisibleInstance) -> ImpostorQuad {
@@ -94,10 +105,9 @@ struct BakedView {
 fn baked_view(tree: VisibleInstance, quad: ImpostorQuad, cell: vec2f) -> BakedView {
     let local = direction_of(cell, variants[quad.variant].impostor_views);
     let facing = world_from_plant_dir(tree, local);
-    let right = world_from_plant_dir(tree, select(normalize_or(cross(UP, local), UP), vec3(1.0, 0.0, 0.0), dot(local.xz, local.xz) < 1e-6));
-    let top = outline_reach(quad.disc_heights, quad.disc_radii, local.y, vec2(0.0, 1.0));
-    let bottom = -outline_reach(quad.disc_heights, quad.disc_radii, local.y, vec2(0.0, -1.0));
-    let axes = mat2x3(right / quad.disc_radii.y, cross(facing, right) * 2.0 / (top - bottom));
+    let right = world_from_plant_dir(tree, right_of(local));
+    let span = outline_span(quad.disc_heights, quad.disc_radii, local.y);
+    let axes = mat2x3(right / quad.disc_radii.y, cross(facing, right) * 2.0 / (span.y - span.x));
 
     // Seen from far below, the horizontal views are tilted to face the eye instead.
     let cosine = dot(quad.to_eye, facing);
@@ -106,7 +116,7 @@ fn baked_view(tree: VisibleInstance, quad: ImpostorQuad, cell: vec2f) -> BakedVi
     let behind = facing * rectangle;
     let parallax = ray * axes;
     let x = axes[0] * rectangle - parallax.x * behind;
-    let y = axes[1] * rectangle - parallax.y * behind - vec3(0.0, 0.0, (top + bottom) / (top - bottom));
+    let y = axes[1] * rectangle - parallax.y * behind - vec3(0.0, 0.0, (span.y + span.x) / (span.y - span.x));
     let turn = vec2(dot(right, normalize(quad.right)), dot(right, normalize(quad.up)));
     let origin = variants[quad.variant].impostor_origin + cell * variants[quad.variant].impostor_tile;
     return BakedView(origin, transpose(mat3x3(x, y, -behind)), parallax * quad.depth_m, turn);

@@ -5,6 +5,7 @@ use wgpu::{BufferUsages, TextureFormat};
 
 use crate::gpu::{Buffer, Gpu, Texture};
 use crate::render::cull::hiz::HiZ;
+use crate::render::shaders::VISIBILITY_HEADER_WORDS;
 
 /// See `shaders/render/bindings/gbuffer.inc.wgsl`.
 pub const GBUFFER_FORMATS: [TextureFormat; 3] =
@@ -31,7 +32,7 @@ pub struct Targets {
 impl Targets {
     pub fn new(gpu: &Gpu, size: UVec2, has_specks: bool) -> Self {
         let target = |label, format| gpu.render_target(label, size, format);
-        let speck_pixels = if has_specks { size.element_product() as usize } else { 1 };
+        let speck_pixels = if has_specks { size.element_product() } else { 0 };
         Self {
             size,
             albedo: target("albedo", GBUFFER_FORMATS[0]),
@@ -40,7 +41,11 @@ impl Targets {
             depth: target("depth", TextureFormat::Depth32Float),
             depth_copy: target("depth copy", TextureFormat::Depth32Float),
             hiz: HiZ::new(gpu, size),
-            visibility: gpu.buffer::<u32>("far visibility", speck_pixels, BufferUsages::empty()),
+            visibility: gpu.buffer::<u32>(
+                "far visibility",
+                (VISIBILITY_HEADER_WORDS + speck_pixels) as usize,
+                BufferUsages::empty(),
+            ),
             light: target("light", HDR_FORMAT),
         }
     }

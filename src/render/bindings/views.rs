@@ -11,8 +11,8 @@ use crate::render::{Renderer, Shot};
 /// Trees smaller than this many pixels are drawn as specks. Upscaling hides their faults, and raises
 /// the limit toward the second size.
 const SPECK_PX: [f32; 2] = [26.0, 40.0];
-/// Trees smaller than this cover less than a pixel, and are drawn in groups.
-const GROUP_PX: f32 = 2.5;
+/// Trees smaller than this cover less than a pixel, and are drawn in groups. Upscaling raises it too.
+const GROUP_PX: [f32; 2] = [2.5, 4.0];
 /// One thread draws a whole speck, so supersampling must not make one taller than this.
 const MAX_SPECK_SAMPLES: f32 = 64.0;
 
@@ -32,22 +32,24 @@ impl Renderer {
             time_s: shot.time_s,
             wind: self.world.sky.wind,
             revision: self.streamer.revision,
+            clearance_m: shot.camera.position.y
+                - self.culler.highest_foot_m
+                - self.streamer.resident.tallest_m(),
         }
     }
 
     pub(in crate::render) fn camera_view(&self, shot: &Shot, size: UVec2, picture_size: UVec2) -> View {
         let view = View::perspective(&shot.camera, size, picture_size, self.sampling.jitter_px);
         let px_per_sample = picture_size.y as f32 / size.y as f32;
-        let speck_px = (SPECK_PX[0] * px_per_sample)
-            .clamp(SPECK_PX[0], SPECK_PX[1])
-            .min(MAX_SPECK_SAMPLES * px_per_sample);
+        let limit = |[native, largest]: [f32; 2]| (native * px_per_sample).clamp(native, largest);
+        let speck_px = limit(SPECK_PX).min(MAX_SPECK_SAMPLES * px_per_sample);
         View {
             planes: if self.settings.frustum_culling { view.planes } else { EVERYWHERE },
             wind: self.world.sky.wind,
             lod_bias: self.preset.lod_bias,
             dither_phase: self.sampling.dither_phase,
             speck_px: if self.draws_specks() { speck_px } else { 0.0 },
-            group_px: if self.draws_specks() && self.settings.groups { GROUP_PX } else { 0.0 },
+            group_px: if self.draws_specks() && self.settings.groups { limit(GROUP_PX) } else { 0.0 },
             ..view
         }
     }

@@ -54,13 +54,11 @@ impl Culling {
     }
 }
 
-/// Where each indirect command lies in `Culler::work`; see `shaders/render/cull/compact.wgsl`.
+/// Where each indirect dispatch lies in `Culler::work`; see `shaders/render/cull/compact.wgsl`.
 #[derive(Clone, Copy)]
 pub enum Work {
     Clusters = 0,
     Groups = 16,
-    ResolveSpecks = 32,
-    ResolveGroups = 48,
 }
 
 /// A queue of nodes starts with its length, and then the indirect dispatch over it.
@@ -83,6 +81,8 @@ pub struct Culler {
     tree_groups: Buffer,
     feedback: Buffer,
     pub lists: DrawLists,
+    /// No tree stands higher than this.
+    pub highest_foot_m: f32,
 }
 
 impl Culler {
@@ -110,10 +110,11 @@ impl Culler {
             picked: gpu.buffer::<u32>("picked nodes", 2 + nodes.len(), BufferUsages::empty()),
             nodes: gpu.upload("nodes", &nodes),
             trees: gpu.upload("trees", &trees),
-            work: gpu.buffer::<[u32; 4]>("indirect work", 4, BufferUsages::INDIRECT),
+            work: gpu.buffer::<[u32; 4]>("indirect work", 2, BufferUsages::INDIRECT),
             tree_groups: gpu.upload_as("tree groups", &[0u32, 1, 1], BufferUsages::INDIRECT),
             feedback: gpu.buffer::<u32>("feedback", feedback_words, BufferUsages::empty()),
             lists: DrawLists::new(gpu),
+            highest_foot_m: nodes.iter().map(|node| node.low.y + node.extent.y).fold(f32::MIN, f32::max),
         }
     }
 

@@ -16,6 +16,8 @@ use crate::render::shaders::{self, CASCADES};
 const CASTER_REACH_M: f32 = 300.0;
 /// The casters depend on how far along the sun's rays the eye is, counted in steps of this length.
 const DEPTH_STEP_M: f32 = 30.0;
+/// A cascade is refreshed once the eye has moved the first number of steps, and redrawn after the second.
+const DEPTH_LAG_STEPS: [u32; 2] = [2, 4];
 /// Depth runs over this many radii, so that the eye can travel far before a cascade starts afresh.
 const DEPTH_RANGE_IN_RADII: f32 = 400.0;
 /// Coarse levels hardly show in a shadow, so casters count as this share of their size in the map.
@@ -33,6 +35,8 @@ pub struct ShadowInputs {
     pub time_s: f32,
     pub wind: f32,
     pub revision: u64,
+    /// How far the eye is above the highest treetop.
+    pub clearance_m: f32,
 }
 
 /// A rectangle of one cascade to draw. Its size is the view's.
@@ -40,6 +44,8 @@ pub struct ShadowTile {
     pub cascade: usize,
     pub origin: UVec2,
     pub view: View,
+    /// Whether no tree can reach it, so that clearing it is enough.
+    pub is_empty: bool,
 }
 
 /// What a cascade holds.
@@ -155,17 +161,18 @@ impl ShadowCascades {
         index: usize,
         contents: &Contents,
         (pages, start): (Pages, IVec2),
-        wind: f32,
+        inputs: &ShadowInputs,
     ) -> ShadowTile {
         let (radius_m, page_px) = (self.cascades[index].radius_m, self.maps.shape.size.x as i32 / PAGES);
         let clip_from_texture =
             Mat4::from_translation(Vec3::new(-1.0, 1.0, 0.0)) * Mat4::from_scale(Vec3::new(2.0, -2.0, 1.0));
         let clip_from_world = clip_from_texture * self.projection(index, contents, pages);
 
-        // Only casters near the eye's depth are drawn, with room for the eye to move two steps.
+        // Only casters near the eye's depth are drawn, with room for the eye to move.
         let centre = self.fixed_centre.unwrap_or_default()
             + contents.toward_sun * contents.casters.0 as f32 * DEPTH_STEP_M;
-        let (before_m, behind_m) = (radius_m + CASTER_REACH_M, radius_m + 2.0 * DEPTH_STEP_M);
+        let (before_m, behind_m) =
+            (radius_m + CASTER_REACH_M, radius_m + DEPTH_LAG_STEPS[1] as f32 * DEPTH_STEP_M);
         let mut planes = planes_of(clip_from_world);
         planes[4] = (-contents.toward_sun).extend(contents.toward_sun.dot(centre) + before_m);
         planes[5] = contents.toward_sun.extend(behind_m - contents.toward_sun.dot(centre));
@@ -177,24 +184,37 @@ impl ShadowCascades {
             forward: -contents.toward_sun,
             is_parallel: 1,
             depth_scale: 1.0 / (DEPTH_RANGE_IN_RADII * radius_m),
-            wind: contents.sway_s.map_or(0.0, |_| wind),
+            wind: contents.sway_s.map_or(0.0, |_| inputs.wind),
             lod_bias: CASTER_LOD_BIAS,
             size: (pages.size * page_px).as_vec2(),
             dither_origin: ((pages.low - start) * page_px).as_vec2(),
             ..View::default()
         };
-        ShadowTile { cascade: index, origin: (start * page_px).as_uvec2(), view }
+        // No part of the tile lies farther below the eye than this.
+        let reach_m = (2.4 * radius_m).hypot(2.0 * behind_m);
+        ShadowTile {
+            cascade: index,
+            origin: (start * page_px).as_uvec2(),
+            view,
+            is_empty: inputs.clearance_m > reach_m,
+        }
     }
 
-    fn tiles(&self, index: usize, contents: &Contents, strip: Pages, wind: f32) -> Vec<ShadowTile> {
-        contents.clipmap.pieces(strip).map(|piece| self.tile(index, contents, piece, wind)).collect()
+    fn tiles(
+        &self,
+        index: usize,
+        contents: &Contents,
+        strip: Pages,
+        inputs: &ShadowInputs,
+    ) -> Vec<ShadowTile> {
+        contents.clipmap.pieces(strip).map(|piece| self.tile(index, contents, piece, inputs)).collect()
     }
 
     /// The view of each whole cascade, as it would be drawn afresh.
     pub fn whole_views(&self, inputs: &ShadowInputs) -> Vec<View> {
         let whole = |index: usize| {
             let (_, contents) = self.wanted(index, inputs);
-            self.tile(index, &contents, (contents.clipmap.square(), IVec2::ZERO), inputs.wind).view
+            self.tile(index, &contents, (contents.clipmap.square(), IVec2::ZERO), inputs).view
         };
         (0..self.cascades.len()).map(whole).collect()
     }
@@ -209,31 +229,35 @@ impl ShadowCascades {
             let still_serves = |drawn: &Contents| {
                 (drawn.toward_sun, drawn.sway_s) == (wanted.toward_sun, wanted.sway_s)
                     && drawn.clipmap.lag(eye) < PAGES as f32 / 3.0
-                    && drawn.oldest_step.abs_diff(step) <= 2
+                    && drawn.oldest_step.abs_diff(step) <= DEPTH_LAG_STEPS[1]
                     && drawn.datum.abs_diff(step) as f32 * DEPTH_STEP_M < 0.4 * range_m
             };
             let kept = self.cascades[index]
                 .contents
                 .filter(|drawn| if exactly { *drawn == wanted } else { still_serves(drawn) });
             let mut contents = kept.unwrap_or_else(|| {
-                tiles.extend(self.tiles(index, &wanted, wanted.clipmap.square(), inputs.wind));
+                tiles.extend(self.tiles(index, &wanted, wanted.clipmap.square(), inputs));
                 wanted
             });
             if !contents.clipmap.is_refreshing() {
                 contents.oldest_step = contents.casters.0;
-                if contents.casters != wanted.casters {
+                if contents.casters.1 != inputs.revision
+                    || contents.casters.0.abs_diff(step) >= DEPTH_LAG_STEPS[0]
+                {
                     (contents.casters, contents.is_fresh) = (wanted.casters, false);
                     contents.clipmap.start_refresh();
                 }
             }
-            while contents.clipmap.must_scroll(eye) {
+            // A cascade that has fallen far behind catches up all the way.
+            let must_scroll = contents.clipmap.must_scroll(eye);
+            while must_scroll && contents.clipmap.should_scroll(eye) {
                 let strip = contents.clipmap.scroll(eye);
                 contents.is_fresh = false;
-                tiles.extend(self.tiles(index, &contents, strip, inputs.wind));
+                tiles.extend(self.tiles(index, &contents, strip, inputs));
             }
             if contents.clipmap.should_scroll(eye) || contents.clipmap.is_refreshing() {
                 let drift = contents.oldest_step.abs_diff(step) as f32;
-                waiting.push((index, eye, contents.clipmap.lag(eye).max(0.6 * drift)));
+                waiting.push((index, eye, contents.clipmap.lag(eye).max(0.35 * drift)));
             }
             self.cascades[index].contents = Some(contents);
         }
@@ -244,7 +268,7 @@ impl ShadowCascades {
         {
             let clipmap = &mut contents.clipmap;
             let strip = if clipmap.should_scroll(eye) { clipmap.scroll(eye) } else { clipmap.refresh() };
-            tiles.extend(self.tiles(index, &contents, strip, inputs.wind));
+            tiles.extend(self.tiles(index, &contents, strip, inputs));
             self.cascades[index].contents = Some(Contents { is_fresh: false, ..contents });
         }
         tiles

@@ -113,6 +113,10 @@ impl ResidentLods {
         resident
     }
 
+    pub fn tallest_m(&self) -> f32 {
+        self.planting_rows.iter().map(|(row, _)| row.top_m).fold(0.0, f32::max)
+    }
+
     /// `sheet` is what was baked for it.
     pub fn add(&mut self, key: LodKey, resident: Resident, sheet: Option<&Sheet>) {
         let row = &mut self.variant_rows[key.variant].0;

@@ -161,7 +161,7 @@ fn shared_structs_match_the_shaders() {
         [shaders::PACK_MESHLETS, shaders::HIZ_BUILD, shaders::COMPACT, shaders::MESHES].map(Module::parse);
     assert_uniform!(pack, Packing { centre, size_m, first_meshlet, first_part, wood_count, meshlet_count });
     assert_uniform!(hiz, Reduction { origin, size, square_side });
-    let work = [Work::Clusters, Work::Groups, Work::ResolveSpecks, Work::ResolveGroups];
+    let work = [Work::Clusters, Work::Groups];
     assert!(compact.layout_of("IndirectWork").0.iter().map(|member| member.1).eq(work.map(|it| it as usize)));
     let rasterised = crate::render::FOLIAGE_KINDS.into_iter().take(3);
     assert!(meshes.layout_of("Fragments").0.iter().map(|member| member.0).eq(rasterised));
