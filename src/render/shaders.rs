@@ -9,6 +9,7 @@ use crate::impostor::{Atlas, Sections};
 
 pub const AS_IMPOSTOR: u32 = u32::MAX;
 pub const NO_VARIANT: u32 = u32::MAX;
+pub const WANTED_AS_CASTER: u32 = 1 << 31;
 pub const IS_CLUSTER: u32 = 1 << 24;
 pub const SCALE_STEPS_PER_DOUBLING: f32 = 28.0;
 /// Room round a plant for wind, lean and turned billboards, as a share of its size.
@@ -38,6 +39,7 @@ const CONSTANTS: &[&[Constant]] = &[
         U32("IMPOSTOR", IMPOSTOR as u32),
         U32("AS_IMPOSTOR", AS_IMPOSTOR),
         U32("NO_VARIANT", NO_VARIANT),
+        U32("WANTED_AS_CASTER", WANTED_AS_CASTER),
         U32("IS_CLUSTER", IS_CLUSTER),
         U32("FOLIAGE_LIST", List::Foliage as u32),
         U32("WOOD_LIST", List::Wood as u32),

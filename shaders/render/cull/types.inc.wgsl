@@ -57,6 +57,7 @@ struct Feedback {
     grouped_trees: SpreadCounter,
     speck_fragments: SpreadCounter,
     group_fragments: SpreadCounter,
-    // For each variant and level, the size in pixels of the largest tree that wants it.
+    // For each variant and level, the size in pixels of the largest tree that wants it. A shadow
+    // view adds WANTED_AS_CASTER.
     wanted_px: array<atomic<u32>>,
 }

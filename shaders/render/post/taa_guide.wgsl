@@ -15,6 +15,7 @@
 @group(0) @binding(4) var motions: texture_2d<i32>;
 @group(0) @binding(5) var previous_guide: texture_2d<f32>;
 @group(0) @binding(6) var clamp_sampler: sampler;
+@group(0) @binding(7) var previous_depths: texture_2d<f32>;
 
 // With no doubt at all, the history averages about this many frames.
 const MOST_FRAMES = 20.0;
@@ -23,17 +24,22 @@ const MOST_STILL_FRAMES = 256.0;
 const PARALLAX_DOUBT = 0.1;
 // Doubt for a change in brightness as large as the contrast round the pixel.
 const CHANGE_DOUBT = 0.06;
-const LEAST_CONTRAST = 0.05;
+const LEAST_CONTRAST = 0.03;
+// Doubt where something nearer has just moved away, by the square of the pixels that it slid.
+const UNCOVERED_DOUBT = 0.3;
+// Where the history is young, an upscaled sample is blended with its neighbours, to hide the dither.
+const YOUNG_FRAMES = 2.0;
+const YOUNG_SMOOTHING = 0.7;
+
+const BRIGHTNESS = vec4(0.3, 0.4, 0.3, 0.0);
 
 struct Outputs {
     // The step to the last frame in pixels of the picture, how many frames to average, and the mean
     // brightness round the pixel over those frames.
     @location(0) guide: vec4f,
     @location(1) sample: vec4f,
-}
-
-fn brightness_at(texel: vec2i) -> f32 {
-    return dot(textureLoad(light, texel, 0).rgb, vec3(0.3, 0.4, 0.3));
+    // The mean depth round the pixel.
+    @location(2) depth: vec4f,
 }
 
 // The step is a share of the screen. Homogeneous, so that the sky's infinite distance is no special case.
@@ -50,38 +56,46 @@ fn guide(pixel: vec2f, is_packed: bool) -> Outputs {
     let texel = vec2i(pixel);
     let low = max(texel - 1, vec2(0));
     let high = min(texel + 1, vec2i(view.size) - 1);
-    let corners = array(low, vec2(high.x, low.y), vec2(low.x, high.y), high);
-    let own = brightness_at(texel);
-    let around = vec4(brightness_at(corners[0]), brightness_at(corners[1]), brightness_at(corners[2]), brightness_at(corners[3]));
+    let sides = array(vec2(low.x, texel.y), vec2(high.x, texel.y), vec2(texel.x, low.y), vec2(texel.x, high.y));
+    let colour = textureLoad(light, texel, 0);
+    let colours = mat4x4(textureLoad(light, sides[0], 0), textureLoad(light, sides[1], 0), textureLoad(light, sides[2], 0), textureLoad(light, sides[3], 0));
+    let own = dot(BRIGHTNESS, colour);
+    let around = BRIGHTNESS * colours;
     let mean = (own + dot(around, vec4(1.0))) / 5.0;
     let contrast = sqrt(((own - mean) * (own - mean) + dot(around - mean, around - mean)) / 5.0);
 
     // A soft edge moves with the nearer surface, so the nearest sample round the pixel gives the motion.
     let middle = vec3(vec2f(texel), textureLoad(depths, texel, 0).r);
-    let first = vec3(vec2f(corners[0]), textureLoad(depths, corners[0], 0).r);
-    let second = vec3(vec2f(corners[1]), textureLoad(depths, corners[1], 0).r);
-    let third = vec3(vec2f(corners[2]), textureLoad(depths, corners[2], 0).r);
-    let fourth = vec3(vec2f(corners[3]), textureLoad(depths, corners[3], 0).r);
+    let first = vec3(vec2f(sides[0]), textureLoad(depths, sides[0], 0).r);
+    let second = vec3(vec2f(sides[1]), textureLoad(depths, sides[1], 0).r);
+    let third = vec3(vec2f(sides[2]), textureLoad(depths, sides[2], 0).r);
+    let fourth = vec3(vec2f(sides[3]), textureLoad(depths, sides[3], 0).r);
     let nearest = nearer(nearer(nearer(middle, first), second), nearer(third, fourth));
     let farthest = min(min(min(middle.z, first.z), second.z), min(third.z, fourth.z));
     let camera_step = step_back(pixel, nearest.z);
     let step = camera_step - FASTEST_MOTION * unpack_signed(textureLoad(motions, vec2i(nearest.xy), 0)).xy;
     let parallax_px = length((step_back(pixel, farthest) - camera_step) * reconstruction.picture_size);
+    let depth = (middle.z + first.z + second.z + third.z + fourth.z) / 5.0;
 
     let before = (pixel - reconstruction.jitter_px) / view.size + step;
     let previous = textureSampleLevel(previous_guide, clamp_sampler, before, 0.0);
     let previous_mean = previous.w * reconstruction.exposure_change;
     let change = (mean - previous_mean) / (contrast + LEAST_CONTRAST * mean + 1e-4);
-    let doubt = PARALLAX_DOUBT * min(parallax_px, 2.0) + CHANGE_DOUBT * change * change + 1.0 / (MOST_FRAMES * MOST_FRAMES);
+    let previous_size = vec2f(textureDimensions(previous_depths));
+    let previous_depth = textureLoad(previous_depths, vec2u(clamp(before * previous_size, vec2(0.0), previous_size - 1.0)), 0).r;
+    let uncovered_px = length((step_back(pixel, max(previous_depth, nearest.z)) - camera_step) * reconstruction.picture_size);
+    let doubt = PARALLAX_DOUBT * min(parallax_px, 2.0) + UNCOVERED_DOUBT * uncovered_px * uncovered_px + CHANGE_DOUBT * change * change + 1.0 / (MOST_FRAMES * MOST_FRAMES);
     // A Kalman filter's update, with doubt as the process noise.
     let kept = select(previous.z / (1.0 + previous.z * doubt), min(previous.z, MOST_STILL_FRAMES), reconstruction.is_still != 0u);
     let was_on_screen = all(abs(before - 0.5) < 0.5 + 0.5 / view.size);
     let frames = select(1.0, min(kept + 1.0, reconstruction.frame_count), was_on_screen);
 
+    let smoothing = YOUNG_SMOOTHING * saturate(1.0 - view.size.y / reconstruction.picture_size.y) / (1.0 + frames * frames / (YOUNG_FRAMES * YOUNG_FRAMES));
     let noise = select(0.0, rounding_noise(pixel, reconstruction.frame_count) / 255.0, is_packed);
     return Outputs(
         vec4(select(vec2(0.0), step * reconstruction.picture_size, was_on_screen), frames, mix(previous_mean, mean, 1.0 / frames)),
-        pack_light(textureLoad(light, texel, 0), is_packed) + noise,
+        pack_light(mix(colour, colours * vec4(0.25), smoothing), is_packed) + noise,
+        vec4(depth),
     );
 }
 

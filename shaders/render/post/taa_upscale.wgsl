@@ -11,9 +11,9 @@
 @group(0) @binding(4) var clamp_sampler: sampler;
 
 // A sample counts for the pixels within this distance, in pixels of the picture.
-const SAMPLE_REACH_PX = 0.85;
+const SAMPLE_REACH_PX = 0.75;
 // Up to about this many frames, the history has gaps, which are filled by blending neighbouring samples.
-const FRAMES_TO_FILL = 1.4;
+const FRAMES_TO_FILL = 1.2;
 
 // Bilinear filtering would blur the history a little more in every frame. Subtracting the curvature
 // undoes that: this is quadratic interpolation along each axis, from six texels.

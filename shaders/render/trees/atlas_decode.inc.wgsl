@@ -25,9 +25,10 @@ const DEPTH_SLACK = vec2(0.06, 0.0);
 // Neighbouring mips cross-fade over this share of the step between them.
 const MIP_FADE = 0.25;
 
-// Picks the mip with about two texels across a shaded pixel, one finer than usual. TAA removes the aliasing.
+// Picks the mip with about two texels across a pixel, or across a sample when supersampling. That is
+// one finer than usual. TAA removes the aliasing.
 fn mip_for(texels_per_px: f32, mips: u32) -> f32 {
-    return clamp(log2(texels_per_px) - view.log2_scale - 0.5 - MIP_FADE / 2.0, 0.0, f32(mips - 1u));
+    return clamp(log2(texels_per_px) - max(view.log2_scale, 0.0) - 0.5 - MIP_FADE / 2.0, 0.0, f32(mips - 1u));
 }
 
 // `texel` is of the colour's mip. The finest mips have no normal and depth of their own.

@@ -31,7 +31,7 @@ impl Renderer {
             toward_sun: self.daylight.direction,
             time_s: shot.time_s,
             wind: self.world.sky.wind,
-            revision: self.streamer.revision,
+            revision: self.streamer.caster_revision,
             clearance_m: shot.camera.position.y
                 - self.culler.highest_foot_m
                 - self.streamer.resident.tallest_m(),

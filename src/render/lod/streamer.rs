@@ -4,7 +4,7 @@
 //! screen first, and the GPU meshes and bakes them a little each frame. Until a level is ready, the
 //! nearest level that is ready stands in for it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
@@ -20,6 +20,7 @@ use crate::impostor::{Atlas, Bake, Baker, Region};
 use crate::mesh::{Materials, Mesh, Mesher, Meshlets, PaintedLayers};
 use crate::render::lod::levels::{ATLAS_DETAIL, IMPOSTOR, LEVELS, LodTable, VariantSharing};
 use crate::render::settings::{Lod, Settings};
+use crate::render::shaders::WANTED_AS_CASTER;
 use crate::world::World;
 
 /// Few jobs run at once, so that the priorities can change when the eye moves.
@@ -59,6 +60,10 @@ pub struct LodStreamer {
     baking: Option<(LodKey, Resident, Bake)>,
     /// Goes up with every level that is finished.
     pub revision: u64,
+    /// Levels that a shadow map was drawn without. They stay wanted, because it is not drawn every frame.
+    missing_casters: BTreeMap<LodKey, u32>,
+    /// Goes up when a level is finished that the shadow maps should show.
+    pub caster_revision: u64,
 }
 
 impl LodStreamer {
@@ -131,6 +136,8 @@ impl LodStreamer {
             build_plans: channel(),
             baking: None,
             revision: 0,
+            missing_casters: BTreeMap::new(),
+            caster_revision: 0,
         })
     }
 
@@ -159,6 +166,7 @@ impl LodStreamer {
         let resident =
             Resident { geometry, allocation: Some(allocation), region: None, bytes: 0, last_wanted: 0 };
         self.install(key, resident, None);
+        self.caster_revision += 1;
         Ok(())
     }
 
@@ -175,9 +183,13 @@ impl LodStreamer {
         for (px, key) in reported.chain(self.pinned.iter().map(|&key| (u32::MAX, key))) {
             match self.resident.residents.get_mut(&key) {
                 Some(resident) => resident.last_wanted = self.clock,
+                None if px != u32::MAX && px >= WANTED_AS_CASTER => {
+                    _ = self.missing_casters.insert(key, px - WANTED_AS_CASTER)
+                }
                 None => requests.push((px, key)),
             }
         }
+        requests.extend(self.missing_casters.iter().map(|(&key, &px)| (px, key)));
         if self.lru_candidate().is_some() {
             self.refused.clear();
         }
@@ -241,7 +253,7 @@ impl LodStreamer {
             let Some((key, build_plan)) = next else { break };
             // A level that failed is no longer pending, or `finish` would wait for it for ever.
             let begun = build_plan.and_then(|build_plan| self.begin(recorder, build_plan, &mut work));
-            begun.inspect_err(|_| _ = self.started.remove(&key))?;
+            begun.inspect_err(|_| _ = (self.started.remove(&key), self.missing_casters.remove(&key)))?;
         }
         Ok(budget - work)
     }
@@ -305,6 +317,7 @@ impl LodStreamer {
             }
             let Some(unwanted) = self.lru_candidate() else {
                 self.started.remove(&key);
+                self.missing_casters.remove(&key);
                 self.refused.insert(key);
                 return Ok(());
             };
@@ -348,6 +361,8 @@ impl LodStreamer {
         );
         self.started.remove(&key);
         self.revision += 1;
+        self.caster_revision +=
+            u64::from(self.missing_casters.remove(&key).is_some() || key.level == IMPOSTOR);
         if !self.lod_tables[self.variants[key.variant].planting].is_shared {
             self.evict_unused_levels(key.variant);
         }

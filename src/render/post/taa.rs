@@ -3,7 +3,7 @@
 
 use encase::ShaderType;
 use glam::{Mat4, UVec2, Vec2};
-use wgpu::TextureFormat::{Rgb10a2Unorm, Rgba8Unorm};
+use wgpu::TextureFormat::{R16Float, Rgb10a2Unorm, Rgba8Unorm};
 
 use super::sampling::{SAMPLING_PERIOD, Sampling};
 use super::tonemap::Target;
@@ -54,6 +54,7 @@ pub struct Taa {
     sampler: wgpu::Sampler,
     history: PingPong,
     guide: PingPong,
+    depth: PingPong,
     /// This frame's light, in a format that is quick to filter.
     samples: Texture,
     /// Frames since the history was reset.
@@ -68,8 +69,10 @@ impl Taa {
         let (fragment, history, samples) =
             if is_precise { ("float", HDR_FORMAT, HDR_FORMAT) } else { ("packed", Rgb10a2Unorm, Rgba8Unorm) };
         let guide_layout = Layout::new(gpu, &[shaders::TAA_GUIDE], 0);
-        let guide =
-            Raster { fragment, ..Raster::new(shaders::TAA_GUIDE, &[&guide_layout], &[HDR_FORMAT, samples]) };
+        let guide = Raster {
+            fragment,
+            ..Raster::new(shaders::TAA_GUIDE, &[&guide_layout], &[HDR_FORMAT, samples, R16Float])
+        };
         Self {
             gpu: gpu.clone(),
             guide_pipeline: guide.build(gpu),
@@ -79,6 +82,7 @@ impl Taa {
             sampler: gpu.sampler(wgpu::AddressMode::ClampToEdge, Filter::Bilinear),
             history: PingPong::new(gpu, "history", history),
             guide: PingPong::new(gpu, "history guide", HDR_FORMAT),
+            depth: PingPong::new(gpu, "history depth", R16Float),
             samples: gpu.render_target("samples", UVec2::ONE, samples),
             frame_count: 0,
             previous: Conditions { exposure: 1.0, ..Conditions::default() },
@@ -130,11 +134,12 @@ impl Taa {
             if self.frame_count < 2 * SAMPLING_PERIOD { self.frame_count } else { SAMPLING_PERIOD } + 1;
         self.history.advance(&self.gpu, picture_size);
         self.guide.advance(&self.gpu, targets.size);
+        self.depth.advance(&self.gpu, targets.size);
         if self.samples.shape.size != targets.size {
             self.samples = self.gpu.render_target("samples", targets.size, self.samples.shape.format);
         }
 
-        let resources: [Named<'_>; 10] = [
+        let resources: [Named<'_>; 11] = [
             ("view", &recorder.uniform(view)),
             ("reconstruction", &reconstruction),
             ("light", &targets.light),
@@ -142,11 +147,12 @@ impl Taa {
             ("motions", &targets.motion),
             ("history", &self.history.previous),
             ("previous_guide", &self.guide.previous),
+            ("previous_depths", &self.depth.previous),
             ("guide", &self.guide.current),
             ("samples", &self.samples),
             ("clamp_sampler", &self.sampler),
         ];
-        let colours = [&self.guide.current.view, &self.samples.view];
+        let colours = [&self.guide.current.view, &self.samples.view, &self.depth.current.view];
         let pass = recorder.render("anti-alias", Attachments { colours: &colours, ..Attachments::default() });
         draw_fullscreen(pass, &self.guide_pipeline, &self.guide_layout.bind(&resources));
 
