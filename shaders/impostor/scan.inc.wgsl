@@ -89,7 +89,8 @@ fn scan(tile: GpuTile, id: u32, shape: Triangle, first: u32, stride: u32) {
             atomicMax(&samples[at], words.x);
             atomicMax(&samples[at + 1u], words.y);
         }
-        let is_last = column + 1.0 >= end;
+        // Written this way round so that a NaN ends the row too.
+        let is_last = !(column + 1.0 < end);
         row += select(0.0, f32(stride), is_last);
         column = select(column + 1.0, 0.0, is_last);
     }

@@ -28,7 +28,7 @@ fn pack_rotation(rotation: vec4f) -> u32 {
         }
     }
     let bits = min(vec3u(largest.yzw * sign(largest.x) * sqrt(2.0) * 511.0 + 511.5), vec3(1022u));
-    return bits.x | bits.y << 10u | bits.z << 20u | dropped << 30u;
+    return bits.x | (bits.y << 10u) | (bits.z << 20u) | (dropped << 30u);
 }
 
 // Poses a point attached to `parent`: `turn` is the parent's rotation, and `shift` the new position.

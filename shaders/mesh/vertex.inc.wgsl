@@ -15,7 +15,7 @@ const MAX_UV_STEPS = vec2((1u << U_BITS) - 1u, 0xffffffffu >> U_BITS);
 
 fn pack_uv(uv: vec2f) -> u32 {
     let steps = vec2u(clamp(uv * UV_STEPS + 0.5, vec2(0.0), vec2f(MAX_UV_STEPS)));
-    return steps.x | steps.y << U_BITS;
+    return steps.x | (steps.y << U_BITS);
 }
 
 fn pack_paint(tint: vec3f, layer: u32) -> u32 {

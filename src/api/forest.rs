@@ -121,7 +121,11 @@ impl Forest {
     /// Spends about `budget` of GPU time on meshes and impostors, most visible first, and returns
     /// how many are still to build. It builds what the last frames wanted; if none was drawn since
     /// the last call, as on a loading screen, it builds what can be seen from `eye` in any direction.
+    /// With a budget of zero nothing is built, and the count does not fall.
     pub fn update(&mut self, eye: [f32; 3], budget: Duration) -> Result<usize> {
+        if !Vec3::from(eye).is_finite() {
+            return Err(Error::Invalid(format!("`eye` is {eye:?}, but must be finite")));
+        }
         self.on_gpu(|forest| forest.stream(eye, budget))
     }
 

@@ -69,6 +69,8 @@ fn an_empty_forest_draws_nothing_and_misuse_is_an_error() {
     let mut forest = Forest::new(&for_tests().device, &for_tests().queue).unwrap();
     assert_eq!(covered(&mut forest, perspective(1.0, 1.0, 0.1, 100.0), Vec3::Y, 50.0), [0.0; 2]);
 
+    assert!(matches!(forest.update([f32::NAN; 3], Duration::ZERO), Err(Error::Invalid(_))));
+
     let fern = Species::load("fern").unwrap();
     assert!(matches!(
         forest.add(&fern.grow(&Growth::from_seed(1)).unwrap(), [f32::NAN; 3], 0.0, 1.0),

@@ -28,6 +28,9 @@ pub struct SectionCard {
 }
 
 impl SectionCard {
+    /// Two quads, which show the two views that face the eye best.
+    pub const TRIANGLES: u32 = 4;
+
     /// A card for this box, that shows `views` along its three axes. They may have been baked from
     /// another group, whose coverage is `of_views`.
     pub fn new(

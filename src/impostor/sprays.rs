@@ -19,7 +19,6 @@ const BAKED_SPRAYS: usize = 10;
 /// Sprays stand in for real leaves, so they are baked with this many texels across a pixel.
 const SHARPNESS: f32 = 1.5;
 const CLUSTERING_ROUNDS: usize = 6;
-const CARD_TRIANGLES: u64 = 4;
 
 pub struct Sprays {
     pub sheet: Sheet,
@@ -49,7 +48,8 @@ impl Sprays {
         let limbs =
             grouping.take_limbs(skeleton, limb_radius(specimen, simplification.pixel_m, most_segments));
         let limbs = Plan::new(specimen, &limbs, simplification);
-        let triangles = limbs.index_count / 3 + CARD_TRIANGLES * grouping.frames.len() as u64;
+        let triangles =
+            limbs.index_count / 3 + u64::from(SectionCard::TRIANGLES) * grouping.frames.len() as u64;
         if triangles > most_triangles
             || skeleton.leaves.len() + skeleton.polygons.len() < grouping.frames.len()
         {

@@ -45,6 +45,7 @@ impl Renderer {
         mut progress: impl FnMut(usize),
     ) -> Result<()> {
         self.growing_canopy.start();
+        self.streamer.forget_missing_casters();
         // Growing a variant changes its bounds, and so perhaps which levels it needs.
         loop {
             self.read_requests_blocking(shot, size, false)?;
@@ -109,7 +110,7 @@ impl Renderer {
             TextureShape::flat(size, FORMAT),
             wgpu::TextureUsages::RENDER_ATTACHMENT,
         );
-        let (mut accumulator, mut frame) = (Accumulator::new(&self.gpu), 0);
+        let (mut accumulator, mut frame) = (Accumulator::new(&self.gpu, frames), 0);
         while frame < frames {
             self.sampling = Sampling::of_frame(frame);
             let mut recorder = Recorder::new(&self.gpu, Timing::Off);
@@ -125,7 +126,7 @@ impl Renderer {
             if most_entries as usize > self.culler.lists.capacity {
                 self.culler.lists.make_room(most_entries, recorded.round_count)?;
                 self.shadows.invalidate();
-                (accumulator, frame) = (Accumulator::new(&self.gpu), 0);
+                (accumulator, frame) = (Accumulator::new(&self.gpu, frames), 0);
             }
         }
         self.gpu.read_picture(&picture, 0)

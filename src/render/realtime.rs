@@ -43,8 +43,9 @@ pub struct Statistics {
     pub passes: Vec<PassTime>,
     /// The meshing and baking passes whose times arrived during the last `update`.
     pub streaming_passes: Vec<PassTime>,
-    /// Levels that are wanted and not yet ready, and those that do not fit the memory budget.
+    /// Levels that are wanted and not yet ready. The materials and the canopy map count as one each.
     pub pending_levels: usize,
+    /// Levels that do not fit the memory budget.
     pub refused_levels: usize,
 }
 
@@ -54,8 +55,8 @@ pub struct Realtime {
     bakes: VecDeque<(Timings, f64)>,
     work_per_ms: f64,
     has_drawn: bool,
-    /// The last frame's shot, size, streamer revision and sun.
-    last_drawn: Option<(Shot, UVec2, u64, Vec3)>,
+    /// The last frame's shot and size, and its streamer revision and sun.
+    last_drawn: Option<((Shot, UVec2), (u64, Vec3))>,
     statistics: Statistics,
 }
 
@@ -98,9 +99,13 @@ impl Renderer {
         self.realtime.has_drawn = true;
         self.check_size(target.size)?;
         self.resize(shaded_size(target.size, scale))?;
-        let now = Some((*shot, target.size, self.streamer.revision, self.daylight.direction));
-        let is_same = std::mem::replace(&mut self.realtime.last_drawn, now) == now;
-        let is_still = is_same && self.settings.converges_when_still;
+        let (pose, contents) = ((*shot, target.size), (self.streamer.revision, self.daylight.direction));
+        let last_drawn = self.realtime.last_drawn.replace((pose, contents));
+        let is_still = self.settings.converges_when_still && last_drawn == Some((pose, contents));
+        // A converging picture forgets nothing, so what it showed before would stay as a ghost.
+        if self.settings.converges_when_still && last_drawn.is_some_and(|last| last.1 != contents) {
+            self.taa.reset_history();
+        }
         self.sampling = self.taa.sampling();
 
         let mut recorder = Recorder::new(&self.gpu, self.timing);
@@ -181,6 +186,9 @@ impl Renderer {
                     the next frames have room for them"
                 );
                 self.shadows.invalidate();
+                if self.settings.converges_when_still {
+                    self.taa.reset_history();
+                }
             }
         }
         Ok(())

@@ -53,7 +53,8 @@ pub struct Settings {
     pub shadows: bool,
     pub frustum_culling: bool,
     pub occlusion_culling: bool,
-    /// The budget for meshes and atlas together. The least recently used levels are evicted to stay in it.
+    /// The budget for the resident levels. The least recently used are evicted to stay in it, and leave
+    /// room in the pool and the atlas, which never shrink.
     pub memory_bytes: u64,
     /// Leaves out terrain, grass, sky, water and eye adaptation. Alpha is then coverage.
     pub plants_only: bool,

@@ -32,9 +32,9 @@ fn cull_part(tree: VisibleInstance, part: Part) {
 }
 
 @compute @workgroup_size(GROUP_SIZE)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
     let tree_count = min(atomicLoad(&feedback.lengths[TREE_LIST]), culling.capacity);
-    for (var place = group.x; place < tree_count; place += groups.x) {
+    for (var place = group.x; place < tree_count; place += MAX_DISPATCH) {
         let listed = drawn[TREE_LIST * culling.capacity + place];
         for (var part = thread; part < listed.count; part += GROUP_SIZE) {
             cull_part(listed.tree, parts[listed.index + part]);

@@ -24,7 +24,7 @@ fn id_bits() -> u32 {
 // Never 0, which is an empty pixel.
 fn pack_visibility(depth_m: f32, id: u32, bits: u32) -> u32 {
     let steps = f32(0xffffffffu >> bits);
-    return u32(clamp(log2(frame.view_distance_m / depth_m) / NEARNESS_OCTAVES * steps, 1.0, steps)) << bits | id;
+    return (u32(clamp(log2(frame.view_distance_m / depth_m) / NEARNESS_OCTAVES * steps, 1.0, steps)) << bits) | id;
 }
 
 fn id_of(word: u32) -> u32 {

@@ -56,7 +56,7 @@ fn pack_corner(corner: Corner, is_wood: bool) -> vec4u {
     let place = (corner.position - packing.centre) / (PACKING_REACH * packing.size_m);
     let normal = pack4x8snorm(vec4(0.0, 0.0, octahedral_from_direction(normalize_or(corner.normal_and_flutter.xyz, UP))));
     let flutter = u32(127.0 * saturate(corner.normal_and_flutter.w) + 0.5);
-    let uv = select(pack_uv(corner.uv + LEAF_UV_BORDER) | flutter << FLUTTER_SHIFT, pack_uv(corner.uv), is_wood);
+    let uv = select(pack_uv(corner.uv + LEAF_UV_BORDER) | (flutter << FLUTTER_SHIFT), pack_uv(corner.uv), is_wood);
     return vec4(pack2x16snorm(place.xy), pack2x16snorm(vec2(place.z, 0.0)) | normal, uv, pack_paint(corner.tint, corner.layer));
 }
 
@@ -85,5 +85,5 @@ fn main(thread: Thread) {
         }
         triangles += quad.x >> QUAD_COUNT_SHIFT;
     }
-    parts[packing.first_part + index] = Part((low + high) / 2.0, meshlet, (high - low) / 2.0, select(FOLIAGE_LIST, WOOD_LIST, is_wood) | triangles << 8u);
+    parts[packing.first_part + index] = Part((low + high) / 2.0, meshlet, (high - low) / 2.0, select(FOLIAGE_LIST, WOOD_LIST, is_wood) | (triangles << 8u));
 }

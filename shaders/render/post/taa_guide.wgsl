@@ -88,12 +88,13 @@ fn guide(pixel: vec2f, is_packed: bool) -> Outputs {
     // A Kalman filter's update, with doubt as the process noise.
     let kept = select(previous.z / (1.0 + previous.z * doubt), min(previous.z, MOST_STILL_FRAMES), reconstruction.is_still != 0u);
     let was_on_screen = all(abs(before - 0.5) < 0.5 + 0.5 / view.size);
-    let frames = select(1.0, min(kept + 1.0, reconstruction.frame_count), was_on_screen);
+    // A NaN fails the comparison, so it cannot stay in the history.
+    let frames = select(1.0, min(kept + 1.0, reconstruction.frame_count), was_on_screen && kept >= 0.0);
 
     let smoothing = YOUNG_SMOOTHING * saturate(1.0 - view.size.y / reconstruction.picture_size.y) / (1.0 + frames * frames / (YOUNG_FRAMES * YOUNG_FRAMES));
     let noise = select(0.0, rounding_noise(pixel, reconstruction.frame_count) / 255.0, is_packed);
     return Outputs(
-        vec4(select(vec2(0.0), step * reconstruction.picture_size, was_on_screen), frames, mix(previous_mean, mean, 1.0 / frames)),
+        vec4(select(vec2(0.0), step * reconstruction.picture_size, was_on_screen), frames, select(mean, mix(previous_mean, mean, 1.0 / frames), frames > 1.0)),
         pack_light(mix(colour, colours * vec4(0.25), smoothing), is_packed) + noise,
         vec4(depth),
     );

@@ -55,7 +55,8 @@ fn reconstructed(pixel: vec2f, is_packed: bool) -> vec4f {
     let reach = SAMPLE_REACH_PX * scale;
     let tent = saturate(1.0 - abs(offset) / reach) / select(1.0 - 0.25 / reach, reach, reach < vec2(0.5));
     let weight = mix(tent.x * tent.y, 1.0, 1.0 / frames);
-    return mix(before, now, weight / (weight + frames - 1.0));
+    // Mixing would keep a NaN, even with no weight on it.
+    return select(now, mix(before, now, weight / (weight + frames - 1.0)), is_packed || frames > 1.0);
 }
 
 struct Outputs {

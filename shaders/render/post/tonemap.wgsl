@@ -14,15 +14,13 @@ struct ToneMapping {
 
 @group(0) @binding(0) var<uniform> tone_mapping: ToneMapping;
 @group(0) @binding(1) var picture: texture_2d<f32>;
-@group(0) @binding(2) var clamp_sampler: sampler;
-@group(0) @binding(3) var depths: texture_2d<f32>;
+@group(0) @binding(2) var depths: texture_2d<f32>;
 
 fn box_filtered(pixel: vec4f) -> vec4f {
     let side = tone_mapping.samples_per_side;
     var sum = vec4(0.0);
     for (var n = 0u; n < side * side; n++) {
-        let within = (vec2f(vec2(n % side, n / side)) + 0.5) / f32(side);
-        sum += textureSampleLevel(picture, clamp_sampler, (floor(pixel.xy) + within) / tone_mapping.size, 0.0);
+        sum += textureLoad(picture, side * vec2u(pixel.xy) + vec2(n % side, n / side), 0);
     }
     return display_colour(sum / f32(side * side), tone_mapping.encodes_srgb);
 }

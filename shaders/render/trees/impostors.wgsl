@@ -32,7 +32,7 @@ struct Varyings {
 }
 
 fn pack_view(baked: BakedView) -> vec3u {
-    return vec3(u32(baked.origin.x) | u32(baked.origin.y) << 16u, pack2x16float(baked.parallax), pack2x16snorm(baked.turn));
+    return vec3(u32(baked.origin.x) | (u32(baked.origin.y) << 16u), pack2x16float(baked.parallax), pack2x16snorm(baked.turn));
 }
 
 // Where one of the rectangle's edges meets the diagonal that cuts its corner, from -1 to 1.

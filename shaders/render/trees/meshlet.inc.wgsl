@@ -5,7 +5,7 @@
 
 const MESHLET_CORNERS = 4u * MESHLET_QUADS;
 // Positions lie in a cube round the plant's centre. This is half its side, as a share of the plant's size.
-const PACKING_REACH = 0.75;
+const PACKING_REACH = 1.0;
 // A leaf's texture does not repeat, so the top bits of its `uv` are free to say how much it flutters.
 const FLUTTER_SHIFT = 25u;
 // A quad that hugs a leaf may reach past its texture, so this is added to keep `uv` positive.

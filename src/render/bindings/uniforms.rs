@@ -92,6 +92,13 @@ impl View {
         }
     }
 
+    /// Projects a point that is measured from the eye, with no jitter and no depth. It has no
+    /// translation in it, so it stays exact far from the origin.
+    pub fn steady_clip_from_ray(&self) -> Mat4 {
+        let [x, y] = [self.ray_right, self.ray_up].map(|ray| (ray / ray.length_squared()).extend(0.0));
+        Mat4::from_cols(x, y, Vec4::ZERO, self.forward.extend(0.0)).transpose()
+    }
+
     pub fn sees_box(&self, low: Vec3, high: Vec3) -> bool {
         let farthest_inside = |plane: &Vec4| Vec3::select(plane.truncate().cmpgt(Vec3::ZERO), high, low);
         self.planes.iter().all(|plane| plane.dot(farthest_inside(plane).extend(1.0)) >= 0.0)

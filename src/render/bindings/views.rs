@@ -13,8 +13,9 @@ use crate::render::{Renderer, Shot};
 const SPECK_PX: [f32; 2] = [26.0, 40.0];
 /// Trees smaller than this cover less than a pixel, and are drawn in groups. Upscaling raises it too.
 const GROUP_PX: [f32; 2] = [2.5, 4.0];
-/// One thread draws a whole speck, so supersampling must not make one taller than this.
+/// One thread draws a whole speck or group, so supersampling must not make their trees taller than this.
 const MAX_SPECK_SAMPLES: f32 = 64.0;
+const MAX_GROUPED_SAMPLES: f32 = 8.0;
 
 impl Renderer {
     pub(in crate::render) fn tests_occlusion(&self) -> bool {
@@ -43,13 +44,14 @@ impl Renderer {
         let px_per_sample = picture_size.y as f32 / size.y as f32;
         let limit = |[native, largest]: [f32; 2]| (native * px_per_sample).clamp(native, largest);
         let speck_px = limit(SPECK_PX).min(MAX_SPECK_SAMPLES * px_per_sample);
+        let group_px = limit(GROUP_PX).min(MAX_GROUPED_SAMPLES * px_per_sample);
         View {
             planes: if self.settings.frustum_culling { view.planes } else { EVERYWHERE },
             wind: self.world.sky.wind,
             lod_bias: self.preset.lod_bias,
             dither_phase: self.sampling.dither_phase,
             speck_px: if self.draws_specks() { speck_px } else { 0.0 },
-            group_px: if self.draws_specks() && self.settings.groups { limit(GROUP_PX) } else { 0.0 },
+            group_px: if self.draws_specks() && self.settings.groups { group_px } else { 0.0 },
             ..view
         }
     }

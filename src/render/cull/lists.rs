@@ -5,6 +5,7 @@ use wgpu::util::DrawIndexedIndirectArgs;
 
 use crate::base::error::{Error, Result};
 use crate::gpu::{Buffer, Gpu};
+use crate::impostor::SectionCard;
 use crate::mesh::MESHLET_QUADS;
 
 /// Only shaders touch an entry, so only its size matters here.
@@ -29,7 +30,7 @@ impl List {
     fn indices_per_entry(self) -> u32 {
         match self {
             Self::Foliage | Self::Wood => 6 * MESHLET_QUADS as u32,
-            Self::ShallowCards | Self::DeepCards => 12,
+            Self::ShallowCards | Self::DeepCards => 3 * SectionCard::TRIANGLES,
             Self::Impostors => 18,
         }
     }

@@ -25,6 +25,8 @@ const CASTER_LOD_BIAS: f32 = 0.5;
 /// See `leaf_shade_m` in the shaders. A map fitted to one plant scales it by its own radius instead.
 const LEAF_SHADE_M: f32 = 1.2;
 const LEAF_SHADE_IN_RADII: f32 = 0.125;
+/// Far beyond any tree. Cascades follow the eye no farther, so that their page numbers stay exact.
+const FARTHEST_EYE_M: f32 = 1e6;
 const FITTED_SIDE: u32 = 2048;
 
 /// What one frame's shadows depend on.
@@ -132,7 +134,7 @@ impl ShadowCascades {
 
     /// The eye's place in pages, and the contents of a cascade that was drawn afresh for it.
     fn wanted(&self, index: usize, inputs: &ShadowInputs) -> (Vec2, Contents) {
-        let eye = self.fixed_centre.unwrap_or(inputs.eye);
+        let eye = self.fixed_centre.unwrap_or(inputs.eye.clamp_length_max(FARTHEST_EYE_M));
         let eye = self.pages_from_world(index, inputs.toward_sun).transform_point3(eye);
         let step = (eye.z / DEPTH_STEP_M).round() as i32;
         let contents = Contents {
@@ -196,7 +198,7 @@ impl ShadowCascades {
             cascade: index,
             origin: (start * page_px).as_uvec2(),
             view,
-            is_empty: inputs.clearance_m > reach_m,
+            is_empty: self.fixed_centre.is_none() && inputs.clearance_m > reach_m,
         }
     }
 

@@ -17,7 +17,6 @@ use crate::render::shaders;
 const TEXELS_PER_MESHLET: u32 = 4 * MESHLET_QUADS as u32;
 const TEXEL_BYTES: u32 = 16;
 const USUAL_WIDTH: u32 = 4096;
-const CARD_TRIANGLES: u32 = 4;
 /// With this many cards, each is small enough beside its plant to be drawn flat.
 const MIN_SHALLOW_CARDS: usize = 40;
 
@@ -65,13 +64,15 @@ impl Rows {
         self.allocator.initial_range().end
     }
 
+    /// Rows that cannot fit leave the table as short as it was.
     fn allocate(&mut self, count: u32) -> Option<Range<u32>> {
         if count == 0 {
             return Some(0..0);
         }
         self.allocator.allocate_range(count).ok().or_else(|| {
-            let longer = self.len().saturating_add(count.max(self.len() / 4)).min(self.limit);
-            (longer > self.len()).then(|| self.allocator.grow_to(longer))?;
+            let length = self.len();
+            let longer = length.saturating_add(count.max(length / 4)).min(self.limit);
+            (longer - length >= count).then(|| self.allocator.grow_to(longer))?;
             self.allocator.allocate_range(count).ok()
         })
     }
@@ -189,7 +190,7 @@ impl GeometryPool {
             centre: card.centre,
             index,
             half_extent: card.half_extent(),
-            list_and_triangles: list as u32 | CARD_TRIANGLES << 8,
+            list_and_triangles: list as u32 | (SectionCard::TRIANGLES << 8),
         };
         let parts: Vec<Part> = allocation.cards.clone().zip(cards).map(part).collect();
         recorder.write(&self.cards, allocation.cards.start as usize, cards);

@@ -60,7 +60,7 @@ pub struct LodStreamer {
     baking: Option<(LodKey, Resident, Bake)>,
     /// Goes up with every level that is finished.
     pub revision: u64,
-    /// Levels that a shadow map was drawn without. They stay wanted, because it is not drawn every frame.
+    /// Levels that a shadow map was drawn without. They stay here until built, since it asks only once.
     missing_casters: BTreeMap<LodKey, u32>,
     /// Goes up when a level is finished that the shadow maps should show.
     pub caster_revision: u64,
@@ -202,6 +202,11 @@ impl LodStreamer {
             .collect();
     }
 
+    /// For when every cascade is about to report afresh.
+    pub fn forget_missing_casters(&mut self) {
+        self.missing_casters.clear();
+    }
+
     /// Levels that are wanted and not yet ready. The materials count as one.
     pub fn pending(&self) -> usize {
         self.requests.len() + self.started.len() + usize::from(self.painting.is_pending())
@@ -305,6 +310,11 @@ impl LodStreamer {
 
     fn begin(&mut self, recorder: &mut Recorder, build_plan: LodBuildPlan, work: &mut f64) -> Result<()> {
         let (key, bytes) = (build_plan.key, build_plan.bytes());
+        // `install_mesh` got there first.
+        if self.resident.residents.contains_key(&key) {
+            self.started.remove(&key);
+            return Ok(());
+        }
         let plans = build_plan
             .drawn
             .iter()
@@ -317,7 +327,6 @@ impl LodStreamer {
             }
             let Some(unwanted) = self.lru_candidate() else {
                 self.started.remove(&key);
-                self.missing_casters.remove(&key);
                 self.refused.insert(key);
                 return Ok(());
             };
@@ -361,9 +370,10 @@ impl LodStreamer {
         );
         self.started.remove(&key);
         self.revision += 1;
-        self.caster_revision +=
-            u64::from(self.missing_casters.remove(&key).is_some() || key.level == IMPOSTOR);
-        if !self.lod_tables[self.variants[key.variant].planting].is_shared {
+        let is_caster = self.missing_casters.remove(&key).is_some();
+        self.caster_revision += u64::from(is_caster || key.level == IMPOSTOR);
+        // Two cascades may want two levels of one tree, and each would evict the other for ever.
+        if !is_caster && !self.lod_tables[self.variants[key.variant].planting].is_shared {
             self.evict_unused_levels(key.variant);
         }
     }

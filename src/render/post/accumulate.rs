@@ -5,6 +5,9 @@ use crate::gpu::{Attachments, Gpu, Layout, Raster, RasterPipeline, Recorder, Tex
 use crate::render::bindings::targets::HDR_FORMAT;
 use crate::render::shaders;
 
+/// Half floats round too coarsely for the mean of more frames than this.
+const MOST_HALF_FLOAT_FRAMES: u32 = 16;
+
 pub struct Accumulator {
     gpu: Gpu,
     layout: Layout,
@@ -14,16 +17,12 @@ pub struct Accumulator {
 }
 
 impl Accumulator {
-    pub fn new(gpu: &Gpu) -> Self {
+    pub fn new(gpu: &Gpu, frames: u32) -> Self {
+        let format =
+            if frames > MOST_HALF_FLOAT_FRAMES { wgpu::TextureFormat::Rgba32Float } else { HDR_FORMAT };
         let layout = Layout::new(gpu, &[shaders::ACCUMULATE], 0);
-        let pipeline = Raster::new(shaders::ACCUMULATE, &[&layout], &[HDR_FORMAT]).build(gpu);
-        Self {
-            gpu: gpu.clone(),
-            layout,
-            pipeline,
-            means: PingPong::new(gpu, "mean", HDR_FORMAT),
-            frame_count: 0,
-        }
+        let pipeline = Raster::new(shaders::ACCUMULATE, &[&layout], &[format]).build(gpu);
+        Self { gpu: gpu.clone(), layout, pipeline, means: PingPong::new(gpu, "mean", format), frame_count: 0 }
     }
 
     /// Returns the mean so far.

@@ -59,7 +59,6 @@ pub struct Taa {
     samples: Texture,
     /// Frames since the history was reset.
     frame_count: u32,
-    /// The last frame's, with the jitter taken out of its projection.
     previous: Conditions,
 }
 
@@ -117,8 +116,10 @@ impl Taa {
             Output::Hdr(size) => (size, None),
         };
         let (view, jitter_px) = (&conditions.view, self.sampling().jitter_px);
+        let previous_view = if self.frame_count == 0 { view } else { &self.previous.view };
         let reconstruction = recorder.uniform(&Reconstruction {
-            previous_from_ray: self.previous.view.clip_from_world * Mat4::from_translation(view.eye),
+            previous_from_ray: previous_view.steady_clip_from_ray()
+                * Mat4::from_translation(view.eye - previous_view.eye),
             jitter_px,
             picture_size: picture_size.as_vec2(),
             exposure_change: conditions.exposure / self.previous.exposure,
@@ -126,10 +127,7 @@ impl Taa {
             is_still: conditions.is_still.into(),
             encodes_srgb: display.is_some_and(|target| target.needs_srgb_encoding()).into(),
         });
-        let shift = Vec2::new(2.0, -2.0) * jitter_px / view.size;
         self.previous = conditions.clone();
-        self.previous.view.clip_from_world =
-            Mat4::from_translation(-shift.extend(0.0)) * view.clip_from_world;
         self.frame_count =
             if self.frame_count < 2 * SAMPLING_PERIOD { self.frame_count } else { SAMPLING_PERIOD } + 1;
         self.history.advance(&self.gpu, picture_size);

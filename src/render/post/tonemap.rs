@@ -1,11 +1,11 @@
-//! Tone-maps a finished HDR picture onto the caller's target, scaling it down to fit.
+//! Tone-maps a finished HDR picture onto the caller's target, scaling it down by a whole number to fit.
 
 use encase::ShaderType;
 use glam::{Mat4, UVec2, Vec2};
 use wgpu::{CompareFunction, TextureFormat};
 
 use super::draw_fullscreen;
-use crate::gpu::{Attachments, Filter, Gpu, Layout, Raster, Recorder, Texture};
+use crate::gpu::{Attachments, Gpu, Layout, Raster, Recorder, Texture};
 use crate::render::bindings::targets::Targets;
 use crate::render::bindings::uniforms::NEAR_M;
 use crate::render::shaders;
@@ -47,16 +47,11 @@ pub struct CallersDepth<'a> {
 pub struct ToneMapper {
     gpu: Gpu,
     layout: Layout,
-    sampler: wgpu::Sampler,
 }
 
 impl ToneMapper {
     pub fn new(gpu: &Gpu) -> Self {
-        Self {
-            gpu: gpu.clone(),
-            layout: Layout::new(gpu, &[shaders::TONEMAP], 0),
-            sampler: gpu.sampler(wgpu::AddressMode::ClampToEdge, Filter::Bilinear),
-        }
+        Self { gpu: gpu.clone(), layout: Layout::new(gpu, &[shaders::TONEMAP], 0) }
     }
 
     pub fn tone_map(
@@ -76,12 +71,8 @@ impl ToneMapper {
             encodes_srgb: target.needs_srgb_encoding().into(),
             callers_depth,
         });
-        let inputs = self.layout.bind(&[
-            ("tone_mapping", &uniform),
-            ("picture", picture),
-            ("clamp_sampler", &self.sampler),
-            ("depths", &targets.depth),
-        ]);
+        let inputs =
+            self.layout.bind(&[("tone_mapping", &uniform), ("picture", picture), ("depths", &targets.depth)]);
         let mut raster = Raster::new(shaders::TONEMAP, &[&self.layout], &[target.format]);
         if let Some(depth) = depth {
             let is_reversed = callers_depth.y > 0.0;

@@ -84,3 +84,28 @@ fn a_passing_trunk_leaves_no_ghost_in_the_sky() {
     let trail = (SIZE.x * 9 / 20..SIZE.x * 7 / 10).map(|x| moving[(x, 90)][2].abs_diff(truth[(x, 90)][2]));
     assert!(trail.clone().all(|difference| difference <= 3), "{:?}", trail.collect::<Vec<_>>());
 }
+
+#[test]
+fn a_converging_picture_keeps_nothing_of_an_earlier_sun() {
+    let mut renderer = plant_renderer("spruce", Lod::Mesh, 256);
+    let shot = Shot { camera: renderer.world.camera(None).unwrap(), time_s: 0.0 };
+    let mut settled_at = |hour: f32| {
+        renderer.set_hour(hour);
+        renderer.build_all_blocking(&shot, UVec2::splat(96), drop).unwrap();
+        let frames = (0..12).map(|_| live_frame(&mut renderer, &shot, UVec2::splat(96), Duration::ZERO));
+        area_and_colour(&frames.reduce(|_, last| last).unwrap()).1
+    };
+    let [noon, dusk, noon_again] = [12.0, 17.5, 12.0].map(&mut settled_at);
+    assert!(noon.distance(noon_again) < 0.02 * noon.distance(dusk), "{noon}, {dusk}, {noon_again}");
+}
+
+#[test]
+fn a_still_camera_far_from_the_origin_leaves_its_history_in_place() {
+    use crate::render::bindings::uniforms::View;
+    let eye = Vec3::new(49_000.0, 300.0, -37_000.0);
+    let camera = Camera::looking_at(eye, eye + Vec3::new(3.0, -1.0, 2.0), 50.0);
+    let view = View::perspective(&camera, SIZE, SIZE, glam::Vec2::new(0.3, -0.2));
+    let ray = 2.0 * (view.forward + 0.5 * view.ray_right - 0.25 * view.ray_up);
+    let clip = view.steady_clip_from_ray() * ray.extend(1.0);
+    assert!((clip / clip.w).abs_diff_eq(glam::Vec4::new(0.5, -0.25, 0.0, 1.0), 1e-5), "{clip}");
+}

@@ -28,3 +28,34 @@ fn strips_add_up_to_the_shadows_that_one_draw_gives() {
     keep("shadow-strips", &in_strips);
     assert!(mean_difference(&in_strips, &afresh) < 0.05, "{}", mean_difference(&in_strips, &afresh));
 }
+
+#[test]
+fn a_still_camera_stops_building_and_drawing_shadows() {
+    let positions: Vec<_> = (0..9).map(|index| [12 * index - 48, 0]).collect();
+    let scene = format!(
+        "terrain.height = 0\nplants = [{{ species = 'spruce', variants = 'unique', positions = {positions:?} }}]"
+    );
+    let mut renderer = scene_renderer(&scene, Settings::default());
+    let eye = Vec3::new(0.0, 2.0, 8.0);
+    let shot = Shot { camera: Camera::looking_at(eye, eye + Vec3::Z, 50.0), time_s: 0.0 };
+    let mut is_at_rest = || {
+        live_frame(&mut renderer, &shot, UVec2::splat(16), Duration::ZERO);
+        let is_built = renderer.streamer.pending() == 0;
+        renderer.streamer.finish(drop).unwrap();
+        is_built && renderer.statistics().shadow_tiles == 0
+    };
+    assert!((0..600).any(|_| is_at_rest() && is_at_rest() && is_at_rest()));
+}
+
+#[test]
+fn an_eye_far_beyond_the_world_sees_the_sky() {
+    let mut renderer =
+        grammar_renderer("plants = [{ species = 'pole', count = 1 }]", "axiom: F", Settings::default());
+    for distance_m in [1e7, 1e12, 1e30] {
+        let camera =
+            Camera { position: Vec3::splat(distance_m), ..Camera::looking_at(Vec3::ZERO, Vec3::ONE, 30.0) };
+        let picture =
+            live_frame(&mut renderer, &Shot { camera, time_s: 0.0 }, UVec2::splat(16), Duration::ZERO);
+        assert!(picture[(8, 8)][2] > picture[(8, 8)][0], "{distance_m} m: {:?}", picture[(8, 8)]);
+    }
+}
