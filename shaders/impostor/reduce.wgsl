@@ -17,10 +17,16 @@ fn main(thread: Thread) {
     let tile = tiles[tile_of_block[block_of(texel, slice.mip)]];
     let first = 2u * place_in(tile, texel, slice.mip);
     var blend = Blend();
+    var picked = 0u;
     for (var corner = 0u; corner < 4u; corner++) {
         let source = finer[texel_at(tile, first + vec2(corner & 1u, corner >> 1u), slice.mip - 1u)];
         let colour = unpack4x8unorm(source.x);
+        let brightness_before = blend.brightness;
         blend_in(&blend, colour.rgb * colour.rgb, colour.a, unpack_normal_depth(unpack4x8unorm(source.y)));
+        picked = select(picked, source.y, hash_unit(source.x + source.y + corner) * blend.brightness >= brightness_before);
     }
-    texels[texel] = mean_texel(blend, 4.0, texel_noise(first));
+    let mean = mean_texel(blend, 4.0, texel_noise(first));
+    // This mip's normals also serve the finer one. A mean would light it too evenly, so one of the four
+    // is picked, with a chance that follows its brightness.
+    texels[texel] = Texel(mean.x, select(mean.y, picked, slice.mip == slice.first_normal_mip));
 }

@@ -5,9 +5,11 @@
 
 const PAYLOAD_BITS = 32u - SAMPLE_DEPTH_BITS;
 const DEPTH_STEPS = f32((1u << SAMPLE_DEPTH_BITS) - 1u);
-const STEPS = vec3(127.0, 127.0, 63.0);
+// Blue is a leaf's darkest channel, and needs fine steps. Green is on top, and so settles a tie.
+const COLOUR_MASKS = vec3(63u, 127u, 127u);
+const COLOUR_SHIFTS = vec3(7u, 13u, 0u);
 const NORMAL_STEPS = vec3(126.0, 126.0, 30.0);
-const SHIFTS = vec3(0u, 7u, 14u);
+const NORMAL_SHIFTS = vec3(0u, 7u, 14u);
 const FOLIAGE_BIT = 1u << 19u;
 
 // A texel's samples lie side by side.
@@ -18,15 +20,15 @@ fn sample_index(tile: GpuTile, sample: vec2u) -> u32 {
 
 // `depth` is from 0 to 1. Noise before rounding keeps the means exact with so few bits.
 fn pack_sample(depth: f32, albedo: vec3f, normal: vec3f, is_foliage: bool, noise: f32) -> vec2u {
-    let colour = vec3u(sqrt(saturate(albedo)) * STEPS + noise) << SHIFTS;
-    let facing = vec3u(saturate(0.5 + 0.5 * normal) * NORMAL_STEPS + noise) << SHIFTS;
+    let colour = vec3u(sqrt(saturate(albedo)) * vec3f(COLOUR_MASKS) + noise) << COLOUR_SHIFTS;
+    let facing = vec3u(saturate(0.5 + 0.5 * normal) * NORMAL_STEPS + noise) << NORMAL_SHIFTS;
     let steps = max(u32(saturate(depth) * DEPTH_STEPS), 1u);
     return vec2(steps << PAYLOAD_BITS) | vec2(colour.x | colour.y | colour.z, facing.x | facing.y | facing.z | select(0u, FOLIAGE_BIT, is_foliage));
 }
 
 fn blend_sample(blend: ptr<function, Blend>, words: vec2u) {
-    let root = vec3f((words.xxx >> SHIFTS) & vec3(127u, 127u, 63u)) / STEPS;
-    let normal = 2.0 * vec3f((words.yyy >> SHIFTS) & vec3(127u, 127u, 31u)) / NORMAL_STEPS - 1.0;
+    let root = vec3f((words.xxx >> COLOUR_SHIFTS) & COLOUR_MASKS) / vec3f(COLOUR_MASKS);
+    let normal = 2.0 * vec3f((words.yyy >> NORMAL_SHIFTS) & vec3(127u, 127u, 31u)) / NORMAL_STEPS - 1.0;
     let depth = 2.0 * f32(words.x >> PAYLOAD_BITS) / DEPTH_STEPS - 1.0;
     blend_in(blend, root * root, f32(words.x != 0u), NormalDepth(normal, f32((words.y & FOLIAGE_BIT) != 0u), depth));
 }

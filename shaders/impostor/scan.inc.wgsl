@@ -41,9 +41,9 @@ fn surface_of(tile: GpuTile, shape: Triangle) -> Surface {
     let c = &vertices[shape.corners.z];
     let paint = a.paint;
     let uvs = mat3x2(unpack_uv(a.uv), unpack_uv(b.uv), unpack_uv(c.uv));
-    // The mip whose texels are a little smaller than a sample. One texel of it is then filter enough.
+    // The mip whose texels are about as large as a sample. One texel of it is then filter enough.
     let texels_per_sample = abs(cross2(uvs[1] - uvs[0], uvs[2] - uvs[0]) / shape.area) * f32(MATERIAL_SIDE * MATERIAL_SIDE);
-    let mip = min(u32(0.5 * log2(max(texels_per_sample, 1.0))), firstTrailingBit(MATERIAL_SIDE));
+    let mip = min(u32(0.5 * log2(max(texels_per_sample, 1.0)) + 0.5), firstTrailingBit(MATERIAL_SIDE));
     let axes = transpose(mat3x3(normalize(tile.x_row.xyz), -normalize(tile.y_row.xyz), normalize(tile.z_row.xyz))) * -sign(shape.area);
     return Surface(
         uvs * f32(MATERIAL_SIDE >> mip),

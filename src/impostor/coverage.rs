@@ -45,10 +45,10 @@ impl Coverage {
     /// A byte for each direction, and then one for each of the three views that are shown for it.
     pub fn pack(&self, of_views: &Self) -> [u8; 16] {
         // These floors limit how much a nearly empty view is magnified.
-        let own = self.0.map(|doublings| doublings.max(self.largest() - 1.5));
+        let own = self.0.map(|doublings| doublings.max(self.largest() - 1.75));
         let views = of_views
             .along_axes()
-            .map(|doublings| doublings.max(of_views.largest().max(self.largest() - 0.5) - 1.5));
+            .map(|doublings| doublings.max(of_views.largest().max(self.largest() - 0.5) - 1.75));
         let doublings = |index: usize| own.get(index).copied().unwrap_or_else(|| views[index - DIRECTIONS]);
         std::array::from_fn(|index| {
             ((doublings(index) - self.largest() + 2.5) * STEPS_PER_DOUBLING + 0.5) as u8

@@ -12,10 +12,13 @@ use super::{SectionCard, Sections, Sheet};
 use crate::mesh::{Plan, Simplification, Specimen};
 use crate::skeleton::{Bounds, Grouping};
 
-/// For each reduced mesh: a spray's span as a share of the plant's size, and how many segments of
-/// limbs may stay mesh.
-const LEVELS: [(f32, usize); 2] = [(0.07, 1500), (0.12, 600)];
+/// For each reduced mesh: a spray's span as a share of the plant's size, how many segments of limbs may
+/// stay mesh, and how many sprays it takes to hide that they repeat. A palm's fronds are too few.
+const LEVELS: [(f32, usize, usize); 2] = [(0.07, 1500, 200), (0.12, 600, 75)];
 const BAKED_SPRAYS: usize = 10;
+/// Sprays of fewer leaves than this differ more from each other, so more of them are baked.
+const FEW_LEAVES: usize = 4;
+const BAKED_SPRAYS_OF_FEW_LEAVES: usize = 24;
 /// Sprays stand in for real leaves, so they are baked with this many texels across a pixel.
 const SHARPNESS: f32 = 1.5;
 const CLUSTERING_ROUNDS: usize = 6;
@@ -39,20 +42,19 @@ struct Spray {
 
 impl Sprays {
     /// `times` is 1 or 2, as for [`Simplification::reduced`]. `None` if it would not have fewer
-    /// triangles than `most_triangles`, or the plant is bare: wood alone cannot hide that sprays repeat.
+    /// triangles than `most_triangles`, or the plant is too bare to hide that sprays repeat.
     pub fn new(specimen: &Specimen, times: u32, most_triangles: u64) -> Option<Self> {
         let (skeleton, simplification) =
             (&specimen.plant.skeleton, Simplification::reduced(times, specimen.size_m()));
-        let (span, most_segments) = LEVELS[times as usize - 1];
+        let (span, most_segments, fewest_sprays) = LEVELS[times as usize - 1];
         let mut grouping = Grouping::by_branching(skeleton, span * specimen.size_m());
         let limbs =
             grouping.take_limbs(skeleton, limb_radius(specimen, simplification.pixel_m, most_segments));
         let limbs = Plan::new(specimen, &limbs, simplification);
         let triangles =
             limbs.index_count / 3 + u64::from(SectionCard::TRIANGLES) * grouping.frames.len() as u64;
-        if triangles > most_triangles
-            || skeleton.leaves.len() + skeleton.polygons.len() < grouping.frames.len()
-        {
+        let leaves_each = (skeleton.leaves.len() + skeleton.polygons.len()) / grouping.frames.len().max(1);
+        if triangles > most_triangles || grouping.frames.len() < fewest_sprays || leaves_each == 0 {
             return None;
         }
 
@@ -60,7 +62,10 @@ impl Sprays {
             tight_boxes(specimen, &grouping, Simplification::FULL).into_iter().map(aligned).collect();
         let tables = coverage::measure(specimen, &grouping, &boxes, Precision::ROUGH);
         let sprays = describe(specimen, &grouping, &boxes, &tables);
-        let typical = typical_of(&sprays);
+        let typical = typical_of(
+            &sprays,
+            if leaves_each < FEW_LEAVES { BAKED_SPRAYS_OF_FEW_LEAVES } else { BAKED_SPRAYS },
+        );
 
         let tiles = typical
             .iter()
@@ -163,11 +168,11 @@ fn nearest<'a>(among: impl Iterator<Item = &'a Features>, to: &Features) -> usiz
 }
 
 /// k-means clustering, weighted by area. Returns the spray nearest to each cluster's mean.
-fn typical_of(sprays: &[Spray]) -> Vec<&Spray> {
+fn typical_of(sprays: &[Spray], most: usize) -> Vec<&Spray> {
     let weight = |spray: &Spray| (spray.features[0] + spray.features[1] + spray.features[5]).exp2();
     let mut by_weight: Vec<&Spray> = sprays.iter().collect();
     by_weight.sort_by(|a, b| weight(a).total_cmp(&weight(b)));
-    let count = BAKED_SPRAYS.min(sprays.len());
+    let count = most.min(sprays.len());
     let mut means: Vec<Features> =
         (0..count).map(|n| by_weight[(2 * n + 1) * sprays.len() / (2 * count)].features).collect();
     for _ in 0..CLUSTERING_ROUNDS {

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use crate::gpu::Filter;
+use crate::impostor::NormalDetail;
 use crate::skeleton::{LodLevel, SECTION_LEVELS};
 
 /// Occlusion culling and specks each cost a pass over every pixel, which pays only with this many trees.
@@ -74,6 +75,13 @@ pub struct Settings {
     pub groups: bool,
     /// While the shot stays the same, averages all its frames into a clean still.
     pub converges_when_still: bool,
+}
+
+impl Settings {
+    /// The other modes are for studying a level, and may magnify it, so they keep all of its normals.
+    pub(super) fn normal_detail(&self) -> NormalDetail {
+        if self.lod == Lod::Auto { NormalDetail::Half } else { NormalDetail::Full }
+    }
 }
 
 impl Default for Settings {

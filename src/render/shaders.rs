@@ -2,7 +2,7 @@
 
 use super::cull::Job;
 use super::cull::lists::List;
-use super::lod::levels::{ATLAS_DETAIL, IMPOSTOR, LEVELS};
+use super::lod::levels::{IMPOSTOR, LEVELS};
 use crate::gpu::Constant::{F32, U32};
 use crate::gpu::{Constant, Shader};
 use crate::impostor::{Atlas, Sections};
@@ -64,7 +64,6 @@ const CONSTANTS: &[&[Constant]] = &[
         U32("HIZ_BLOCK", HIZ_BLOCK),
         U32("PATCH_QUADS", PATCH_QUADS),
         F32("COVERAGE_STEPS_PER_DOUBLING", crate::impostor::COVERAGE_STEPS_PER_DOUBLING),
-        U32("FIRST_NORMAL_MIP", ATLAS_DETAIL as u32),
         U32("SECTION_MIPS", Sections::MIPS),
         U32("IMPOSTOR_MIPS", Atlas::MIPS),
         U32("GRASS_LAYER", crate::mesh::GRASS_LAYER),

@@ -35,6 +35,8 @@ struct Frame {
     leaf_shade_m: f32,
     // When the frame before was drawn, for motion vectors.
     previous_time_s: f32,
+    // The finest mip of the atlas's colour that has normals and depths.
+    first_normal_mip: u32,
 }
 
 // The camera, or the sun for one shadow cascade. Depth is reversed: 1 is near.

@@ -32,7 +32,7 @@ fn group_band(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
 fn far_surface(tree: VisibleInstance, offset: vec3f, axes: mat3x3f, depth_m: f32, colour: vec4f, normal_depth: NormalDepth, level: u32) -> GBufferSample {
     let outward = outward_of(tree, offset + axes[2] * depth_m * normal_depth.depth);
     let tint = select(tint_of(tree), exp2(level_tint(level)), culling.tints_levels != 0u);
-    return baked_surface(Card(axes[0], axes[1], axes[2], 1.0, outward, vec3(0.0), tint, depth_m), colour, normal_depth, 0.0);
+    return baked_surface(Card(axes[0], axes[1], axes[2], 1.0, outward, vec3(0.0), tint, IMPOSTOR_SLACK * depth_m), colour, normal_depth, 0.0);
 }
 
 // A far tree's sway is a small part of a pixel, so it gets no motion vector.

@@ -30,9 +30,7 @@ fn cut_reaches_of(speck: Speck, tree: VisibleInstance) -> vec2f {
     let span = outline_span(heights, radii, speck.rise);
     let half_size = vec2(radii.y, (span.y - span.x) / 2.0);
     let reaches = vec2(outline_reach(heights, radii, speck.rise, CUTS[0] / half_size), outline_reach(heights, radii, speck.rise, CUTS[2] / half_size));
-    // A coarse mip spreads the tree by about half a texel past its outline.
-    let spread = dot(f32(1u << speck.mip) / speck.tile.zw, vec2(1.0));
-    return reaches - vec2(CUTS[0].y, CUTS[2].y) * (span.y / half_size.y - 1.0) + spread;
+    return reaches - vec2(CUTS[0].y, CUTS[2].y) * (span.y / half_size.y - 1.0);
 }
 
 // Returns the number of pixels visited.

@@ -15,12 +15,13 @@ struct Card {
     outward: vec3f,
     outward_per_m: vec3f,
     tint: vec3f,
-    // Half the depth of the baked box.
-    depth_m: f32,
+    // The possible error in the baked depth of its wood. Shadows on leaves are soft, and need none.
+    slack_m: f32,
 }
 
-// The possible error in a baked depth, as a share of `Card.depth_m`: for wood, and for foliage.
-const DEPTH_SLACK = vec2(0.06, 0.0);
+// `Card.slack_m` as a share of half the baked box's depth. A section needs less, as its limbs are mesh.
+const IMPOSTOR_SLACK = 0.06;
+const SECTION_SLACK = 0.015;
 
 // Neighbouring mips cross-fade over this share of the step between them.
 const MIP_FADE = 0.25;
@@ -31,11 +32,11 @@ fn mip_for(texels_per_px: f32, mips: u32) -> f32 {
     return clamp(log2(texels_per_px) - max(view.log2_scale, 0.0) - 0.5 - MIP_FADE / 2.0, 0.0, f32(mips - 1u));
 }
 
-// `texel` is of the colour's mip. The finest mips have no normal and depth of their own.
+// `texel` is of the colour's mip. The finest mip may have no normal and depth of its own.
 // The including shader binds `atlas_normal_depth`.
 fn normal_depth_at(texel: vec2u, mip: u32) -> NormalDepth {
-    let held = max(mip, FIRST_NORMAL_MIP);
-    return unpack_normal_depth(textureLoad(atlas_normal_depth, texel >> vec2(held - mip), i32(held - FIRST_NORMAL_MIP)));
+    let held = max(mip, frame.first_normal_mip);
+    return unpack_normal_depth(textureLoad(atlas_normal_depth, texel >> vec2(held - mip), i32(held - frame.first_normal_mip)));
 }
 
 // `lift_m` is how far in front of the quad the texel lies.
@@ -43,6 +44,6 @@ fn baked_surface(card: Card, colour: vec4f, normal_depth: NormalDepth, lift_m: f
     let flat = normal_depth.normal.xy * mix(1.0, card.side, normal_depth.foliage);
     let normal = flat.x * card.right + flat.y * card.up + normal_depth.normal.z * card.facing;
     let outward = card.outward + lift_m * card.outward_per_m;
-    let slack_m = card.depth_m * mix(DEPTH_SLACK.x, DEPTH_SLACK.y, normal_depth.foliage);
+    let slack_m = card.slack_m * (1.0 - normal_depth.foliage);
     return GBufferSample(saturate(colour.rgb * colour.rgb * card.tint), crown_normal(normal, outward, normal_depth.foliage), normal_depth.foliage, slack_m);
 }

@@ -116,7 +116,7 @@ struct Texel {
 // Where on the tile the eye's ray is, at the depth that the tile holds at `place`.
 fn shifted(in: Varyings, on_plane: vec3f, packed: vec3u, place: vec2f, mip: f32) -> vec2f {
     let texel = in_atlas(place, vec2f(unpack_u16_pair(packed.x)), in.tile_and_splits.xy, mip);
-    let depth = 2.0 * filtered(atlas_normal_depth, texel, mip - f32(FIRST_NORMAL_MIP)).w - 1.0;
+    let depth = 2.0 * filtered(atlas_normal_depth, texel, mip - f32(frame.first_normal_mip)).w - 1.0;
     let magnified = (on_plane.z + depth * in.tint_and_depth.w) * in.outward_and_magnifying_per_m.w;
     return on_plane.xy * (1.0 - magnified) + clamp(unpack2x16float(packed.y) * depth, vec2(-MAX_SHIFT), vec2(MAX_SHIFT));
 }
@@ -148,7 +148,7 @@ fn fragment(in: Varyings) -> GBufferWithDepth {
     let facing = in.to_eye_and_mip.xyz;
     let level = normalize_or(cross(UP, facing), vec3(1.0, 0.0, 0.0));
     let right = texel.turn.x * level + texel.turn.y * cross(facing, level);
-    let card = Card(right, cross(facing, right), facing, 1.0, in.outward, in.outward_and_magnifying_per_m.xyz, in.tint_and_depth.rgb, in.tint_and_depth.w);
+    let card = Card(right, cross(facing, right), facing, 1.0, in.outward, in.outward_and_magnifying_per_m.xyz, in.tint_and_depth.rgb, IMPOSTOR_SLACK * in.tint_and_depth.w);
     let surface = baked_surface(card, texel.colour, texel.normal_depth, texel.lift_m);
     return with_depth(pack_gbuffer(surface, in.motion, 0.0), lifted_depth(in.position, texel.lift_m));
 }

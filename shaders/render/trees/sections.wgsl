@@ -42,7 +42,7 @@ struct Varyings {
     @location(5) @interpolate(flat) up_and_side: vec4f,
     @location(6) @interpolate(flat) tint_and_depth: vec4f,
     @location(7) @interpolate(flat) outward_per_m_and_blur: vec4f,
-    // Its motion vector. Then what each metre toward the eye comes to: in depth, and in pixels.
+    // Its motion vector. Then what each metre toward the eye comes to: as a share of the distance, and in pixels.
     @location(8) @interpolate(flat) motion_and_scales: vec4f,
 }
 
@@ -160,7 +160,7 @@ fn vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Varyings {
         vec4(normal_up, side),
         vec4(card.shade * tint_of(tree), length(box * in_box)),
         vec4(outward_of(tree, offset + to_eye) - outward_of(tree, offset), blur_for(texels_per_px)),
-        vec4(motion_of(clip, wind_step(tree, centre)), view.depth_scale / (max(clip.w, 0.1 * distance_m) * distance_m), px_per_m_at(distance_m)),
+        vec4(motion_of(clip, wind_step(tree, centre)), 1.0 / distance_m, px_per_m_at(distance_m)),
     );
 }
 
@@ -185,7 +185,7 @@ fn surface_of(in: Varyings, texel: Texel) -> GBufferSample {
     let right = in.right_and_mip.xyz;
     let up = in.up_and_side.xyz;
     let side = in.up_and_side.w;
-    let card = Card(right, up, side * cross(right, up) / length(up), side, in.outward, in.outward_per_m_and_blur.xyz, in.tint_and_depth.rgb, in.tint_and_depth.w);
+    let card = Card(right, up, side * cross(right, up) / length(up), side, in.outward, in.outward_per_m_and_blur.xyz, in.tint_and_depth.rgb, SECTION_SLACK * in.tint_and_depth.w);
     return baked_surface(card, texel.colour, texel.normal_depth, texel.lift_m);
 }
 
@@ -193,7 +193,7 @@ fn surface_of(in: Varyings, texel: Texel) -> GBufferSample {
 @fragment
 fn deep(in: Varyings) -> GBufferWithDepth {
     let texel = kept_texel(in);
-    return with_depth(pack_gbuffer(surface_of(in, texel), in.motion_and_scales.xy, 0.0), in.position.z + texel.lift_m * in.motion_and_scales.z);
+    return with_depth(pack_gbuffer(surface_of(in, texel), in.motion_and_scales.xy, 0.0), in.position.z / max(1.0 - texel.lift_m * in.motion_and_scales.z, 0.1));
 }
 
 // Writing depth would stop the GPU from rejecting hidden fragments early. So a small card stays flat,

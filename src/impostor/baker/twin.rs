@@ -28,7 +28,7 @@ impl Alphas {
 
     /// The nearest texel, repeating.
     fn sample(&self, layer: usize, uv: Vec2, mip: f32) -> f32 {
-        let mip = (mip as u32).min(SIDE.ilog2());
+        let mip = ((mip + 0.5) as u32).min(SIDE.ilog2());
         let texel = (uv * (SIDE >> mip) as f32).as_uvec2() % (SIDE >> mip);
         f32::from(self.0[layer][mip as usize][(texel.y * (SIDE >> mip) + texel.x) as usize]) / 255.0
     }

@@ -38,6 +38,7 @@ pub struct Frame {
     pub datum_m: f32,
     pub leaf_shade_m: f32,
     pub previous_time_s: f32,
+    pub first_normal_mip: u32,
 }
 
 #[derive(Debug, Clone, Default, ShaderType)]

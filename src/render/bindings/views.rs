@@ -87,6 +87,7 @@ impl Renderer {
             terrain_cells: world.terrain.cells as f32,
             terrain_mirrors: world.terrain.mirrors.into(),
             datum_m: self.canopy.datum_m,
+            first_normal_mip: self.streamer.atlas.normal_detail as u32,
             ..Frame::default()
         };
         self.shadows.describe(&mut frame, shot.camera.position);

@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex, Weak};
 use super::geometry_pool::GeometryPool;
 use crate::base::error::Result;
 use crate::base::sync::locked;
-use crate::impostor::{Hull, Octahedral, Sections, Sheet, Sprays};
+use crate::impostor::{Hull, NormalDetail, Octahedral, Sections, Sheet, Sprays};
 use crate::mesh::{Meshlets, Plan, Silhouette, Simplification, Specimen};
-use crate::render::lod::levels::{ATLAS_DETAIL, FIRST_SECTIONS, IMPOSTOR, LodTable};
+use crate::render::lod::levels::{FIRST_SECTIONS, IMPOSTOR, LodTable};
 use crate::species::{Growth, Species};
 
 /// Real leaves look better, so they give way to sprays only if those cut the triangles this many times.
@@ -101,8 +101,8 @@ impl LodBuildPlan {
     }
 
     /// What it will keep on the GPU.
-    pub fn bytes(&self) -> u64 {
+    pub fn bytes(&self, normal_detail: NormalDetail) -> u64 {
         self.drawn.as_ref().map_or(0, |(_, meshlets)| GeometryPool::bytes_for(meshlets))
-            + self.baked.as_ref().map_or(0, |(sheet, _)| ATLAS_DETAIL.bytes_for(sheet.size))
+            + self.baked.as_ref().map_or(0, |(sheet, _)| normal_detail.bytes_for(sheet.size))
     }
 }

@@ -17,8 +17,6 @@ use crate::render::shaders;
 const TEXELS_PER_MESHLET: u32 = 4 * MESHLET_QUADS as u32;
 const TEXEL_BYTES: u32 = 16;
 const USUAL_WIDTH: u32 = 4096;
-/// With this many cards, each is small enough beside its plant to be drawn flat.
-const MIN_SHALLOW_CARDS: usize = 40;
 
 /// See `shaders/render/bindings/instances.inc.wgsl` for the fields.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
@@ -184,8 +182,13 @@ impl GeometryPool {
         );
     }
 
-    pub fn write_cards(&self, recorder: &mut Recorder, allocation: &Allocation, cards: &[SectionCard]) {
-        let list = if cards.len() >= MIN_SHALLOW_CARDS { List::ShallowCards } else { List::DeepCards };
+    pub fn write_cards(
+        &self,
+        recorder: &mut Recorder,
+        allocation: &Allocation,
+        cards: &[SectionCard],
+        list: List,
+    ) {
         let part = |(index, card): (u32, &SectionCard)| Part {
             centre: card.centre,
             index,

@@ -2,11 +2,11 @@
 
 use glam::UVec2;
 
-use crate::impostor::{Hull, NormalDetail, Octahedral};
+use crate::impostor::{Hull, Octahedral};
 use crate::mesh::Specimen;
+use crate::render::cull::lists::List;
 use crate::render::settings::{Lod, Settings};
 
-pub const ATLAS_DETAIL: NormalDetail = NormalDetail::Half;
 pub const LEVELS: usize = 9;
 pub const FIRST_SECTIONS: usize = 3;
 pub const IMPOSTOR: usize = 8;
@@ -39,6 +39,9 @@ const MIN_TREES_TO_SHARE: usize = 8;
 const UNSHARED_IMPOSTOR_BYTES: u64 = 140 << 10;
 /// Sections that serve one tree are baked for the middle of their range, at about half the bytes.
 const UNSHARED_SHARPNESS: f32 = 0.72;
+const MIN_SHALLOW_CARDS: usize = 40;
+/// `sections:4`.
+const FIRST_DEEP_LEVEL: usize = FIRST_SECTIONS + 3;
 const FEW_VIEWS: u32 = 5;
 /// For each section level: its bytes are about this times the square of the plant's size in texels.
 const SECTION_BYTES_PER_SQUARED_PX: [f32; 5] = [130.0, 110.0, 80.0, 55.0, 30.0];
@@ -133,6 +136,15 @@ impl LodTable {
 
     pub fn impostor_tile(&self, hull: &Hull) -> UVec2 {
         Octahedral::tile_within(hull, self.impostor_views, self.impostor_bytes)
+    }
+}
+
+/// Flat cards are faster, but sort wrongly where they cross. That shows only if they are few or large.
+pub fn card_list(level: usize, card_count: usize) -> List {
+    if level < FIRST_DEEP_LEVEL && card_count >= MIN_SHALLOW_CARDS {
+        List::ShallowCards
+    } else {
+        List::DeepCards
     }
 }
 

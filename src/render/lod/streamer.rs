@@ -18,7 +18,7 @@ use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, Recorder, Timing};
 use crate::impostor::{Atlas, Bake, Baker, Region};
 use crate::mesh::{Materials, Mesh, Mesher, Meshlets, PaintedLayers};
-use crate::render::lod::levels::{ATLAS_DETAIL, IMPOSTOR, LEVELS, LodTable, VariantSharing};
+use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable, VariantSharing, card_list};
 use crate::render::settings::{Lod, Settings};
 use crate::render::shaders::WANTED_AS_CASTER;
 use crate::world::World;
@@ -107,7 +107,7 @@ impl LodStreamer {
             first_indices.par_iter().map(|&first| variants[first].grow()).collect::<Result<Vec<_>>>()?;
         let lod_tables = lod_tables(world, settings, &first_variants);
         let atlas_width = if settings.memory_bytes
-            > ATLAS_DETAIL.bytes_for(glam::UVec2::new(Atlas::WIDTH, gpu.largest_texture_side()))
+            > settings.normal_detail().bytes_for(glam::UVec2::new(Atlas::WIDTH, gpu.largest_texture_side()))
         {
             2 * Atlas::WIDTH
         } else {
@@ -121,7 +121,7 @@ impl LodStreamer {
             baker: Baker::new(gpu),
             materials,
             painting,
-            atlas: Atlas::new(gpu, atlas_width, settings.memory_bytes, ATLAS_DETAIL),
+            atlas: Atlas::new(gpu, atlas_width, settings.memory_bytes, settings.normal_detail()),
             pool: GeometryPool::new(gpu, budget_bytes),
             resident: ResidentLods::new(gpu, world, &lod_tables, &first_variants),
             first_variants,
@@ -290,7 +290,8 @@ impl LodStreamer {
         recorder: &mut Recorder,
         build_plan: &LodBuildPlan,
     ) -> Option<(Option<Allocation>, Option<Region>)> {
-        if self.resident.bytes.saturating_add(build_plan.bytes()) > self.budget_bytes {
+        if self.resident.bytes.saturating_add(build_plan.bytes(self.atlas.normal_detail)) > self.budget_bytes
+        {
             return None;
         }
         let sheet = build_plan.baked.as_ref().map(|(sheet, _)| sheet);
@@ -309,7 +310,7 @@ impl LodStreamer {
     }
 
     fn begin(&mut self, recorder: &mut Recorder, build_plan: LodBuildPlan, work: &mut f64) -> Result<()> {
-        let (key, bytes) = (build_plan.key, build_plan.bytes());
+        let (key, bytes) = (build_plan.key, build_plan.bytes(self.atlas.normal_detail));
         // `install_mesh` got there first.
         if self.resident.residents.contains_key(&key) {
             self.started.remove(&key);
@@ -344,7 +345,8 @@ impl LodStreamer {
         let mut bake = None;
         if let Some(((sheet, plan), region)) = baked.zip(region.as_ref()) {
             if let Some(allocation) = &allocation {
-                self.pool.write_cards(recorder, allocation, &sheet.cards_at(region.origin));
+                let list = card_list(key.level, sheet.cards.len());
+                self.pool.write_cards(recorder, allocation, &sheet.cards_at(region.origin), list);
             }
             bake = Some(Bake::new(sheet, build(recorder, &plan)?, region.origin));
         }

@@ -85,7 +85,8 @@ fn shared_structs_match_the_shaders() {
             terrain_mirrors,
             datum_m,
             leaf_shade_m,
-            previous_time_s
+            previous_time_s,
+            first_normal_mip
         }
     );
     assert_uniform!(
