@@ -5,9 +5,9 @@
 
 const PAYLOAD_BITS = 32u - SAMPLE_DEPTH_BITS;
 const DEPTH_STEPS = f32((1u << SAMPLE_DEPTH_BITS) - 1u);
-// Blue is a leaf's darkest channel, and needs fine steps. Green is on top, and so settles a tie.
-const COLOUR_MASKS = vec3(63u, 127u, 127u);
-const COLOUR_SHIFTS = vec3(7u, 13u, 0u);
+// Green is a leaf's brightest channel, and so can best spare a bit.
+const COLOUR_MASKS = vec3(127u, 63u, 127u);
+const COLOUR_SHIFTS = vec3(13u, 7u, 0u);
 const NORMAL_STEPS = vec3(126.0, 126.0, 30.0);
 const NORMAL_SHIFTS = vec3(0u, 7u, 14u);
 const FOLIAGE_BIT = 1u << 19u;

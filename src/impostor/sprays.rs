@@ -14,7 +14,7 @@ use crate::skeleton::{Bounds, Grouping};
 
 /// For each reduced mesh: a spray's span as a share of the plant's size, how many segments of limbs may
 /// stay mesh, and how many sprays it takes to hide that they repeat. A palm's fronds are too few.
-const LEVELS: [(f32, usize, usize); 2] = [(0.07, 1500, 200), (0.12, 600, 75)];
+const LEVELS: [(f32, usize, usize); 2] = [(0.07, 1500, 150), (0.12, 600, 75)];
 const BAKED_SPRAYS: usize = 10;
 /// Sprays of fewer leaves than this differ more from each other, so more of them are baked.
 const FEW_LEAVES: usize = 4;

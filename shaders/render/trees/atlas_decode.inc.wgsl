@@ -19,9 +19,8 @@ struct Card {
     slack_m: f32,
 }
 
-// `Card.slack_m` as a share of half the baked box's depth. A section needs less, as its limbs are mesh.
+// `Card.slack_m` as a share of half the baked box's depth. A section needs none, as its limbs are mesh.
 const IMPOSTOR_SLACK = 0.06;
-const SECTION_SLACK = 0.015;
 
 // Neighbouring mips cross-fade over this share of the step between them.
 const MIP_FADE = 0.25;

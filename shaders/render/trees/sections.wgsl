@@ -41,7 +41,7 @@ struct Varyings {
     @location(4) @interpolate(flat) right_and_mip: vec4f,
     @location(5) @interpolate(flat) up_and_side: vec4f,
     @location(6) @interpolate(flat) tint_and_depth: vec4f,
-    @location(7) @interpolate(flat) outward_per_m_and_blur: vec4f,
+    @location(7) @interpolate(flat) outward_per_m: vec3f,
     // Its motion vector. Then what each metre toward the eye comes to: as a share of the distance, and in pixels.
     @location(8) @interpolate(flat) motion_and_scales: vec4f,
 }
@@ -159,7 +159,7 @@ fn vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Varyings {
         vec4(normal_right, mip),
         vec4(normal_up, side),
         vec4(card.shade * tint_of(tree), length(box * in_box)),
-        vec4(outward_of(tree, offset + to_eye) - outward_of(tree, offset), blur_for(texels_per_px)),
+        outward_of(tree, offset + to_eye) - outward_of(tree, offset),
         vec4(motion_of(clip, wind_step(tree, centre)), 1.0 / distance_m, px_per_m_at(distance_m)),
     );
 }
@@ -173,7 +173,7 @@ struct Texel {
 fn kept_texel(in: Varyings) -> Texel {
     let mip = in.right_and_mip.w;
     let texel = snapped(clamp(in.texel, in.tile.xy, in.tile.zw));
-    let colour = colour_at(texel, mip, in.outward_per_m_and_blur.w);
+    let colour = filtered(atlas_colour, texel, mip);
     if !passes_alpha_test(colour.a, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
@@ -185,7 +185,7 @@ fn surface_of(in: Varyings, texel: Texel) -> GBufferSample {
     let right = in.right_and_mip.xyz;
     let up = in.up_and_side.xyz;
     let side = in.up_and_side.w;
-    let card = Card(right, up, side * cross(right, up) / length(up), side, in.outward, in.outward_per_m_and_blur.xyz, in.tint_and_depth.rgb, SECTION_SLACK * in.tint_and_depth.w);
+    let card = Card(right, up, side * cross(right, up) / length(up), side, in.outward, in.outward_per_m, in.tint_and_depth.rgb, 0.0);
     return baked_surface(card, texel.colour, texel.normal_depth, texel.lift_m);
 }
 
