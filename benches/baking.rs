@@ -23,7 +23,7 @@ pub fn baking() -> Outcome {
         let Octahedral { sheet, source } = Octahedral::new(&specimen, &hull, Octahedral::DEFAULT_VIEWS, tile);
         let (baker, mut atlas) =
             (Baker::new(&gpu), Atlas::new(&gpu, Atlas::WIDTH, u64::MAX, NormalDetail::Full));
-        let compute = time(3, || {
+        let compute = time(7, || {
             let mut recorder = Recorder::new(&gpu, Timing::Off);
             let mesh = Mesher::new(&gpu).build(&mut recorder, &specimen, &source)?;
             let region = atlas.allocate(&mut recorder, sheet.size).ok_or("the atlas is full")?;
@@ -37,7 +37,7 @@ pub fn baking() -> Outcome {
             Ok::<_, Box<dyn std::error::Error>>(recorder.submit().wait(&gpu)?)
         })?;
         let usual = RenderPasses::new(&gpu, tile, sheet.size);
-        let passes = time(3, || {
+        let passes = time(7, || {
             let mut recorder = Recorder::new(&gpu, Timing::Off);
             let mesh = Mesher::new(&gpu).build(&mut recorder, &specimen, &source)?;
             usual.bake(&gpu, &mut recorder, &sheet, &mesh, &materials);

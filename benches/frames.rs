@@ -42,8 +42,11 @@ pub fn flights() -> Outcome {
         "air.toml --trees 1000000",
         "valley-walk.toml",
         "valley-air.toml",
+        "horizon.toml",
     ] {
-        bench(&format!("{scene} --flight --frames 60"))?;
+        let upscaled = bench(&format!("{scene} --flight --frames 60"))?;
+        let native = bench(&format!("{scene} --flight --frames 60 --scale 1"))?;
+        println!("  shading every pixel takes {:.1} times as long", native / upscaled);
     }
     Ok(())
 }

@@ -19,10 +19,11 @@ fn sample_index(tile: GpuTile, sample: vec2u) -> u32 {
 }
 
 // `depth` is from 0 to 1. Noise before rounding keeps the means exact with so few bits.
+// Floats go by way of signed integers, which a software driver converts far faster.
 fn pack_sample(depth: f32, albedo: vec3f, normal: vec3f, is_foliage: bool, noise: f32) -> vec2u {
-    let colour = vec3u(sqrt(saturate(albedo)) * vec3f(COLOUR_MASKS) + noise) << COLOUR_SHIFTS;
-    let facing = vec3u(saturate(0.5 + 0.5 * normal) * NORMAL_STEPS + noise) << NORMAL_SHIFTS;
-    let steps = max(u32(saturate(depth) * DEPTH_STEPS), 1u);
+    let colour = vec3u(vec3i(sqrt(saturate(albedo)) * vec3f(COLOUR_MASKS) + noise)) << COLOUR_SHIFTS;
+    let facing = vec3u(vec3i(saturate(0.5 + 0.5 * normal) * NORMAL_STEPS + noise)) << NORMAL_SHIFTS;
+    let steps = u32(max(i32(saturate(depth) * DEPTH_STEPS), 1));
     return vec2(steps << PAYLOAD_BITS) | vec2(colour.x | colour.y | colour.z, facing.x | facing.y | facing.z | select(0u, FOLIAGE_BIT, is_foliage));
 }
 

@@ -77,17 +77,18 @@ fn scan(tile: GpuTile, id: u32, shape: Triangle, first: u32, stride: u32) {
         let end = min(smallest(select(size.xxx, crossings, per_column < vec3(0.0))), size.x);
 
         let weights = saturate(at_start + per_column * column);
-        let texel = vec2u(surface.uvs * weights) & vec2((MATERIAL_SIDE >> surface.mip) - 1u);
+        let texel = vec2u(vec2i(surface.uvs * weights)) & vec2((MATERIAL_SIDE >> surface.mip) - 1u);
         let colour = textureLoad(materials, texel, surface.layer, i32(surface.mip));
-        let sample = vec2u(vec2(column, row));
+        let sample = vec2u(vec2i(vec2(column, row)));
         let random = hash_unit(id * 0x9e3779b9u + (sample.y << 12u) + sample.x);
         // With a random threshold, a leaf covers its true share of samples on average, however small it is.
         if column < end && colour.a > random {
             let normal = normalize_or(surface.normals * weights, vec3(0.0, 0.0, 1.0));
             let words = pack_sample(dot(shape.z, weights), surface.tints * weights * colour.rgb, normal, id >= tile.wood_count, 0.99 * fract(256.0 * random));
             let at = 2u * sample_index(tile, sample);
-            atomicMax(&samples[at], words.x);
-            atomicMax(&samples[at + 1u], words.y);
+            if (atomicMax(&samples[at], words.x) >> PAYLOAD_BITS) <= (words.x >> PAYLOAD_BITS) {
+                atomicMax(&samples[at + 1u], words.y);
+            }
         }
         // Written this way round so that a NaN ends the row too.
         let is_last = !(column + 1.0 < end);

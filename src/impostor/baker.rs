@@ -21,7 +21,7 @@ const SAMPLE_DEPTH_BITS: u32 = 12;
 const QUEUE_CAPACITY: u32 = 1 << 16;
 const LARGE_TRIANGLE_GROUPS: u32 = 256;
 /// These two limit the scratch memory, and how long one dispatch runs.
-const MAX_TEXELS_PER_SLICE: u32 = 1 << 18;
+const MAX_TEXELS_PER_SLICE: u32 = 1 << 17;
 const MAX_THREADS_PER_SLICE: u32 = 1 << 22;
 /// A texel costs about as much as this many triangles.
 const WORK_PER_TEXEL: f64 = 5.0;
@@ -193,10 +193,14 @@ impl Baker {
         atlas: &Atlas,
         work: &mut f64,
     ) {
-        while !bake.is_done() && *work > 0.0 {
-            let layout = bake.take_slice(work);
+        let slices = std::iter::from_fn(|| (!bake.is_done() && *work > 0.0).then(|| bake.take_slice(work)));
+        let slices: Vec<SliceLayout> = slices.collect();
+        let Some(most_texels) = slices.iter().map(SliceLayout::texel_count).max() else { return };
+        // The slices share one buffer, because fresh memory is slow to touch.
+        let samples = self.sample_buffer(most_texels);
+        for layout in slices {
             let scratch = self.scratch(&layout);
-            self.draw(recorder, layout, &scratch, &bake.source, materials);
+            self.draw(recorder, layout, &scratch, &samples, &bake.source, materials);
             self.filter(recorder, scratch, bake.sheet.mips, atlas);
         }
     }
@@ -212,6 +216,11 @@ impl Baker {
         }
     }
 
+    fn sample_buffer(&self, texel_count: u32) -> Buffer {
+        let sample_count = texel_count * SAMPLES_PER_SIDE * SAMPLES_PER_SIDE;
+        self.gpu.buffer::<[u32; 2]>("samples", sample_count as usize, BufferUsages::empty())
+    }
+
     fn scratch(&self, layout: &SliceLayout) -> Scratch {
         Scratch {
             texel_count: layout.texel_count(),
@@ -222,38 +231,37 @@ impl Baker {
         }
     }
 
-    /// Rasterises the slice into samples, and averages those into the scratch texels. Returns the samples.
+    /// Rasterises the slice into samples, and averages those into the scratch texels.
     fn draw(
         &self,
         recorder: &mut Recorder,
         mut layout: SliceLayout,
         scratch: &Scratch,
+        samples: &Buffer,
         source: &Mesh,
         materials: &Materials,
-    ) -> Buffer {
+    ) {
         let groups = groups_for(layout.thread_count() as usize);
         // The last row of groups may run past the end; those find no triangle in the last tile.
         layout.tile_of_group.resize((groups[0] * groups[1]) as usize, layout.tiles.len() as u32 - 1);
         let tile_of_group = self.gpu.upload("tile of group", &layout.tile_of_group);
-        let sample_count = scratch.texel_count * SAMPLES_PER_SIDE * SAMPLES_PER_SIDE;
-        let samples = self.gpu.buffer::<[u32; 2]>("samples", sample_count as usize, BufferUsages::empty());
         let resources: [Named<'_>; 7] = [
             ("tiles", &scratch.tiles),
             ("tile_of_group", &tile_of_group),
             ("vertices", &source.vertices),
             ("indices", &source.indices),
-            ("samples", &samples),
+            ("samples", samples),
             ("queue", &self.queue),
             ("materials", &materials.texture),
         ];
 
+        recorder.encoder.clear_buffer(samples, 0, None);
         recorder.encoder.clear_buffer(&self.queue, 0, Some(4));
         let mut pass = recorder.compute("draw");
         self.draw_small.run(&mut pass, &resources, groups);
         self.draw_large.run(&mut pass, &resources, [LARGE_TRIANGLE_GROUPS, 1]);
         drop(pass);
         scratch.for_each_texel(recorder, "resolve", &self.resolve, 0, &resources);
-        samples
     }
 
     /// Makes the mips, and dilates each into the atlas.

@@ -94,7 +94,8 @@ fn assert_matches_twin(species: &Species, lay_out: fn(&Specimen) -> (Sheet, Plan
         Bake::new(sheet, Mesher::new(gpu).build(&mut recorder, &specimen, &plan).unwrap(), UVec2::ZERO);
     let layout = bake.take_slice(&mut { f64::INFINITY });
     let (scratch, rows) = (baker.scratch(&layout), layout.tiles.clone());
-    let samples = baker.draw(&mut recorder, layout, &scratch, &bake.source, &materials);
+    let samples = baker.sample_buffer(layout.texel_count());
+    baker.draw(&mut recorder, layout, &scratch, &samples, &bake.source, &materials);
     recorder.submit();
 
     let samples_per_texel = SAMPLES_PER_SIDE.pow(2) as usize;
