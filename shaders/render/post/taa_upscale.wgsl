@@ -15,26 +15,17 @@ const SAMPLE_REACH_PX = 0.75;
 // Up to about this many frames, the history has gaps, which are filled by blending neighbouring samples.
 const FRAMES_TO_FILL = 1.2;
 
-// Bilinear filtering would blur the history a little more in every frame. Subtracting the curvature
-// undoes that: this is quadratic interpolation along each axis, from six texels.
-fn moved_history(place: vec2f) -> vec4f {
-    let last = vec2i(textureDimensions(history)) - 1;
-    let at = clamp(vec2i(place), vec2(0), last);
-    let offset = place - vec2f(at) - 0.5;
-    let side = select(vec2(-1), vec2(1), offset > vec2(0.0));
-    let toward = clamp(at + side, vec2(0), last);
-    let away = clamp(at - side, vec2(0), last);
-
-    let share = min(abs(offset), vec2(0.5));
-    let blur = 0.5 * share * (1.0 - share);
-    let both = share.x * share.y;
-    let beside = share - both - blur;
-    return textureLoad(history, at, 0) * (1.0 - share.x - share.y + both + 2.0 * (blur.x + blur.y))
-        + textureLoad(history, vec2(toward.x, at.y), 0) * beside.x
-        + textureLoad(history, vec2(at.x, toward.y), 0) * beside.y
-        + textureLoad(history, toward, 0) * both
-        - textureLoad(history, vec2(away.x, at.y), 0) * blur.x
-        - textureLoad(history, vec2(at.x, away.y), 0) * blur.y;
+// Bilinear filtering would blur the history a little more in every frame, and quadratic interpolation
+// does not. Its texels on either side of the nearest one are each read with one bilinear sample.
+fn moved_history(uv: vec2f) -> vec4f {
+    let size = vec2f(textureDimensions(history));
+    let nearest = clamp(floor(uv * size), vec2(0.0), size - 1.0) + 0.5;
+    let offset = clamp(uv * size - nearest, vec2(-0.5), vec2(0.5));
+    let share = abs(offset);
+    let toward_weight = 0.25 * (1.0 + share.x) * (1.0 + share.y);
+    let toward = textureSampleLevel(history, clamp_sampler, (nearest + 2.0 * offset / (1.0 + share.yx)) / size, 0.0);
+    let away = textureSampleLevel(history, clamp_sampler, (nearest - 0.5 * offset * (1.0 - share)) / size, 0.0);
+    return (2.0 - toward_weight) * textureLoad(history, vec2i(nearest), 0) + toward_weight * toward - away;
 }
 
 fn reconstructed(pixel: vec2f, is_packed: bool) -> vec4f {
@@ -45,7 +36,7 @@ fn reconstructed(pixel: vec2f, is_packed: bool) -> vec4f {
     let step_and_frames = textureLoad(guide, vec2u(texel), 0).xyz;
     let frames = step_and_frames.z;
 
-    let moved = moved_history((pixel + step_and_frames.xy) * (vec2f(textureDimensions(history)) / reconstruction.picture_size));
+    let moved = moved_history((pixel + step_and_frames.xy) / reconstruction.picture_size);
     let before = unpack_light(max(moved, vec4(0.0)), is_packed) * vec4(vec3(reconstruction.exposure_change), 1.0);
 
     let offset = place - texel - 0.5;
