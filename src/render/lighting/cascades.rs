@@ -46,7 +46,7 @@ pub struct ShadowTile {
     pub cascade: usize,
     pub origin: UVec2,
     pub view: View,
-    /// Whether no tree can reach it, so that clearing it is enough.
+    /// Whether no shadow in it can be seen, so that clearing it is enough.
     pub is_empty: bool,
 }
 
@@ -59,8 +59,9 @@ struct Contents {
     clipmap: Clipmap,
     /// The depth step in the middle of the depth range.
     datum: i32,
-    /// The depth step and the streamer's revision that new strips are drawn for.
-    casters: (i32, u64),
+    /// The depth step and the streamer's revision that new strips are drawn for. With no revision, they
+    /// are left empty.
+    casters: (i32, Option<u64>),
     /// The depth step of the strips that a refresh has not reached yet.
     oldest_step: i32,
     /// Whether it was all drawn at once.
@@ -124,6 +125,14 @@ impl ShadowCascades {
         self.cascades.iter_mut().for_each(|cascade| cascade.contents = None);
     }
 
+    /// How far from the eye a cascade is read.
+    fn reach_m(&self, index: usize) -> f32 {
+        match self.fixed_centre {
+            Some(_) => f32::MAX,
+            None => 2.0 * self.cascades[index].radius_m * REACH_PAGES / PAGES as f32,
+        }
+    }
+
     /// X and Y are in this cascade's pages, with Y down. Z is in metres toward the sun.
     fn pages_from_world(&self, index: usize, toward_sun: Vec3) -> Mat4 {
         let up = if toward_sun.y.abs() < 0.99 { Vec3::Y } else { Vec3::Z };
@@ -137,12 +146,14 @@ impl ShadowCascades {
         let eye = self.fixed_centre.unwrap_or(inputs.eye.clamp_length_max(FARTHEST_EYE_M));
         let eye = self.pages_from_world(index, inputs.toward_sun).transform_point3(eye);
         let step = (eye.z / DEPTH_STEP_M).round() as i32;
+        // Shadows lie below the treetops, so from high enough every one is beyond the cascades.
+        let is_read = inputs.clearance_m < self.reach_m(self.cascades.len() - 1);
         let contents = Contents {
             toward_sun: inputs.toward_sun,
             sway_s: (self.sways && index == 0 && inputs.wind > 0.0).then_some(inputs.time_s),
             clipmap: Clipmap::centred_on(eye.xy()),
             datum: step,
-            casters: (step, inputs.revision),
+            casters: (step, is_read.then_some(inputs.revision)),
             oldest_step: step,
             is_fresh: true,
         };
@@ -192,13 +203,11 @@ impl ShadowCascades {
             dither_origin: ((pages.low - start) * page_px).as_vec2(),
             ..View::default()
         };
-        // No part of the tile lies farther below the eye than this.
-        let reach_m = (2.4 * radius_m).hypot(2.0 * behind_m);
         ShadowTile {
             cascade: index,
             origin: (start * page_px).as_uvec2(),
             view,
-            is_empty: self.fixed_centre.is_none() && inputs.clearance_m > reach_m,
+            is_empty: contents.casters.1.is_none(),
         }
     }
 
@@ -243,7 +252,7 @@ impl ShadowCascades {
             });
             if !contents.clipmap.is_refreshing() {
                 contents.oldest_step = contents.casters.0;
-                if contents.casters.1 != inputs.revision
+                if contents.casters.1 != wanted.casters.1
                     || contents.casters.0.abs_diff(step) >= DEPTH_LAG_STEPS[0]
                 {
                     (contents.casters, contents.is_fresh) = (wanted.casters, false);
@@ -292,11 +301,7 @@ impl ShadowCascades {
             let texture = Pages { low: contents.clipmap.anchor, size: IVec2::splat(PAGES) };
             frame.shadow_from_world[slot] = self.projection(index, &contents, texture);
             frame.cascade_texel_m[slot] = 2.0 * radius_m / self.maps.shape.size.x as f32;
-            frame.cascade_reach_m[slot] = if self.fixed_centre.is_some() {
-                f32::MAX
-            } else {
-                2.0 * radius_m * REACH_PAGES / PAGES as f32
-            };
+            frame.cascade_reach_m[slot] = self.reach_m(index);
         }
     }
 }

@@ -30,6 +30,28 @@ fn strips_add_up_to_the_shadows_that_one_draw_gives() {
 }
 
 #[test]
+fn cascades_are_left_empty_high_above_the_trees_and_filled_on_the_way_down() {
+    let mut renderer = scene_renderer(WOOD, Settings { lod: Lod::Impostor, ..Settings::default() });
+    let shot_at = |altitude_m: u32| {
+        let eye = Vec3::Y * altitude_m as f32;
+        Shot { camera: Camera::looking_at(eye, eye + Vec3::new(0.3, -1.0, 0.0), 60.0), time_s: 0.0 }
+    };
+    renderer.build_all_blocking(&shot_at(120), SIZE, drop).unwrap();
+    let from_high_up = renderer.shadows.take_stale(&renderer.shadow_inputs(&shot_at(300)), true);
+    assert!(!from_high_up.is_empty() && from_high_up.iter().all(|tile| tile.is_empty));
+
+    for altitude_m in (120..300).rev() {
+        live_frame(&mut renderer, &shot_at(altitude_m), UVec2::splat(16), Duration::ZERO);
+        assert!(renderer.statistics().shadow_tiles <= 2, "a hitch at {altitude_m} m");
+    }
+    renderer.taa.reset_history();
+    let on_arrival = live_frame(&mut renderer, &shot_at(120), SIZE, Duration::ZERO);
+    renderer.forget_earlier_frames();
+    let afresh = live_frame(&mut renderer, &shot_at(120), SIZE, Duration::ZERO);
+    assert!(mean_difference(&on_arrival, &afresh) < 0.05, "{}", mean_difference(&on_arrival, &afresh));
+}
+
+#[test]
 fn a_still_camera_stops_building_and_drawing_shadows() {
     let positions: Vec<_> = (0..9).map(|index| [12 * index - 48, 0]).collect();
     let scene = format!(
