@@ -8,7 +8,7 @@ const MAX_SHIFT = 0.25;
 
 // A texel holds the mean depth of its leaves, but its shadow starts at the one nearest the sun. So
 // casters move toward the sun by this share of their `depth_m`.
-const CASTER_LIFT = 0.02;
+const CASTER_LIFT = 0.03;
 
 struct Varyings {
     @builtin(position) position: vec4f,
