@@ -8,7 +8,7 @@ use wgpu::{TextureFormat, TextureUsages};
 use crate::gpu::{Filter, Gpu, Recorder, Resource, Timing, declarations};
 use crate::impostor::{Atlas, Bake, Baker, Hull, NormalDetail, Octahedral, Sheet};
 use crate::mesh::{Materials, Mesh, Mesher, VERTEX_CONSTANTS, Vertex};
-use crate::{Outcome, time};
+use crate::{Outcome, time_in_turn};
 
 const SAMPLES: u32 = 4;
 const COLOUR: TextureFormat = TextureFormat::Rgba8Unorm;
@@ -23,7 +23,7 @@ pub fn baking() -> Outcome {
         let Octahedral { sheet, source } = Octahedral::new(&specimen, &hull, Octahedral::DEFAULT_VIEWS, tile);
         let (baker, mut atlas) =
             (Baker::new(&gpu), Atlas::new(&gpu, Atlas::WIDTH, u64::MAX, NormalDetail::Full));
-        let compute = time(7, || {
+        let by_compute = || {
             let mut recorder = Recorder::new(&gpu, Timing::Off);
             let mesh = Mesher::new(&gpu).build(&mut recorder, &specimen, &source)?;
             let region = atlas.allocate(&mut recorder, sheet.size).ok_or("the atlas is full")?;
@@ -34,15 +34,16 @@ pub fn baking() -> Outcome {
                 &atlas,
             );
             atlas.free(region);
-            Ok::<_, Box<dyn std::error::Error>>(recorder.submit().wait(&gpu)?)
-        })?;
+            Ok(recorder.submit().wait(&gpu).map(drop)?)
+        };
         let usual = RenderPasses::new(&gpu, tile, sheet.size);
-        let passes = time(7, || {
+        let by_passes = || {
             let mut recorder = Recorder::new(&gpu, Timing::Off);
             let mesh = Mesher::new(&gpu).build(&mut recorder, &specimen, &source)?;
             usual.bake(&gpu, &mut recorder, &sheet, &mesh, &materials);
-            recorder.submit().wait(&gpu)
-        })?;
+            Ok(recorder.submit().wait(&gpu).map(drop)?)
+        };
+        let [compute, passes] = time_in_turn(7, by_compute, by_passes)?;
         let (views, ratio) = (sheet.tiles.len(), passes.median / compute.median);
         println!(
             "{name}, {} triangles, {views} views of {tile}: compute {compute}, render passes {passes}; {ratio:.1} times as fast",

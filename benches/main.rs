@@ -67,15 +67,35 @@ impl std::fmt::Display for Times {
     }
 }
 
-/// After one run to warm up.
-fn time<T, E>(runs: usize, mut work: impl FnMut() -> Result<T, E>) -> Result<Times, E> {
-    let mut times = Vec::new();
-    for _ in 0..=runs {
-        let started = Instant::now();
-        std::hint::black_box(work()?);
-        times.push(started.elapsed().as_secs_f64() * 1e3);
+impl Times {
+    /// Leaves out the first run, which warms up.
+    fn of(runs: &[f64]) -> Self {
+        let mut times = runs[1..].to_vec();
+        times.sort_by(f64::total_cmp);
+        Self { least: times[0], median: times[times.len() / 2], most: times[times.len() - 1] }
     }
-    times.swap_remove(0);
-    times.sort_by(f64::total_cmp);
-    Ok(Times { least: times[0], median: times[runs / 2], most: times[runs - 1] })
+}
+
+fn time_once<T, E>(work: impl FnOnce() -> Result<T, E>) -> Result<f64, E> {
+    let started = Instant::now();
+    std::hint::black_box(work()?);
+    Ok(started.elapsed().as_secs_f64() * 1e3)
+}
+
+fn time<T, E>(runs: usize, mut work: impl FnMut() -> Result<T, E>) -> Result<Times, E> {
+    Ok(Times::of(&(0..=runs).map(|_| time_once(&mut work)).collect::<Result<Vec<_>, _>>()?))
+}
+
+/// Runs the two in turn, so that a drift in the machine's speed slows both alike.
+fn time_in_turn(
+    runs: usize,
+    mut first: impl FnMut() -> Outcome,
+    mut second: impl FnMut() -> Outcome,
+) -> Result<[Times; 2], Box<dyn std::error::Error>> {
+    let mut times = [Vec::new(), Vec::new()];
+    for _ in 0..=runs {
+        times[0].push(time_once(&mut first)?);
+        times[1].push(time_once(&mut second)?);
+    }
+    Ok(times.map(|runs| Times::of(&runs)))
 }
