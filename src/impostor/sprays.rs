@@ -21,6 +21,8 @@ const FEW_LEAVES: usize = 4;
 const BAKED_SPRAYS_OF_FEW_LEAVES: usize = 24;
 /// Sprays stand in for real leaves, so they are baked with this many texels across a pixel.
 const SHARPNESS: f32 = 1.5;
+/// The top of a tree stands against the sky and is like no other spray, so these are baked as they are.
+const TOP_SPRAYS: usize = 3;
 const CLUSTERING_ROUNDS: usize = 6;
 
 pub struct Sprays {
@@ -62,10 +64,13 @@ impl Sprays {
             tight_boxes(specimen, &grouping, Simplification::FULL).into_iter().map(aligned).collect();
         let tables = coverage::measure(specimen, &grouping, &boxes, Precision::ROUGH);
         let sprays = describe(specimen, &grouping, &boxes, &tables);
-        let typical = typical_of(
+        let mut typical = typical_of(
             &sprays,
             if leaves_each < FEW_LEAVES { BAKED_SPRAYS_OF_FEW_LEAVES } else { BAKED_SPRAYS },
         );
+        typical.extend(highest_of(&sprays, &boxes));
+        typical.sort_by_key(|spray| spray.group);
+        typical.dedup_by_key(|spray| spray.group);
 
         let tiles = typical
             .iter()
@@ -186,9 +191,12 @@ fn typical_of(sprays: &[Spray], most: usize) -> Vec<&Spray> {
             *mean = sum.map(|sum: f32| sum / total);
         }
     }
-    let mut chosen: Vec<usize> =
-        means.iter().map(|mean| nearest(sprays.iter().map(|it| &it.features), mean)).collect();
-    chosen.sort_unstable();
-    chosen.dedup();
-    chosen.into_iter().map(|index| &sprays[index]).collect()
+    means.iter().map(|mean| &sprays[nearest(sprays.iter().map(|it| &it.features), mean)]).collect()
+}
+
+fn highest_of<'a>(sprays: &'a [Spray], boxes: &[(Quat, Bounds)]) -> impl Iterator<Item = &'a Spray> {
+    let height_m = |spray: &Spray| (boxes[spray.group].0 * boxes[spray.group].1.centre()).y;
+    let mut by_height: Vec<&Spray> = sprays.iter().collect();
+    by_height.sort_by(|a, b| height_m(b).total_cmp(&height_m(a)));
+    by_height.into_iter().take(TOP_SPRAYS)
 }

@@ -45,13 +45,11 @@ fn splat(tree: VisibleInstance, fade: vec2f, id: u32) -> f32 {
     for (var row = pixels.y; row < pixels.w; row += 1.0) {
         let columns = columns_inside(speck, cut_reaches, pixels.xz, row);
         visited += max(columns.y - columns.x, 0.0);
-        // One depth for the whole row is enough to order trees, and halves the reads. Shading reads the pixel's own.
-        let word = pack_visibility(sample_speck(speck, vec2(0.5 * (columns.x + columns.y), row)).depth_m, id, bits);
         for (var column = columns.x; column < columns.y; column += 1.0) {
             let pixel = vec2(column, row);
             let sample = sample_speck(speck, pixel);
             if all(abs(sample.place) < vec2(1.0)) && passes_alpha_test(sample.colour.a, dither(pixel, fade_and_seeds.zw), fade_and_seeds) {
-                atomicMax(&visibility[word_at(pixel)], word);
+                atomicMax(&visibility[word_at(pixel)], pack_visibility(sample.depth_m, id, bits));
             }
         }
     }
