@@ -62,6 +62,13 @@ impl Atlas {
         NormalDetail::Full.bytes_for(size)
     }
 
+    /// A narrow atlas wastes less along its ragged bottom edge. So it is widened only if it could not
+    /// hold three quarters of the budget, which meshes share.
+    pub fn width_for(gpu: &Gpu, budget_bytes: u64, normal_detail: NormalDetail) -> u32 {
+        let narrow_bytes = normal_detail.bytes_for(UVec2::new(Self::WIDTH, gpu.largest_texture_side()));
+        if narrow_bytes < budget_bytes / 4 * 3 { 2 * Self::WIDTH } else { Self::WIDTH }
+    }
+
     /// An empty atlas that may grow to about `budget_bytes`.
     pub fn new(gpu: &Gpu, width: u32, budget_bytes: u64, normal_detail: NormalDetail) -> Self {
         let steps = budget_bytes / normal_detail.bytes_for(UVec2::new(width, GROWTH_ROWS));

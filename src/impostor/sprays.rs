@@ -21,7 +21,9 @@ const FEW_LEAVES: usize = 4;
 const BAKED_SPRAYS_OF_FEW_LEAVES: usize = 24;
 /// Sprays stand in for real leaves, so they are baked with this many texels across a pixel.
 const SHARPNESS: f32 = 1.5;
-/// The top of a tree stands against the sky and is like no other spray, so these are baked as they are.
+/// A tree this many times as tall as wide ends in a tip, which is like no other spray. So its topmost
+/// sprays are baked as they are.
+const SLENDERNESS: f32 = 2.0;
 const TOP_SPRAYS: usize = 3;
 const CLUSTERING_ROUNDS: usize = 6;
 
@@ -68,7 +70,10 @@ impl Sprays {
             &sprays,
             if leaves_each < FEW_LEAVES { BAKED_SPRAYS_OF_FEW_LEAVES } else { BAKED_SPRAYS },
         );
-        typical.extend(highest_of(&sprays, &boxes));
+        let size = specimen.bounds.size();
+        if size.y > SLENDERNESS * size.x.max(size.z) {
+            typical.extend(highest_of(&sprays, &boxes));
+        }
         typical.sort_by_key(|spray| spray.group);
         typical.dedup_by_key(|spray| spray.group);
 

@@ -106,13 +106,7 @@ impl LodStreamer {
         let first_variants =
             first_indices.par_iter().map(|&first| variants[first].grow()).collect::<Result<Vec<_>>>()?;
         let lod_tables = lod_tables(world, settings, &first_variants);
-        let atlas_width = if settings.memory_bytes
-            > settings.normal_detail().bytes_for(glam::UVec2::new(Atlas::WIDTH, gpu.largest_texture_side()))
-        {
-            2 * Atlas::WIDTH
-        } else {
-            Atlas::WIDTH
-        };
+        let atlas_width = Atlas::width_for(gpu, settings.memory_bytes, settings.normal_detail());
         // `Lod::Mesh` has no budget: it is the reference that other levels are measured against.
         let budget_bytes = if settings.lod == Lod::Mesh { u64::MAX } else { settings.memory_bytes };
         Ok(Self {
