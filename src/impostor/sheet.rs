@@ -28,11 +28,20 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// Shelf packing: fills rows from left to right, tallest tiles first.
-    pub fn pack(mut tiles: Vec<Tile>, mips: u32) -> Self {
-        let area: u64 = tiles.iter().map(|tile| u64::from(tile.size.element_product())).sum();
+    /// Tries several widths, all about square, and keeps the smallest sheet.
+    pub fn pack(tiles: Vec<Tile>, mips: u32) -> Self {
+        let side =
+            tiles.iter().map(|tile| u64::from(tile.size.element_product())).sum::<u64>().isqrt() as u32;
         let widest = tiles.iter().map(|tile| tile.size.x).max().unwrap_or(1);
-        let width = (area.isqrt() as u32 * 9 / 8).max(widest).next_multiple_of(ALIGNMENT).min(Atlas::WIDTH);
+        let in_shelves = |sixteenths: u32| {
+            let width = (side * sixteenths / 16).max(widest).next_multiple_of(ALIGNMENT).min(Atlas::WIDTH);
+            Self::in_shelves(tiles.clone(), width, mips)
+        };
+        (12..20).map(in_shelves).fold(in_shelves(20), |a, b| std::cmp::min_by_key(a, b, Self::bytes))
+    }
+
+    /// Shelf packing: fills rows from left to right, tallest tiles first.
+    fn in_shelves(mut tiles: Vec<Tile>, width: u32, mips: u32) -> Self {
         let mut order: Vec<&mut Tile> = tiles.iter_mut().collect();
         order.sort_by_key(|tile| std::cmp::Reverse(tile.size.y));
         let (mut shelves, mut size) = (Vec::<UVec2>::new(), UVec2::ZERO);

@@ -60,9 +60,9 @@ struct GpuVariant {
     impostor_views: f32,
     // Its own index if its impostor is ready. Otherwise that of a variant to stand in, or NO_VARIANT.
     impostor_variant: u32,
-    // For each level, or the nearest level that is ready: its first part, and the number of its parts.
-    // A first part of AS_IMPOSTOR means that the impostor is drawn instead.
-    levels: array<vec2u, IMPOSTOR>,
+    // For each level, or the nearest level that is ready: its first part, then how many of its parts are
+    // wood, foliage and cards. A first part of AS_IMPOSTOR means that the impostor is drawn instead.
+    levels: array<vec4u, IMPOSTOR>,
 }
 
 // A tree that survived culling, at one level.

@@ -21,6 +21,8 @@ fn main() {
         draws[list].instance_count = min(atomicExchange(&feedback.lengths[list], 0u), culling.capacity);
     }
     atomicStore(&feedback.lengths[TREE_LIST], 0u);
-    atomicMax(&feedback.most_entries, atomicExchange(&feedback.entries, 0u));
+    for (var kind = 0u; kind < 4u; kind++) {
+        atomicMax(&feedback.most_entries, atomicExchange(&feedback.entries[kind], 0u));
+    }
     tree_groups = 0u;
 }

@@ -20,10 +20,17 @@
 
 const IMPOSTOR_TRIANGLES = 6u;
 
+fn count_entries(kind: u32, count: u32) {
+    // The sum can pass 2^32, so the overflow is caught on the way.
+    if count > 0u && atomicAdd(&feedback.entries[kind], count) > 0x7fffffffu {
+        atomicMax(&feedback.most_entries, 0xffffffffu);
+    }
+}
+
 // Lists the tree at one level, for the pixels whose dither lies in `fade`.
 fn list_tree(seen: Sighting, level: u32, fade: vec2f) {
     let variant = variant_of(seen.tree);
-    let parts = select(variants[variant].levels[min(level, IMPOSTOR - 1u)], vec2(AS_IMPOSTOR, 1u), level == IMPOSTOR);
+    let parts = select(variants[variant].levels[min(level, IMPOSTOR - 1u)], vec4(AS_IMPOSTOR, 0u, 0u, 0u), level == IMPOSTOR);
     let is_impostor = parts.x == AS_IMPOSTOR;
     // An impostor is drawn in one phase. A tree of many parts is listed in each phase that it reaches.
     let reach = select(length(vec2(1.5, 1.0) * seen.extent), 0.0, is_impostor);
@@ -37,10 +44,10 @@ fn list_tree(seen: Sighting, level: u32, fade: vec2f) {
     if shown_variant == NO_VARIANT || fade.x == fade.y {
         return;
     }
-    // The sum can pass 2^32, so the overflow is caught on the way.
-    if atomicAdd(&feedback.entries, max(parts.y, 1u)) > 0x7fffffffu {
-        atomicMax(&feedback.most_entries, 0xffffffffu);
-    }
+    count_entries(0u, 1u);
+    count_entries(1u, parts.y);
+    count_entries(2u, parts.z);
+    count_entries(3u, parts.w);
     if culling.job != JOB_LIST {
         return;
     }
@@ -51,7 +58,7 @@ fn list_tree(seen: Sighting, level: u32, fade: vec2f) {
     var tree = as_variant(seen.tree, shown_variant);
     tree.fade = pack2x16unorm(fade);
     tree.tint = select(tree.tint, pack_tint(level_tint(level), seed_of(tree)), culling.tints_levels != 0u);
-    let place = append(select(TREE_LIST, IMPOSTOR_LIST, is_impostor), Drawn(tree, parts.x, parts.y), select(0u, IMPOSTOR_TRIANGLES, is_impostor));
+    let place = append(select(TREE_LIST, IMPOSTOR_LIST, is_impostor), Drawn(tree, parts.x, parts.y + parts.z + parts.w), select(0u, IMPOSTOR_TRIANGLES, is_impostor));
     if !is_impostor {
         atomicMax(&tree_groups, min(place + 1u, MAX_DISPATCH));
     }

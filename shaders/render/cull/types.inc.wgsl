@@ -44,10 +44,11 @@ alias SpreadCounter = array<atomic<u32>, SPREAD_COUNTERS>;
 
 // Read back, some frames late, to learn what to bake and how much was drawn.
 struct Feedback {
-    // These two are reset after each run: the length of each list, and a bound on all of them.
+    // These two are reset after each run: the length of each list, and bounds on those lengths, which
+    // are the listed trees and all their parts of wood, of foliage and of cards.
     lengths: array<atomic<u32>, TREE_LIST + 1u>,
-    entries: atomic<u32>,
-    // The most `entries` of any run. Above the lists' capacity, trees may have been left out.
+    entries: array<atomic<u32>, 4>,
+    // The largest of `entries` in any run. Above the lists' capacity, trees may have been left out.
     most_entries: atomic<u32>,
     trees_in_view: atomic<u32>,
     // The low word, then the high.

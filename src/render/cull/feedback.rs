@@ -9,7 +9,7 @@ pub struct Feedback(pub Vec<u32>);
 
 impl Feedback {
     /// Where each field starts, in words.
-    pub const MOST_ENTRIES: usize = List::ALL.len() + 2;
+    pub const MOST_ENTRIES: usize = List::ALL.len() + 5;
     pub const TREES_IN_VIEW: usize = Self::MOST_ENTRIES + 1;
     pub const TRIANGLES: usize = Self::TREES_IN_VIEW + 1;
     pub const TREES_PER_LEVEL: usize = Self::TRIANGLES + 2;

@@ -42,9 +42,18 @@ pub struct Packing {
 /// One level's rows in each table. Its parts are its meshlets, and then its cards.
 #[derive(Debug)]
 pub struct Allocation {
-    pub parts: Range<u32>,
+    parts: Range<u32>,
     meshlets: Range<u32>,
+    wood_count: u32,
     cards: Range<u32>,
+}
+
+impl Allocation {
+    /// The counts are of its meshlets of wood and of foliage, and of its cards.
+    pub fn first_part_and_counts(&self) -> [u32; 4] {
+        let foliage_count = self.meshlets.len() as u32 - self.wood_count;
+        [self.parts.start, self.wood_count, foliage_count, self.cards.len() as u32]
+    }
 }
 
 /// Hands out rows of a table that grows as it fills.
@@ -117,9 +126,10 @@ impl GeometryPool {
     pub fn allocate(
         &mut self,
         recorder: &mut Recorder,
-        meshlet_count: usize,
+        meshlets: &Meshlets,
         card_count: usize,
     ) -> Option<Allocation> {
+        let (meshlet_count, wood_count) = (meshlets.count(), meshlets.wood_count as u32);
         let (meshlets, cards, parts) = match (
             self.meshlet_rows.allocate(meshlet_count as u32),
             self.card_rows.allocate(card_count as u32),
@@ -142,7 +152,7 @@ impl GeometryPool {
         }
         grow::<SectionCard>(&self.gpu, recorder, &mut self.cards, self.card_rows.len());
         grow::<Part>(&self.gpu, recorder, &mut self.parts, self.part_rows.len());
-        Some(Allocation { parts, meshlets, cards })
+        Some(Allocation { parts, meshlets, wood_count, cards })
     }
 
     pub fn free(&mut self, allocation: Allocation) {

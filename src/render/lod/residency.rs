@@ -44,8 +44,8 @@ pub struct GpuVariant {
     pub impostor_tile: Vec2,
     pub impostor_views: f32,
     pub impostor_variant: u32,
-    pub levels: [[u32; 2]; IMPOSTOR],
     padding: [u32; 2],
+    pub levels: [[u32; 4]; IMPOSTOR],
 }
 
 /// One level of one variant, ready to draw.
@@ -102,7 +102,7 @@ impl ResidentLods {
             let mut variant = GpuVariant {
                 impostor_views: lod_table.impostor_views as f32,
                 impostor_variant: NO_VARIANT,
-                levels: [[AS_IMPOSTOR, 1]; IMPOSTOR],
+                levels: [[AS_IMPOSTOR, 0, 0, 0]; IMPOSTOR],
                 ..GpuVariant::default()
             };
             variant.take_shape(first, if planting.variants > 1 { UNGROWN_ALLOWANCE } else { 1.0 });
@@ -152,9 +152,9 @@ impl ResidentLods {
                 let ready = (0..LEVELS).rev().filter_map(|level| Some((level, resident(level, variant)?)));
                 let allocation =
                     ready.min_by_key(|(level, _)| level.abs_diff(wanted))?.1.allocation.as_ref()?;
-                Some([allocation.parts.start, allocation.parts.len() as u32])
+                Some(allocation.first_part_and_counts())
             };
-            let levels = std::array::from_fn(|level| nearest(level).unwrap_or([AS_IMPOSTOR, 1]));
+            let levels = std::array::from_fn(|level| nearest(level).unwrap_or([AS_IMPOSTOR, 0, 0, 0]));
             let impostor =
                 [variant, first].into_iter().find(|&variant| resident(IMPOSTOR, variant).is_some());
             let row = &mut self.variant_rows[variant].0;

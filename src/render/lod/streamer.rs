@@ -152,7 +152,7 @@ impl LodStreamer {
         self.receive_materials(true);
         self.evict(key);
         let mut recorder = Recorder::new(&self.gpu, Timing::Off);
-        let allocation = self.pool.allocate(&mut recorder, meshlets.count(), 0);
+        let allocation = self.pool.allocate(&mut recorder, meshlets, 0);
         let allocation =
             allocation.ok_or_else(|| Error::Limit("the mesh is too large for this GPU to draw".into()))?;
         self.pool.write_meshlets(&mut recorder, &allocation, &geometry.specimen, mesh, meshlets);
@@ -291,7 +291,7 @@ impl LodStreamer {
         let sheet = build_plan.baked.as_ref().map(|(sheet, _)| sheet);
         let card_count = sheet.map_or(0, |sheet| sheet.cards.len());
         let allocation = match &build_plan.drawn {
-            Some((_, meshlets)) => Some(self.pool.allocate(recorder, meshlets.count(), card_count)?),
+            Some((_, meshlets)) => Some(self.pool.allocate(recorder, meshlets, card_count)?),
             None => None,
         };
         match sheet.map(|sheet| self.atlas.allocate(recorder, sheet.size)) {
