@@ -168,7 +168,7 @@ fn shared_structs_match_the_shaders() {
     assert!(meshes.layout_of("Fragments").0.iter().map(|member| member.0).eq(rasterised));
     let words = [
         ("lengths", 0),
-        ("entries", Feedback::MOST_ENTRIES - 1),
+        ("entries", Feedback::MOST_ENTRIES - 4),
         ("most_entries", Feedback::MOST_ENTRIES),
         ("trees_in_view", Feedback::TREES_IN_VIEW),
         ("triangles", Feedback::TRIANGLES),
