@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use crate::gpu::Gpu;
 use crate::render::Quality;
 
-const SCALES: [f32; 7] = [1.0, 0.85, 0.72, 0.6, 0.5, 0.42, 0.35];
+const SCALES: [f32; 9] = [1.0, 0.85, 0.72, 0.6, 0.5, 0.42, 0.35, 0.3, 0.25];
 /// On a fast display, sharpness is traded for its full rate only down to this step. From here on the
 /// goal is about 60 frames a second.
 const FIRST_RELAXED_STEP: usize = 2;
@@ -213,7 +213,7 @@ mod tests {
             let mut machine = Machine::new(60.0, has_timestamps);
             assert_eq!(
                 [500.0, 10.0, 30.0, 10.0].map(|full_size_ms| machine.run(full_size_ms).0),
-                [0.35, 1.0, 0.6, 1.0]
+                [0.25, 1.0, 0.6, 1.0]
             );
         }
     }
