@@ -57,6 +57,8 @@ impl Atlas {
     pub const MIPS: u32 = 5;
     /// Sheets are no wider. An atlas with a large budget is twice this.
     pub const WIDTH: u32 = 4096;
+    /// Any atlas may grow this tall, whatever its budget.
+    pub const MIN_HEIGHT: u32 = MIN_STEPS as u32 * GROWTH_ROWS;
 
     pub fn bytes_for(size: UVec2) -> u64 {
         NormalDetail::Full.bytes_for(size)
@@ -88,7 +90,7 @@ impl Atlas {
         let origin = self.allocator.allocate(size / ALIGNMENT)? * ALIGNMENT;
         let UVec2 { x: width, y: height } = self.size();
         if origin.y + size.y > height {
-            let taller = (origin.y + size.y).max(height + height / 16).next_multiple_of(GROWTH_ROWS);
+            let taller = (origin.y + size.y).max(height + height / 64).next_multiple_of(GROWTH_ROWS);
             let [colour, normal_depth] =
                 textures(&self.gpu, UVec2::new(width, taller.min(self.largest_height)), self.normal_detail);
             self.colour.copy_into(&colour, &mut recorder.encoder);

@@ -28,7 +28,8 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// Tries several widths, all about square, and keeps the smallest sheet.
+    /// Tries several widths, and keeps the smallest sheet. A narrow one must still fit the shortest atlas,
+    /// which is what a small memory budget gives.
     pub fn pack(tiles: Vec<Tile>, mips: u32) -> Self {
         let side =
             tiles.iter().map(|tile| u64::from(tile.size.element_product())).sum::<u64>().isqrt() as u32;
@@ -37,7 +38,10 @@ impl Sheet {
             let width = (side * sixteenths / 16).max(widest).next_multiple_of(ALIGNMENT).min(Atlas::WIDTH);
             Self::in_shelves(tiles.clone(), width, mips)
         };
-        (12..20).map(in_shelves).fold(in_shelves(20), |a, b| std::cmp::min_by_key(a, b, Self::bytes))
+        let wide = in_shelves(18);
+        let tallest = wide.size.y.max(Atlas::MIN_HEIGHT);
+        let fitting = (12..=22).map(in_shelves).filter(|sheet| sheet.size.y <= tallest);
+        fitting.fold(wide, |a, b| std::cmp::min_by_key(a, b, Self::bytes))
     }
 
     /// Shelf packing: fills rows from left to right, tallest tiles first.
@@ -79,5 +83,21 @@ impl Sheet {
 
     pub fn bytes(&self) -> u64 {
         Atlas::bytes_for(self.size)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_smallest_sheet_is_passed_over_if_the_shortest_atlas_cannot_hold_it() {
+        let packed = |side: u32| {
+            let size = UVec2::splat(side);
+            let tile = Tile { part: 0, centre: Vec3::ZERO, axes: Vec3::AXES, size, origin: UVec2::ZERO };
+            Sheet::pack(vec![tile; 28], 1).size / side
+        };
+        // Four columns of seven leave no gap.
+        assert_eq!([packed(64), packed(256)], [UVec2::new(4, 7), UVec2::new(7, 4)]);
     }
 }
