@@ -26,6 +26,8 @@ pub const MIN_CASTER_PX: f32 = 4.0;
 pub const DISSOLVE_SHARE: f32 = 0.12;
 /// A count that many threads add to is kept on this many counters, so that they seldom contend for one.
 pub const SPREAD_COUNTERS: usize = 256;
+/// The lists' lengths are bounded by counting trees, wood, foliage and cards.
+pub const ENTRY_KINDS: usize = 4;
 pub const VISIBILITY_HEADER_WORDS: u32 = 4;
 pub const CASCADES: usize = 3;
 /// The side, in pixels, of a texel of the Hi-Z pyramid's finest mip.
@@ -52,6 +54,7 @@ const CONSTANTS: &[&[Constant]] = &[
         U32("QUAD_COUNT_SHIFT", crate::mesh::QUAD_COUNT_SHIFT),
         F32("SCALE_STEPS_PER_DOUBLING", SCALE_STEPS_PER_DOUBLING),
         F32("BOUNDS_MARGIN", BOUNDS_MARGIN),
+        U32("ENTRY_KINDS", ENTRY_KINDS as u32),
         U32("SPREAD_COUNTERS", SPREAD_COUNTERS as u32),
         F32("LEVEL_SPREAD", LEVEL_SPREAD),
         F32("FADE_WIDTH", FADE_WIDTH),

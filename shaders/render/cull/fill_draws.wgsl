@@ -21,7 +21,7 @@ fn main() {
         draws[list].instance_count = min(atomicExchange(&feedback.lengths[list], 0u), culling.capacity);
     }
     atomicStore(&feedback.lengths[TREE_LIST], 0u);
-    for (var kind = 0u; kind < 4u; kind++) {
+    for (var kind = 0u; kind < ENTRY_KINDS; kind++) {
         atomicMax(&feedback.most_entries, atomicExchange(&feedback.entries[kind], 0u));
     }
     tree_groups = 0u;

@@ -47,7 +47,7 @@ struct Feedback {
     // These two are reset after each run: the length of each list, and bounds on those lengths, which
     // are the listed trees and all their parts of wood, of foliage and of cards.
     lengths: array<atomic<u32>, TREE_LIST + 1u>,
-    entries: array<atomic<u32>, 4>,
+    entries: array<atomic<u32>, ENTRY_KINDS>,
     // The largest of `entries` in any run. Above the lists' capacity, trees may have been left out.
     most_entries: atomic<u32>,
     trees_in_view: atomic<u32>,

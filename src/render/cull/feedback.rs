@@ -2,14 +2,14 @@
 
 use super::lists::List;
 use crate::render::lod::levels::{LEVEL_NAMES, LEVELS};
-use crate::render::shaders::SPREAD_COUNTERS;
+use crate::render::shaders::{ENTRY_KINDS, SPREAD_COUNTERS};
 
 /// See `Feedback` in `shaders/render/cull/types.inc.wgsl` for the fields.
 pub struct Feedback(pub Vec<u32>);
 
 impl Feedback {
     /// Where each field starts, in words.
-    pub const MOST_ENTRIES: usize = List::ALL.len() + 5;
+    pub const MOST_ENTRIES: usize = List::ALL.len() + 1 + ENTRY_KINDS;
     pub const TREES_IN_VIEW: usize = Self::MOST_ENTRIES + 1;
     pub const TRIANGLES: usize = Self::TREES_IN_VIEW + 1;
     pub const TREES_PER_LEVEL: usize = Self::TRIANGLES + 2;
