@@ -14,7 +14,7 @@ fn cell_key(cell: IVec2, cells: IVec2) -> Key {
 }
 
 /// Value noise from −1 to 1, with this many cells across and along.
-fn smooth(uv: Vec2, cells: IVec2) -> f32 {
+pub fn smooth(uv: Vec2, cells: IVec2) -> f32 {
     let at = uv * cells.as_vec2();
     let (cell, within) = (cell_of(at), at - cell_of(at).as_vec2());
     let ease = within * within * (3.0 - 2.0 * within);

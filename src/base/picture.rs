@@ -1,5 +1,6 @@
 //! Reads image files, and makes mips.
 
+use std::io::{BufRead, Cursor, Seek};
 use std::path::Path;
 
 use glam::Vec4;
@@ -10,8 +11,12 @@ use super::limits::{HOW_TO_RAISE, raised};
 
 const MAX_SIDE: usize = 8_193;
 
+pub fn most_pixels() -> usize {
+    raised(MAX_SIDE * MAX_SIDE)
+}
+
 pub fn check_size(path: &Path, (width, height): (u32, u32)) -> Result<()> {
-    let limit = raised(MAX_SIDE * MAX_SIDE);
+    let limit = most_pixels();
     if u64::from(width) * u64::from(height) > limit as u64 {
         return Err(Error::Limit(format!(
             "{} is {width}x{height}, over the image limit of {limit} pixels; {HOW_TO_RAISE}",
@@ -25,13 +30,24 @@ pub fn check_size(path: &Path, (width, height): (u32, u32)) -> Result<()> {
     }
 }
 
-/// Detects the format from the file's content, not its extension.
+/// Detects the format from the file's content. Only TGA, which has no signature, goes by its extension.
 pub fn read_picture(path: &Path) -> Result<DynamicImage> {
-    let reader = ImageReader::open(path).and_then(ImageReader::with_guessed_format);
-    let mut reader = reader.map_err(Error::file("read", path))?;
+    decode(ImageReader::open(path).map_err(Error::file("read", path))?, path)
+}
+
+/// For an image inside another file. `name` is for errors.
+pub fn picture_from_bytes(bytes: &[u8], name: &Path) -> Result<DynamicImage> {
+    decode(ImageReader::new(Cursor::new(bytes)), name)
+}
+
+fn decode(reader: ImageReader<impl BufRead + Seek>, path: &Path) -> Result<DynamicImage> {
+    let mut reader = reader.with_guessed_format().map_err(Error::file("read", path))?;
     reader.no_limits();
     let unreadable = |error| {
-        Error::Invalid(format!("{} is not a readable PNG, JPEG, TIFF or EXR image: {error}", path.display()))
+        let name = path.display();
+        Error::Invalid(format!(
+            "{name} is not a readable PNG, JPEG, TIFF, EXR, WebP, TGA or BMP image: {error}"
+        ))
     };
     let decoder = reader.into_decoder().map_err(unreadable)?;
     check_size(path, decoder.dimensions())?;

@@ -1,17 +1,24 @@
 //! Decodes text files and normalises their line endings and typography for the parsers.
 
+use std::borrow::Cow;
+
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// A byte-order mark decides the encoding. Without one, alternating zero bytes mean UTF-16, and
 /// text that is not valid UTF-8 is read as Windows-1252.
-pub fn decode(bytes: &[u8]) -> String {
+pub fn decode_verbatim(bytes: &[u8]) -> Cow<'_, str> {
     let unmarked = match bytes {
         [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
         _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
         _ => WINDOWS_1252,
     };
-    let text = unmarked.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n");
+    unmarked.decode(bytes).0
+}
+
+/// As [`decode_verbatim`], with plain line endings and typography.
+pub fn decode(bytes: &[u8]) -> String {
+    let text = decode_verbatim(bytes).replace("\r\n", "\n").replace('\r', "\n");
     text.trim_end_matches('\u{1a}').split_inclusive('\n').map(plain_line).collect()
 }
 
