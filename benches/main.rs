@@ -11,6 +11,7 @@ mod library {
     pub mod impostor;
     pub mod lsystem;
     pub mod mesh;
+    pub mod model;
     pub mod parametric;
     pub mod skeleton;
     pub mod smooth;

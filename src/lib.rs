@@ -24,10 +24,12 @@ mod base;
 #[cfg(feature = "cli")]
 mod cli;
 mod export;
+mod geo;
 mod gpu;
 mod impostor;
 mod lsystem;
 mod mesh;
+mod model;
 mod parametric;
 mod render;
 mod skeleton;

@@ -33,6 +33,7 @@ struct Surface {
     normals: mat3x3f,
     layer: u32,
     mip: u32,
+    last_texel: u32,
 }
 
 fn surface_of(tile: GpuTile, shape: Triangle) -> Surface {
@@ -41,16 +42,18 @@ fn surface_of(tile: GpuTile, shape: Triangle) -> Surface {
     let c = &vertices[shape.corners.z];
     let paint = a.paint;
     let uvs = mat3x2(unpack_uv(a.uv), unpack_uv(b.uv), unpack_uv(c.uv));
+    let side = textureDimensions(materials).x;
     // The mip whose texels are about as large as a sample. One texel of it is then filter enough.
-    let texels_per_sample = abs(cross2(uvs[1] - uvs[0], uvs[2] - uvs[0]) / shape.area) * f32(MATERIAL_SIDE * MATERIAL_SIDE);
-    let mip = min(u32(0.5 * log2(max(texels_per_sample, 1.0)) + 0.5), firstTrailingBit(MATERIAL_SIDE));
+    let texels_per_sample = abs(cross2(uvs[1] - uvs[0], uvs[2] - uvs[0]) / shape.area) * f32(side * side);
+    let mip = min(u32(0.5 * log2(max(texels_per_sample, 1.0)) + 0.5), firstTrailingBit(side));
     let axes = transpose(mat3x3(normalize(tile.x_row.xyz), -normalize(tile.y_row.xyz), normalize(tile.z_row.xyz))) * -sign(shape.area);
     return Surface(
-        uvs * f32(MATERIAL_SIDE >> mip),
+        uvs * f32(side >> mip),
         mat3x3(unpack_tint(paint), unpack_tint(b.paint), unpack_tint(c.paint)),
         axes * mat3x3(unpack4x8snorm(a.normal).xyz, unpack4x8snorm(b.normal).xyz, unpack4x8snorm(c.normal).xyz),
         unpack_layer(paint),
         mip,
+        (side >> mip) - 1u,
     );
 }
 
@@ -77,7 +80,7 @@ fn scan(tile: GpuTile, id: u32, shape: Triangle, first: u32, stride: u32) {
         let end = min(smallest(select(size.xxx, crossings, per_column < vec3(0.0))), size.x);
 
         let weights = saturate(at_start + per_column * column);
-        let texel = vec2u(vec2i(surface.uvs * weights)) & vec2((MATERIAL_SIDE >> surface.mip) - 1u);
+        let texel = vec2u(vec2i(surface.uvs * weights)) & vec2(surface.last_texel);
         let colour = textureLoad(materials, texel, surface.layer, i32(surface.mip));
         let sample = vec2u(vec2i(vec2(column, row)));
         let random = hash_unit(id * 0x9e3779b9u + (sample.y << 12u) + sample.x);

@@ -2,16 +2,17 @@
 
 struct Vertex {
     position: array<f32, 3>,
-    // Signed bytes: the normal, then how freely the vertex flutters.
+    // Signed bytes: the normal, then how freely the vertex flutters. That is negative on a leaf
+    // that has a normal map.
     normal: u32,
     // u in the low U_BITS, v in the rest. v gets more, because bark repeats far more often along a
-    // branch than round it.
+    // branch than round it. With FINE_UV set, it has a model's finer steps.
     uv: u32,
     // Three bytes of tint on a logarithmic scale, then the texture layer.
     paint: u32,
 }
 
-const MAX_UV_STEPS = vec2((1u << U_BITS) - 1u, 0xffffffffu >> U_BITS);
+const MAX_UV_STEPS = vec2((1u << U_BITS) - 1u, ~FINE_UV >> U_BITS);
 
 fn pack_uv(uv: vec2f) -> u32 {
     let steps = vec2u(clamp(uv * UV_STEPS + 0.5, vec2(0.0), vec2f(MAX_UV_STEPS)));
@@ -29,7 +30,8 @@ fn pack_vertex(position: vec3f, normal: vec3f, flutter: f32, uv: vec2f, tint: ve
 }
 
 fn unpack_uv(uv: u32) -> vec2f {
-    return vec2f(vec2(uv & MAX_UV_STEPS.x, uv >> U_BITS)) / UV_STEPS;
+    let steps = select(vec2(uv & MAX_UV_STEPS.x, uv >> U_BITS), vec2(uv & ((1u << FINE_U_BITS) - 1u), (uv - FINE_UV) >> FINE_U_BITS), uv >= FINE_UV);
+    return vec2f(vec2i(steps)) * select(1.0 / UV_STEPS, 1.0 / FINE_UV_STEPS, uv >= FINE_UV);
 }
 
 fn unpack_tint(paint: u32) -> vec3f {

@@ -42,6 +42,7 @@ impl Camera {
             .map(|axis| axis.truncate().normalize_or(Vec3::Y));
         Ok(world::Camera {
             position: world_from_view.w_axis.truncate(),
+            remainder: Vec3::ZERO,
             forward: -back,
             up,
             fov_deg: 2.0 * clip.y_axis.y.recip().atan().to_degrees(),

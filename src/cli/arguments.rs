@@ -15,6 +15,7 @@ const MAX_SIDE: u32 = 16_384;
 
 const EXAMPLES: &str = "Examples:
   wildwood                                  fly through the valley
+  wildwood fly map.tif                      fly over your own land
   wildwood render oak -o oak.png            one tree
   wildwood render island -o island.png --camera ground
   wildwood grow my-tree.lsys --seed 4       its figures, with no GPU
@@ -39,7 +40,7 @@ pub enum Command {
     Grow(Grow),
     /// Bake a plant's impostors and print the time of each stage
     Bake(Bake),
-    /// Write a plant as glTF, OBJ, COLLADA, POV-Ray or RIB
+    /// Write a plant as glTF, OBJ, COLLADA, POV-Ray or RIB, or a scene's plants as CSV
     Export(Export),
     /// Time frames, with no display
     Bench(Bench),
@@ -52,6 +53,9 @@ pub enum Command {
         /// The grammars' notation [default: known from their content]
         #[arg(long)]
         dialect: Option<Dialect>,
+        /// Print one JSON object for each file
+        #[arg(long)]
+        json: bool,
     },
     /// List the built-in plants and scenes
     List {
@@ -65,7 +69,7 @@ pub enum Command {
 
 #[derive(Debug, Default, Args)]
 pub struct Fly {
-    /// A built-in name or a .toml file [default: valley]
+    /// A built-in name, a .toml file or a map [default: valley]
     pub scene: Option<String>,
     #[command(flatten)]
     pub nature: NatureFlags,
@@ -94,7 +98,7 @@ pub struct View {
 
 #[derive(Debug, Args)]
 pub struct Render {
-    /// A built-in name, a scene (.toml) or a plant (.lsys, .tree, .xml)
+    /// A built-in name, a scene (.toml), a map, or a plant (.lsys, .tree, .xml, .glb, .gltf, .obj)
     #[arg(value_name = "SCENE|PLANT")]
     pub subject: String,
     /// The PNG to write
@@ -120,7 +124,7 @@ pub struct Render {
 
 #[derive(Debug, Args)]
 pub struct Grow {
-    /// A built-in name or a .lsys, .tree or .xml file
+    /// A built-in name or a .lsys, .tree, .xml, .glb, .gltf or .obj file
     pub plant: String,
     /// Print the derived word instead
     #[arg(long)]
@@ -136,7 +140,7 @@ pub struct Grow {
 
 #[derive(Debug, Args)]
 pub struct Bake {
-    /// A built-in name or a .lsys, .tree or .xml file
+    /// A built-in name or a .lsys, .tree, .xml, .glb, .gltf or .obj file
     pub plant: String,
     /// Write the atlas's PNGs and its JSON layout to this folder
     #[arg(short, long, value_name = "DIR")]
@@ -169,11 +173,13 @@ pub struct Bake {
 #[command(after_help = "Examples:
   wildwood export oak -o oak.glb --lods --wind
   wildwood export apple -o apple.obj --smooth 2 --scheme loop
-  wildwood export birch -o birch.glb --seeds 1..20")]
+  wildwood export birch -o birch.glb --seeds 1..20
+  wildwood export valley -o trees.csv")]
 pub struct Export {
-    /// A built-in name or a plant's file
+    /// A built-in name, a plant's file, or a scene
+    #[arg(value_name = "PLANT|SCENE")]
     pub plant: String,
-    /// A .glb, .gltf, .obj, .dae, .pov, .inc or .rib file
+    /// A .glb, .gltf, .obj, .dae, .pov, .inc or .rib file; for a scene, a .csv
     #[arg(short, long, value_name = "FILE")]
     pub output: PathBuf,
     /// Write seeds A to B, both included, as FILE-A and on
@@ -220,7 +226,7 @@ pub enum SchemeName {
 
 #[derive(Debug, Args)]
 pub struct Bench {
-    /// A built-in name or a .toml file [default: valley]
+    /// A built-in name, a .toml file or a map [default: valley]
     pub scene: Option<String>,
     /// How many frames to time
     #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
@@ -325,8 +331,8 @@ pub struct SceneFlags {
     /// The total number of plants; species keep their shares
     #[arg(long, value_name = "N")]
     pub trees: Option<usize>,
-    /// The side of the terrain
-    #[arg(long, value_name = "METRES", value_parser = number(1.0..=100_000.0))]
+    /// The longer side of the terrain
+    #[arg(long, value_name = "METRES", value_parser = number(1.0..=1e6))]
     pub extent: Option<f32>,
     /// Draw trees that nearer things hide
     #[arg(long)]

@@ -17,7 +17,7 @@ const STAGES: [&str; 6] = ["plan", "mesh", "draw", "resolve", "mips", "dilate"];
 
 pub fn run(arguments: &Bake) -> Result<()> {
     let (species, growth) = (
-        setup::species(&arguments.plant, arguments.flags.dialect)?,
+        setup::species(&arguments.plant, &arguments.flags)?,
         setup::growth(&arguments.nature, &arguments.flags),
     );
     let plant = species.grow_to_draw(&growth)?;

@@ -10,13 +10,45 @@ use crate::export::{self, CHAIN, Options};
 use crate::gpu::Gpu;
 use crate::smooth::{Scheme, Smoothing};
 use crate::species::Growth;
+use crate::world::{Scene, World};
+
+fn export_scene(arguments: &Export) -> Result<()> {
+    let Export { plant: name, output, nature, flags, .. } = arguments;
+    if !output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) {
+        return Err(Error::Invalid(format!(
+            "`{name}` is a scene, which is written as a list of its plants; end the file's name in .csv"
+        )));
+    }
+    let has_plant_flags =
+        flags.steps.is_some() || flags.age.is_some() || !flags.set.is_empty() || arguments.seeds.is_some();
+    if has_plant_flags || options(arguments)? != Options::default() {
+        return Err(Error::Invalid(format!("`{name}` is a scene, and takes only --seed and --season")));
+    }
+    setup::check_folder_of(output)?;
+    let scene = setup::scene(Some(name), nature, &Default::default(), &Default::default())?;
+    let target = output.canonicalize().ok();
+    if target.is_some() && scene.files().iter().any(|file| file.canonicalize().ok() == target) {
+        return Err(Error::Invalid(format!(
+            "{} is one of the scene's own files; write to another",
+            output.display()
+        )));
+    }
+    let world = World::new(&scene)?;
+    console::warn(&world.warnings);
+    let progress = Progress::new("writing");
+    let rows = export::write_plant_list(&world, output)?;
+    progress.advance(|| console::print(format!("{}: {rows} plants", output.display())))
+}
 
 pub fn run(arguments: &Export) -> Result<()> {
+    if Scene::is_named_by(&arguments.plant) {
+        return export_scene(arguments);
+    }
     let options = options(arguments)?;
     export::check(&arguments.output, &options)?;
     setup::check_folder_of(&arguments.output)?;
     let (species, growth) = (
-        setup::species(&arguments.plant, arguments.flags.dialect)?,
+        setup::species(&arguments.plant, &arguments.flags)?,
         setup::growth(&arguments.nature, &arguments.flags),
     );
     let files: Vec<(u64, PathBuf)> = match arguments.seeds.clone() {

@@ -20,7 +20,8 @@ pub fn run(arguments: &Gallery) -> Result<()> {
     if names.is_empty() {
         names.extend(crate::species::builtin_names().map(String::from));
     }
-    let all = names.iter().map(|name| setup::species(name, None)).collect::<Result<Vec<_>>>()?;
+    let all =
+        names.iter().map(|name| setup::species(name, &Default::default())).collect::<Result<Vec<_>>>()?;
     let (cell, columns) =
         (arguments.picture.size.unwrap_or(CELL_SIZE), arguments.columns.min(names.len() as u32));
     let size = cell.as_u64vec2() * UVec2::new(columns, (names.len() as u32).div_ceil(columns)).as_u64vec2();

@@ -11,7 +11,7 @@ use crate::base::error::Result;
 
 pub fn run(arguments: &Grow) -> Result<()> {
     let (species, growth) = (
-        setup::species(&arguments.plant, arguments.flags.dialect)?,
+        setup::species(&arguments.plant, &arguments.flags)?,
         setup::growth(&arguments.nature, &arguments.flags),
     );
     let word = arguments.word.then(|| species.word(&growth)).transpose()?;
@@ -40,12 +40,22 @@ pub fn run(arguments: &Grow) -> Result<()> {
             "derive_ms": derive_ms,
             "total_ms": total_ms,
         });
+        if species.is_model() {
+            report["triangles"] = skeleton.model.triangles.len().into();
+        }
         if let Some(word) = word {
             report["word"] = word.into();
         }
         return console::print(report);
     }
     let size = max - min;
+    let size = format!("size      {:.2} m tall, {:.2} by {:.2} m across", size.y, size.x, size.z);
+    if species.is_model() {
+        return console::print(format!(
+            "triangles {}\n{size}\ntime      {total_ms:.1} ms",
+            skeleton.model.triangles.len()
+        ));
+    }
     let lines = [
         if figures.stems > 0 {
             format!("stems     {}", figures.stems)
@@ -53,7 +63,7 @@ pub fn run(arguments: &Grow) -> Result<()> {
             format!("modules   {}", figures.modules)
         },
         format!("segments  {}, {:.2} m in all", figures.segments, figures.length_m.abs()),
-        format!("size      {:.2} m tall, {:.2} by {:.2} m across", size.y, size.x, size.z),
+        size,
         format!("leaves    {}", skeleton.leaves.len()),
         format!("polygons  {}", skeleton.polygons.len()),
         format!("sections  {:?} by depth", skeleton.sections_per_depth()),

@@ -42,7 +42,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Completions { shell } => completions(shell),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Gallery(arguments) => gallery::run(&arguments),
-        Command::Check { files, dialect } => check::run(&files, dialect),
+        Command::Check { files, dialect, json } => check::run(&files, dialect, json),
         Command::List { json } => list(json),
     };
     outcome.map_or_else(

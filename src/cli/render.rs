@@ -107,7 +107,7 @@ fn render_scene(arguments: &Render) -> Result<()> {
 
 fn render_plant(arguments: &Render) -> Result<()> {
     let Render { subject, nature, plant, lone, picture, samples, .. } = arguments;
-    let (species, _progress) = (setup::species(subject, plant.dialect)?, Progress::new("drawing"));
+    let (species, _progress) = (setup::species(subject, plant)?, Progress::new("drawing"));
     let portrait = Portrait { lone, picture, size: picture.size.unwrap_or(PLANT_SIZE), samples: *samples };
     write_png(&arguments.output, &portrait.draw(&Gpu::headless()?, species, setup::growth(nature, plant))?)
 }

@@ -10,7 +10,6 @@ use super::console;
 use crate::base::background::in_parallel;
 use crate::base::error::{Error, Result};
 use crate::gpu::{Filter, Gpu};
-use crate::lsystem::Dialect;
 use crate::render::{Renderer, Settings};
 use crate::species::{Growth, Species};
 use crate::world::{Scene, World};
@@ -19,14 +18,14 @@ pub const SCENE_SIZE: UVec2 = UVec2::new(1280, 720);
 const DEFAULT_SCENE: &str = "valley";
 
 /// Prints its warnings too.
-pub fn species(name: &str, dialect: Option<Dialect>) -> Result<Species> {
+pub fn species(name: &str, flags: &PlantFlags) -> Result<Species> {
     if Scene::is_named_by(name) {
         return Err(Error::Invalid(format!(
-            "`{name}` is a scene, and this command takes a plant; see `wildwood list`"
+            "`{name}` is a scene or a map, and this command takes a plant; see `wildwood list`"
         )));
     }
-    Species::parse_as(Species::find(name, Path::new(""))?, dialect)
-        .inspect(|species| console::warn(&species.warnings))
+    Species::parse_as(Species::find(name, Path::new(""))?, flags.dialect)
+        .inspect(|species| console::warn(&species.warnings_for(&growth(&NatureFlags::default(), flags))))
 }
 
 pub fn growth(nature: &NatureFlags, plant: &PlantFlags) -> Growth {
@@ -54,7 +53,7 @@ pub fn scene(
         scene.set_tree_count(total)?;
     }
     if let Some(size) = flags.extent {
-        scene.set_extent(size);
+        scene.set_extent(size)?;
     }
     Ok(scene)
 }

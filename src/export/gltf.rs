@@ -79,7 +79,7 @@ impl Document {
         let colour = if material.texture.is_some() { Vec3::ONE } else { material.colour };
         let mut entry = json!({
             "name": format!("{}{index}", if material.is_foliage { "foliage" } else { "bark" }),
-            "doubleSided": material.is_foliage,
+            "doubleSided": material.is_double_sided,
             "pbrMetallicRoughness": { "baseColorFactor": colour.extend(1.0), "metallicFactor": 0, "roughnessFactor": 0.85 },
         });
         if material.is_foliage {

@@ -1,9 +1,10 @@
-//! Writes a plant as a file that other programs open.
+//! Writes a plant, or a scene's list of plants, as a file that other programs open.
 
 mod collada;
 mod gltf;
 mod model;
 mod obj;
+mod plant_list;
 mod pov;
 mod rib;
 
@@ -13,6 +14,7 @@ use std::path::{Path, PathBuf};
 use glam::Vec3;
 use image::RgbaImage;
 
+pub use plant_list::write_plant_list;
 pub use pov::WoodForm;
 
 use crate::base::error::{Error, Result};
@@ -93,6 +95,17 @@ pub fn export(
     progress: &(dyn Fn(String) + Sync),
 ) -> Result<usize> {
     let format = check(path, options)?;
+    if species.is_model()
+        && path.canonicalize().is_ok_and(|path| Path::new(species.name()).canonicalize().ok() == Some(path))
+    {
+        return Err(Error::Invalid(format!("{} is the model itself; write to another file", path.display())));
+    }
+    if species.is_model() && (options.smoothing.is_some() || options.wood_form != WoodForm::Mesh) {
+        return Err(Error::Invalid(format!(
+            "{} is a model, and has no skeleton to smooth or sweep",
+            species.name()
+        )));
+    }
     let (plant, textures) = (species.grow_to_draw(growth)?, species.textures(growth.season));
     let materials = Materials::new(gpu, vec![textures.clone()])?;
     let specimen = Specimen::new(plant, materials.first_layers[0]);

@@ -12,7 +12,7 @@ use crate::gpu::Gpu;
 use crate::impostor::{BakedSet, Tile};
 use crate::mesh::{CpuMesh, Specimen};
 use crate::species::Layer;
-use crate::species::texture::{self, SIDE, Texture};
+use crate::species::texture::{self, Texture};
 
 /// Tints are quantised to this step, in sRGB bytes, so that similar ones share a material.
 const COLOUR_STEP: u8 = 6;
@@ -24,8 +24,9 @@ pub struct Material {
     pub texture: Option<RgbaImage>,
     /// A normal map whose green channel points up the image.
     pub normals: Option<RgbaImage>,
-    /// Whether it is alpha-masked and double-sided.
+    /// Whether it is alpha-masked.
     pub is_foliage: bool,
+    pub is_double_sided: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -101,9 +102,10 @@ impl<'a> Model<'a> {
                 colour: (paint.tint * source.map_or(Vec3::splat(0.95), Texture::mean_colour)).min(Vec3::ONE),
                 texture: source.filter(|_| has_room).map(|source| picture(source, tinted)),
                 normals: own(1)
-                    .filter(|_| has_room && !is_foliage)
+                    .filter(|_| has_room && (!is_foliage || paint.has_leaf_normals))
                     .map(|normals| picture(normals, |texel| texel.to_array().map(byte_from_unit))),
                 is_foliage,
+                is_double_sided: is_foliage || self.specimen.plant.skeleton.model.pieces.iter().any(|it| it.look == look && it.needs_back),
             });
             self.materials.len() - 1
         })
@@ -188,7 +190,7 @@ impl<'a> Model<'a> {
                 colour: sum.truncate() / sum.w.max(1.0),
                 texture: Some(texture),
                 normals: Some(normals),
-                is_foliage: true,
+                is_foliage: true, is_double_sided: true,
             });
         }
         Ok(())
@@ -196,5 +198,6 @@ impl<'a> Model<'a> {
 }
 
 fn picture(texture: &Texture, encode: impl Fn(Vec4) -> [u8; 4]) -> RgbaImage {
-    RgbaImage::from_fn(SIDE, SIDE, |x, y| image::Rgba(encode(texture.texels[(y * SIDE + x) as usize])))
+    let side = texture.side();
+    RgbaImage::from_fn(side, side, |x, y| image::Rgba(encode(texture.texels[(y * side + x) as usize])))
 }

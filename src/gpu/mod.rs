@@ -14,6 +14,7 @@ mod recorder;
 mod reflect;
 mod reload;
 mod resource;
+mod rows;
 mod shader;
 #[cfg(test)]
 mod tests;
@@ -34,6 +35,7 @@ pub use pipeline::{Kernel, Raster, RasterPipeline};
 pub use readback::Readback;
 pub use recorder::{Attachments, Recorder};
 pub use resource::{Buffer, Filter, Texture, TextureShape};
+pub use rows::Rows;
 #[cfg(test)]
 #[allow(unused_imports, reason = "only the benches use it")]
 pub use shader::declarations;

@@ -230,6 +230,18 @@ impl Gpu {
         );
     }
 
+    pub fn write_rectangle<T: Pod>(&self, texture: &Texture, origin: UVec2, size: UVec2, texels: &[T]) {
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(size.x * texture.shape.texel_bytes()),
+            ..Default::default()
+        };
+        let place = wgpu::TexelCopyTextureInfo {
+            origin: wgpu::Origin3d { x: origin.x, y: origin.y, z: 0 },
+            ..texture.place(0, 0)
+        };
+        self.queue.write_texture(place, bytemuck::cast_slice(texels), layout, extent(size));
+    }
+
     pub fn upload_texture<T: Pod>(
         &self,
         label: &str,

@@ -12,7 +12,6 @@ use wgpu::BufferUsages;
 use super::{Atlas, Sheet};
 use crate::gpu::{Buffer, Constant, GROUP_SIZE, Gpu, Kernel, Named, Recorder, Shader, groups_for};
 use crate::mesh::{Materials, Mesh, VERTEX_CONSTANTS};
-use crate::species::texture::SIDE;
 
 /// The texels in the smallest tile. Every tile's count is a multiple of this.
 const BLOCK_TEXELS: u32 = 64;
@@ -33,7 +32,6 @@ const CONSTANTS: &[&[Constant]] = &[
         Constant::U32("SAMPLES_PER_SIDE", SAMPLES_PER_SIDE),
         Constant::U32("QUEUE_CAPACITY", QUEUE_CAPACITY),
         Constant::U32("SAMPLE_DEPTH_BITS", SAMPLE_DEPTH_BITS),
-        Constant::U32("MATERIAL_SIDE", SIDE),
     ],
 ];
 const DRAW_SMALL: Shader = Shader { path: "impostor/draw_small.wgsl", constants: CONSTANTS };

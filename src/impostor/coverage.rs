@@ -110,6 +110,17 @@ pub fn measure(
         let wide = area.cross(long) / long.length_squared();
         Piece { corner: centre - (long + wide) / 2.0, edges: [long, wide], area, is_rod: false }
     };
+    let (model, modelled) = (&skeleton.model, grouping.members(&grouping.pieces));
+    let triangles = |&index: &u32| {
+        let piece = &model.pieces[index as usize];
+        model.triangles_of(piece).iter().map(move |corners| {
+            let [a, b, c] = corners.map(|corner| model.vertices[corner as usize].position);
+            // The back half of wood is hidden by its front.
+            let area = (b - a).cross(c - a) * 0.5 * if piece.is_wood { 0.5 } else { piece.coverage };
+            let edges = [b - a, c - a].map(|edge| edge * std::f32::consts::FRAC_1_SQRT_2);
+            Piece { corner: (a + b + c) / 3.0 - (edges[0] + edges[1]) / 2.0, edges, area, is_rod: false }
+        })
+    };
     let table = |(group, &(frame, bounds)): (usize, &(Quat, Bounds))| {
         let [segments, leaves, polygons]: [&Vec<u32>; 3] =
             [&segments, &leaves, &polygons].map(|lists| &lists[group]);
@@ -118,6 +129,7 @@ pub fn measure(
             .map(rod)
             .chain(leaves.iter().map(leaf))
             .chain(polygons.iter().map(polygon))
+            .chain(modelled[group].iter().flat_map(triangles))
             .collect();
         table(
             &patches(&pieces, frame, bounds.centre(), precision.patches),

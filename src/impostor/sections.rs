@@ -70,7 +70,9 @@ impl Sections {
 
 /// The radius of the thinnest wood that stays mesh.
 pub(super) fn limb_radius(specimen: &Specimen, texel_m: f32, most_segments: usize) -> f32 {
-    let radii = specimen.plant.skeleton.segments.iter().map(|segment| segment.radius_at(0.5));
+    let skeleton = &specimen.plant.skeleton;
+    let radii = skeleton.segments.iter().map(|segment| segment.radius_at(0.5));
+    let radii = radii.chain(skeleton.model.pieces.iter().map(|piece| piece.radius_m));
     let mut thick: Vec<f32> = radii.filter(|&radius| radius >= LIMB_RADIUS_TEXELS * texel_m).collect();
     if thick.len() <= most_segments {
         return LIMB_RADIUS_TEXELS * texel_m;

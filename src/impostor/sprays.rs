@@ -57,7 +57,9 @@ impl Sprays {
         let limbs = Plan::new(specimen, &limbs, simplification);
         let triangles =
             limbs.index_count / 3 + u64::from(SectionCard::TRIANGLES) * grouping.frames.len() as u64;
-        let leaves_each = (skeleton.leaves.len() + skeleton.polygons.len()) / grouping.frames.len().max(1);
+        let modelled = skeleton.model.pieces.iter().filter(|piece| !piece.is_wood).count();
+        let leaves_each =
+            (skeleton.leaves.len() + skeleton.polygons.len() + modelled) / grouping.frames.len().max(1);
         if triangles > most_triangles || grouping.frames.len() < fewest_sprays || leaves_each == 0 {
             return None;
         }
@@ -134,30 +136,36 @@ fn describe(
         hue: Vec3,
     }
     let (plant, mut sums) = (&specimen.plant, vec![Sums::default(); boxes.len()]);
-    let mut add = |group: u32, look: u16, place: Vec3, area: f32, is_wood: bool| {
+    let mut add = |group: u32, look: u16, place: Vec3, area: f32, is_wood: bool, painted_shade: f32| {
         let Some(sums) = sums.get_mut(group as usize) else { return };
         let paint = &plant.paints[usize::from(look)];
         // Textures have no colour here, so each gets a made-up one that only tells it from the others.
         let texture = crate::base::random::Key::new(crate::mesh::layer_index(paint.layer, 8).into());
         sums.area += area;
         sums.wood += if is_wood { area } else { 0.0 };
-        let shade = specimen.shade_at(place);
+        let shade = specimen.shade_at(place) * painted_shade;
         sums.shade += area * shade.powi(3) * Vec2::new(shade, 1.0);
         sums.hue +=
             area * (paint.tint.normalize_or_zero() + Vec3::from([0, 1, 2].map(|n| texture.child(n).unit())));
     };
     for (segment, &group) in plant.skeleton.segments.iter().zip(&grouping.segments) {
-        add(group, segment.look, segment.start, 6.0 * segment.radius_at(0.5) * segment.length, true);
+        add(group, segment.look, segment.start, 6.0 * segment.radius_at(0.5) * segment.length, true, 1.0);
     }
     for (leaf, &group) in plant.skeleton.leaves.iter().zip(&grouping.leaves) {
         let surface = plant.surface(leaf.look);
         let centre = leaf.position + leaf.rotation() * surface.centre * leaf.size();
-        add(group, leaf.look, centre, surface.area * leaf.size().powi(2), false);
+        add(group, leaf.look, centre, surface.area * leaf.size().powi(2), false, 1.0);
     }
     for (polygon, &group) in plant.skeleton.polygons.iter().zip(&grouping.polygons) {
         let outline = plant.skeleton.outline(polygon);
         let area = 2.0 * crate::mesh::area_vector(outline).length();
-        add(group, polygon.look, outline.first().copied().unwrap_or_default(), area, false);
+        add(group, polygon.look, outline.first().copied().unwrap_or_default(), area, false, 1.0);
+    }
+    let model = &plant.skeleton.model;
+    for (piece, &group) in model.pieces.iter().zip(&grouping.pieces) {
+        let area = model.area_m2(piece) * if piece.is_wood { 1.0 } else { 2.0 };
+        let colour = model.vertices[model.triangles_of(piece)[0][0] as usize].colour;
+        add(group, piece.look, piece.bounds.centre(), area, piece.is_wood, colour.max_element().max(0.02));
     }
     let spray = |(group, sums): (usize, Sums)| {
         let (size, coverage) =

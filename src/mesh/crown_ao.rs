@@ -47,6 +47,19 @@ impl CrownAo {
                 add(corner, super::outline::area_vector(outline).length() * 2.0);
             }
         }
+        let model = &plant.skeleton.model;
+        let foliage = || model.pieces.iter().filter(|piece| !piece.is_wood);
+        let colour = |corner: &u32| model.vertices[*corner as usize].colour.max_element();
+        let colours = foliage().flat_map(|piece| model.triangles_of(piece).as_flattened()).map(colour);
+        let (darkest, palest) = colours.fold((1.0f32, 0.0f32), |(low, high), it| (low.min(it), high.max(it)));
+        // A model whose vertex colours run from dark to pale has this shade painted in already.
+        for (coverage, corners) in foliage()
+            .filter(|_| darkest > 0.6 * palest)
+            .flat_map(|piece| model.triangles_of(piece).iter().map(move |it| (piece.coverage, *it)))
+        {
+            let area = 2.0 * coverage * crate::model::area_vector(&model.vertices, corners).length();
+            corners.iter().for_each(|&corner| add(model.vertices[corner as usize].position, area / 3.0));
+        }
 
         let mut seen = vec![0.0; extinction.len()];
         let mut total_weight = 0.0;

@@ -66,7 +66,8 @@ impl Plan {
 
     fn looks(&self, specimen: &Specimen) -> Vec<u16> {
         let skeleton = &specimen.plant.skeleton;
-        let mut looks = vec![0; self.vertex_count as usize];
+        let mut looks = self.model_looks.clone();
+        looks.resize(self.vertex_count as usize, 0);
         let mut fill = |first: u32, count: usize, look: u16| looks[first as usize..][..count].fill(look);
         for (index, station) in (0..).zip(&self.stations) {
             let tube = &self.tubes[station.tube as usize];

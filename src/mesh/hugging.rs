@@ -2,7 +2,7 @@
 
 use glam::{Mat2, Vec2};
 
-use crate::species::texture::{SIDE, Texture};
+use crate::species::texture::Texture;
 
 const DIRECTIONS: usize = 32;
 /// Coarse mips spread a little past the outline. In texture coordinates.
@@ -14,6 +14,8 @@ const MAX_OVERHANG: f32 = 0.45;
 /// its last (0, 1).
 pub type Hug = [Vec2; 4];
 pub const WHOLE_CARD: Hug = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
+/// It winds the other way, which also turns the normals round.
+pub const BACK_OF_CARD: Hug = [Vec2::ZERO, Vec2::Y, Vec2::ONE, Vec2::X];
 
 /// The first and last texel of each row that is not wholly clear, in texture coordinates.
 #[derive(Debug, Clone, Default)]
@@ -30,12 +32,13 @@ struct HalfPlane {
 
 impl Silhouette {
     pub fn of(texture: &Texture) -> Self {
+        let side = texture.side();
         let ends = |(y, row): (usize, &[glam::Vec4])| {
             let is_seen = |texel: &glam::Vec4| texel.w > 0.02;
             let ends = [row.iter().position(is_seen)?, row.iter().rposition(is_seen)?];
-            Some(ends.map(|x| (Vec2::new(x as f32, y as f32) + 0.5) / SIDE as f32))
+            Some(ends.map(|x| (Vec2::new(x as f32, y as f32) + 0.5) / side as f32))
         };
-        Self(texture.texels.chunks_exact(SIDE as usize).enumerate().filter_map(ends).collect())
+        Self(texture.texels.chunks_exact(side as usize).enumerate().filter_map(ends).collect())
     }
 
     /// A small quad that holds all that shows on a card with these texture coordinates.
@@ -93,6 +96,7 @@ fn smallest_quad(sides: Vec<HalfPlane>) -> Option<[Vec2; 4]> {
 mod tests {
     use super::*;
     use crate::species::Species;
+    use crate::species::texture::SIDE;
 
     #[test]
     fn a_hugging_quad_is_smaller_and_loses_no_texel() {

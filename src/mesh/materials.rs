@@ -18,6 +18,8 @@ pub const GRASS_LAYER: u32 = 3;
 const SHARED_LAYERS: usize = 4;
 /// A vertex names its layer in one byte.
 const MAX_LAYERS: usize = 256;
+/// All the layers of an array have one size. If the largest would make it take more than this, they are halved.
+const MAX_BYTES: u64 = 512 << 20;
 
 pub struct Materials {
     pub texture: Texture,
@@ -35,29 +37,54 @@ pub struct PaintedLayers {
 }
 
 impl PaintedLayers {
-    pub fn new(species_textures: Vec<Vec<texture::Texture>>) -> Self {
+    /// `side` is that of the array.
+    pub fn new(species_textures: Vec<Vec<texture::Texture>>, side: u32) -> Self {
         let layers: Vec<_> =
             texture::shared_layers().into_iter().chain(species_textures.into_iter().flatten()).collect();
         let encode = |layer: texture::Texture| {
             let silhouette = Silhouette::of(&layer);
             let mips =
                 std::iter::successors(Some(layer), |finer| (finer.texels.len() > 1).then(|| finer.halved()));
-            (mips.map(|mip| mip.srgb_bytes()).collect(), silhouette)
+            let mut mips: Vec<_> =
+                mips.filter(|mip| mip.side() <= side).map(|mip| mip.srgb_bytes()).collect();
+            while mips.len() <= side.ilog2() as usize {
+                mips.insert(0, doubled(&mips[0]));
+            }
+            (mips, silhouette)
         };
         let (texels, silhouettes) = layers.into_par_iter().map(encode).unzip();
         Self { texels, silhouettes }
     }
 }
 
+/// A square image at twice the size, filtered as if it repeated.
+fn doubled(texels: &[[u8; 4]]) -> Vec<[u8; 4]> {
+    let side = texels.len().isqrt();
+    // The nearest row or column, and the next nearest.
+    let sources = |at: usize| [at / 2, (at / 2 + if at % 2 == 1 { 1 } else { side - 1 }) % side];
+    let row = |y: usize| {
+        let [near, far] = sources(y).map(|row| &texels[row * side..]);
+        (0..2 * side).map(move |x| {
+            let [first, second] = sources(x);
+            let blend =
+                |row: &[[u8; 4]], part: usize| 3 * u16::from(row[first][part]) + u16::from(row[second][part]);
+            std::array::from_fn(|part| ((3 * blend(near, part) + blend(far, part) + 8) / 16) as u8)
+        })
+    };
+    (0..2 * side).flat_map(row).collect()
+}
+
 impl Materials {
     pub fn new(gpu: &Gpu, species_textures: Vec<Vec<texture::Texture>>) -> Result<Self> {
-        let mut materials = Self::blank(gpu, species_textures.iter().map(Vec::len))?;
-        materials.fill(gpu, PaintedLayers::new(species_textures));
+        let side = species_textures.iter().flatten().map(texture::Texture::side).fold(SIDE, u32::max);
+        let mut materials = Self::blank(gpu, species_textures.iter().map(Vec::len), side)?;
+        materials.fill(gpu, PaintedLayers::new(species_textures, materials.side()));
         Ok(materials)
     }
 
-    /// Wholly clear until it is filled. `layer_counts` has one number for each species.
-    pub fn blank(gpu: &Gpu, layer_counts: impl Iterator<Item = usize>) -> Result<Self> {
+    /// Wholly clear until it is filled. `layer_counts` has one number for each species, and
+    /// `wanted_side` is that of the largest layer.
+    pub fn blank(gpu: &Gpu, layer_counts: impl Iterator<Item = usize>, wanted_side: u32) -> Result<Self> {
         let (mut count, mut first_layers) = (SHARED_LAYERS, Vec::new());
         for layers in layer_counts {
             first_layers.push(count as u32);
@@ -68,15 +95,29 @@ impl Materials {
                 "these species need {count} textures; the limit is {MAX_LAYERS}. Use fewer species or materials"
             )));
         }
+        let mut side = wanted_side;
+        while side > SIDE && count as u64 * u64::from(side * side) * 16 / 3 > MAX_BYTES {
+            side /= 2;
+        }
+        if side < wanted_side {
+            let limit = MAX_BYTES >> 20;
+            log::warn!(
+                "textures are reduced to {side} a side: all {count} must have one size, and fit {limit} MiB"
+            );
+        }
         let shape = TextureShape {
-            size: UVec2::splat(SIDE),
+            size: UVec2::splat(side),
             format: wgpu::TextureFormat::Rgba8UnormSrgb,
-            mips: SIDE.ilog2() + 1,
+            mips: side.ilog2() + 1,
             // wgpu's OpenGL backend mistakes a multiple of six square layers for a cube map, so add one.
             layers: Some(count as u32 + u32::from(gpu.is_opengl() && count.is_multiple_of(6))),
         };
         let texture = gpu.texture("materials", shape, wgpu::TextureUsages::empty());
         Ok(Self { texture, first_layers, silhouettes: Arc::default() })
+    }
+
+    pub fn side(&self) -> u32 {
+        self.texture.shape.size.x
     }
 
     pub fn fill(&mut self, gpu: &Gpu, painted: PaintedLayers) {

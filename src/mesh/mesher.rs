@@ -97,6 +97,11 @@ impl Mesher {
         let (gpu, skeleton, grid) = (&self.gpu, &specimen.plant.skeleton, &specimen.crown_ao);
         let vertices = gpu.buffer::<Vertex>("vertices", plan.vertex_count as usize, BufferUsages::VERTEX);
         let indices = gpu.buffer::<u32>("indices", plan.index_count as usize, BufferUsages::INDEX);
+        if !plan.model_indices.is_empty() {
+            gpu.write(&vertices, 0, &plan.model_vertices);
+            gpu.write(&indices, 0, &plan.model_indices);
+            return Ok(Mesh { vertices, indices, parts: plan.parts.clone() });
+        }
         let (paints, surface_vertices, surface_indices) = flatten_paints(specimen);
         let (crown_ao, paints) = (gpu.upload("crown AO", &grid.values), gpu.upload("paints", &paints));
         let SkeletonBuffers { segments, leaves, points } =

@@ -4,11 +4,10 @@
 //! Bark and leaves are nearly all quads already. A triangle with no partner takes a quad to itself.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
 use glam::Vec3;
 
-use super::hugging::{Hug, Silhouette, WHOLE_CARD};
+use super::hugging::{BACK_OF_CARD, Hug, Silhouette, WHOLE_CARD};
 use super::materials::layer_index;
 use super::plan::STATION_TIP;
 use super::{CpuMesh, Plan, Specimen};
@@ -42,7 +41,7 @@ impl Quads {
     }
 
     /// Pairs up the triangles that run `a b c` and then `a c d`. `hugs` is for the first quads.
-    fn extend(&mut self, first_index: u32, indices: &[u32], hugs: Range<u32>, place: impl Fn(u32) -> Vec3) {
+    fn extend(&mut self, first_index: u32, indices: &[u32], hugs: impl Iterator<Item = u32>, place: impl Fn(u32) -> Vec3) {
         let (mut at, mut hugs) = (0, hugs);
         while at < indices.len() {
             let is_pair = indices.get(at + 3..at + 5) == Some(&[indices[at], indices[at + 2]]);
@@ -101,6 +100,18 @@ impl Meshlets {
             let corners = &plan.polygon_corners[job.first_corner as usize..][..job.corner_count as usize];
             let place = |corner: u32| skeleton.polygon_points[(job.first_point + corner) as usize];
             foliage.extend(job.first_index, corners, 0..0, place);
+        }
+        for part in plan.parts.iter().filter(|_| !plan.model_indices.is_empty()) {
+            for (quads, range) in [(&mut wood, &part.wood), (&mut foliage, &part.foliage)] {
+                let indices = &plan.model_indices[range.start as usize..range.end as usize];
+                quads
+                    .extend(range.start, indices, 0..0, |index| plan.model_vertices[index as usize].position);
+            }
+        }
+        for range in &plan.two_sided {
+            let (indices, back) = (&plan.model_indices[range.start as usize..range.end as usize], hugs.len() as u32);
+            hugs.push(BACK_OF_CARD);
+            wood.extend(range.start, indices, std::iter::repeat(back), |index| plan.model_vertices[index as usize].position);
         }
         Self::new(wood, foliage, hugs)
     }

@@ -8,6 +8,7 @@ mod hugging;
 mod materials;
 mod mesher;
 mod meshlets;
+mod model_plan;
 mod outline;
 mod plan;
 mod planner;
@@ -15,6 +16,7 @@ mod simplification;
 mod specimen;
 #[cfg(test)]
 mod tests;
+mod texture_repeats;
 mod tubes;
 mod vertex;
 

@@ -78,6 +78,12 @@ pub struct Plan {
     pub(super) leaves: Vec<LeafJob>,
     pub(super) polygons: Vec<PolygonJob>,
     pub(super) polygon_corners: Vec<u32>,
+    /// A model's whole mesh, and the material of each vertex.
+    pub(super) model_vertices: Vec<super::Vertex>,
+    pub(super) model_indices: Vec<u32>,
+    pub(super) model_looks: Vec<u16>,
+    /// The indices of wood that is drawn from behind too.
+    pub(super) two_sided: Vec<Range<u32>>,
 }
 
 impl Plan {

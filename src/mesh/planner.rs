@@ -12,12 +12,15 @@ impl Plan {
         let mut plan = Self::default();
         let mut tubes = TubePlanner::new(specimen, grouping, simplification);
         let mut thinners: Vec<_> = (0..specimen.plant.paints.len() as u64).map(Thinner::new).collect();
-        let [segments, leaves, polygons] =
-            [&grouping.segments, &grouping.leaves, &grouping.polygons].map(|list| grouping.members(list));
+        let [segments, leaves, polygons, pieces] =
+            [&grouping.segments, &grouping.leaves, &grouping.polygons, &grouping.pieces]
+                .map(|list| grouping.members(list));
         for group in 0..grouping.frames.len() {
             let start = plan.index_count as u32;
             segments[group].iter().for_each(|&segment| tubes.add_from(segment, &mut plan));
+            plan.add_pieces(specimen, (&pieces[group], true), simplification, &mut thinners);
             let middle = plan.index_count as u32;
+            plan.add_pieces(specimen, (&pieces[group], false), simplification, &mut thinners);
             leaves[group]
                 .iter()
                 .for_each(|&leaf| plan.add_leaf(specimen, leaf, simplification, &mut thinners));

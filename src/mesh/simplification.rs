@@ -37,6 +37,11 @@ impl Simplification {
         (self.leaf_px * self.pixel_m / span_m.max(1e-9)).clamp(1.0, MAX_GROWTH.min(most_thinning.sqrt()))
     }
 
+    /// How far a model's surface may move.
+    pub(super) fn surface_error_m(self) -> f32 {
+        0.1 * self.leaf_px * self.pixel_m
+    }
+
     /// Twigs with a smaller radius are thinned, and the rest thicken toward it.
     pub(super) fn thinnest_twig_m(self) -> f32 {
         0.035 * self.leaf_px * self.pixel_m

@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::crown_ao::CrownAo;
 use super::simplification::Simplification;
-use crate::skeleton::{Bounds, Grouping, MaterialKey};
+use crate::skeleton::{Bounds, Grouping, MaterialKey, Piece};
 use crate::species::Plant;
 
 /// Thinning keeps at least this many of each kind. Fewer would not match the area and colour of them all.
@@ -54,6 +54,11 @@ impl Specimen {
         self.crown_ao.nearest_to(point)
     }
 
+    /// How much a model's piece is enlarged, to make up for others like it that are left out.
+    pub(super) fn growth_of(&self, piece: &Piece, simplification: Simplification) -> f32 {
+        growth_of(piece, simplification, &self.most_thinning)
+    }
+
     /// Calls `visit` with the group, centre and radius of balls whose hull holds the mesh.
     pub fn visit_extremes(
         &self,
@@ -65,6 +70,15 @@ impl Specimen {
     }
 }
 
+fn growth_of(piece: &Piece, simplification: Simplification, most_thinning: &[f32]) -> f32 {
+    let is_leaf = piece.is_loose && !piece.is_wood;
+    if is_leaf {
+        simplification.leaf_growth(piece.span_m(), most_thinning[usize::from(piece.look)])
+    } else {
+        1.0
+    }
+}
+
 fn most_thinning(Plant { skeleton, .. }: &Plant) -> Vec<f32> {
     let tubes =
         skeleton.segments.iter().filter(|segment| !segment.continues_parent()).map(|segment| segment.look);
@@ -72,7 +86,8 @@ fn most_thinning(Plant { skeleton, .. }: &Plant) -> Vec<f32> {
         .leaves
         .iter()
         .map(|leaf| leaf.look)
-        .chain(skeleton.polygons.iter().map(|polygon| polygon.look));
+        .chain(skeleton.polygons.iter().map(|polygon| polygon.look))
+        .chain(skeleton.model.pieces.iter().filter(|piece| !piece.is_wood).map(|piece| piece.look));
     let mut counts = vec![0.0; skeleton.looks.len()];
     tubes.chain(foliage).for_each(|look| counts[usize::from(look)] += 1.0);
     // Materials that differ only in colour are counted together.
@@ -131,5 +146,12 @@ fn visit_extremes(
             * span_m
             * (simplification.leaf_growth(span_m, most_thinning[usize::from(polygon.look)]) - 1.0);
         outline.iter().for_each(|&point| visit(group, point, margin));
+    }
+    for (piece, &group) in skeleton.model.pieces.iter().zip(&grouping.pieces) {
+        let (centre, growth) = (piece.bounds.centre(), growth_of(piece, simplification, &most_thinning));
+        skeleton
+            .model
+            .points_of(piece)
+            .for_each(|point| visit(group, centre + (point - centre) * growth, 0.0));
     }
 }

@@ -136,7 +136,7 @@ impl Renderer {
             });
         }
 
-        if self.draws_specks() {
+        if self.draws_far_trees() {
             // From above, the larger trees hide too few of the smaller to pay for another pyramid.
             let culling = prepare(recorder, Job::Pick, ALL_AT_ONCE, !is_above_trees);
             recorded.draw_calls +=

@@ -30,16 +30,16 @@ pub use realtime::{Statistics, baking_budget};
 pub use settings::{Lod, Quality, Settings};
 pub use trees::overdraw::FOLIAGE_KINDS;
 
-use crate::base::background::Background;
 use crate::base::error::{Error, Result};
-use crate::gpu::{Filter, Gpu, INSTALL_A_DRIVER, Layout, Texture, Timing};
+use crate::gpu::{Filter, Gpu, INSTALL_A_DRIVER, Layout, Timing};
 use crate::world::{Camera, Heightfield, Sky, World};
 use bindings::globals::Samplers;
 use bindings::targets::Targets;
+use cull::paging::Pages;
 use cull::{Culler, phases};
 use far::FarTrees;
 use lighting::DeferredLighting;
-use lighting::canopy::{Canopy, CanopyMap};
+use lighting::canopy::Canopy;
 use lighting::cascades::ShadowCascades;
 use lighting::sky::Daylight;
 use lod::LodStreamer;
@@ -78,14 +78,12 @@ pub struct Renderer {
     streamer: LodStreamer,
     typical_tree_m: f32,
     canopy: Canopy,
-    canopy_map: Texture,
-    /// The first frames are drawn with an empty canopy.
-    growing_canopy: Background<(CanopyMap, GroundMap, Canopy)>,
     terrain_maps: TerrainMaps,
     samplers: Samplers,
     globals_layout: Layout,
     targets: Targets,
     culler: Culler,
+    pages: Pages,
     shadows: ShadowCascades,
     trees: TreePass,
     grass: Option<Grass>,
@@ -110,13 +108,12 @@ impl Renderer {
         }
         let (preset, daylight) = (settings.quality.preset(), Daylight::at(world.sky.hour));
         let streamer = LodStreamer::new(gpu, &world, &settings)?;
-        let canopy = Canopy::new(&world, None);
-        let (planted, first_variants, sun) =
-            (world.clone(), streamer.first_variants.clone(), daylight.direction);
-        let growing_canopy = Background::new(move || {
-            let canopy = Canopy::new(&planted, Some(&first_variants));
-            (canopy.canopy_map(sun), GroundMap::new(&planted.terrain, &canopy), canopy)
-        });
+        let crowns = settings.canopy_shade.then_some(&streamer.first_variants[..]);
+        let canopy = Canopy::new(gpu, world.clone(), crowns, daylight.direction);
+        let mut culler = Culler::new(gpu, &world);
+        let sizes_m: Vec<f32> = streamer.first_variants.iter().map(|first| first.specimen.size_m()).collect();
+        let pages = Pages::new(world.clone(), &sizes_m, &mut culler.forest);
+        let has_leaf_normals = world.plantings.iter().any(|planting| planting.species.has_leaf_normals());
         let globals = Layout::new(gpu, shaders::WITH_GLOBALS, 0);
         let has_land = !settings.plants_only;
         let fitted_hull =
@@ -126,18 +123,19 @@ impl Renderer {
             timing: Timing::Off,
             gpu: gpu.clone(),
             typical_tree_m: phases::typical_tree_m(&world, &streamer.first_variants),
-            canopy_map: canopy.canopy_map(daylight.direction).upload(gpu),
-            terrain_maps: TerrainMaps::new(gpu, &world.terrain, &GroundMap::new(&world.terrain, &canopy)),
-            growing_canopy: if settings.canopy_shade { growing_canopy } else { Background::nothing() },
+            terrain_maps: TerrainMaps::new(gpu, &world, &GroundMap::new(&world.terrain, canopy.whole())),
             samplers: Samplers::new(
                 gpu,
                 settings.filter.unwrap_or(Filter::for_adapter(gpu.info.device_type)),
+                streamer.materials.side(),
             ),
             targets: Targets::new(gpu, UVec2::ONE, false),
-            culler: Culler::new(gpu, &world),
+            culler,
+            pages,
             shadows: ShadowCascades::new(gpu, &globals, &preset, settings.shadows, fitted_hull),
-            trees: TreePass::new(gpu, &globals),
-            grass: (has_land && settings.grass).then(|| Grass::new(gpu, &globals, &preset)),
+            trees: TreePass::new(gpu, &globals, has_leaf_normals),
+            grass: (has_land && settings.grass)
+                .then(|| Grass::new(gpu, &globals, &preset, terrain::is_mapped(&world))),
             terrain: has_land.then(|| Terrain::new(gpu, &globals, &world)),
             far_trees: FarTrees::new(gpu, &globals),
             lighting: DeferredLighting::new(gpu, &globals, has_land, has_land && world.water_m.is_some()),
@@ -168,16 +166,12 @@ impl Renderer {
 
     pub fn set_hour(&mut self, hour: f32) {
         self.daylight = Daylight::at(hour);
-        self.canopy_map = self.canopy.canopy_map(self.daylight.direction).upload(&self.gpu);
+        self.canopy.set_sun(self.daylight.direction);
     }
 
-    fn receive_canopy(&mut self, waits: bool) {
-        if let Some((map, ground, canopy)) = self.growing_canopy.take(waits) {
-            let sun = self.daylight.direction;
-            self.canopy_map =
-                if map.toward_sun == sun { map } else { canopy.canopy_map(sun) }.upload(&self.gpu);
+    fn advance_canopy(&mut self, eye: Option<glam::Vec3>, waits: bool) {
+        if let Some(ground) = self.canopy.advance(eye, waits) {
             self.terrain_maps.set_map(&self.gpu, &ground);
-            self.canopy = canopy;
         }
     }
 
@@ -208,7 +202,7 @@ impl Renderer {
     fn resize(&mut self, size: UVec2) -> Result<()> {
         self.check_size(size)?;
         if self.targets.size != size {
-            self.targets = Targets::new(&self.gpu, size, self.draws_specks());
+            self.targets = Targets::new(&self.gpu, size, self.draws_far_trees());
         }
         Ok(())
     }

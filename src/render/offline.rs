@@ -44,13 +44,14 @@ impl Renderer {
         size: UVec2,
         mut progress: impl FnMut(usize),
     ) -> Result<()> {
-        self.growing_canopy.start();
+        self.canopy.start();
+        self.pages.settle(self.vantage(shot, size, size), &mut self.culler.forest);
         self.streamer.forget_missing_casters();
         // Growing a variant changes its bounds, and so perhaps which levels it needs.
         loop {
             self.read_requests_blocking(shot, size, false)?;
             if self.streamer.pending() == 0 {
-                self.receive_canopy(true);
+                self.advance_canopy(Some(shot.camera.position), true);
                 return Ok(());
             }
             self.streamer.finish(&mut progress)?;

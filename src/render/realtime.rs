@@ -43,7 +43,7 @@ pub struct Statistics {
     pub passes: Vec<PassTime>,
     /// The meshing and baking passes whose times arrived during the last `update`.
     pub streaming_passes: Vec<PassTime>,
-    /// Levels that are wanted and not yet ready. The materials and the canopy map count as one each.
+    /// Levels that are wanted and not yet ready. The materials, the canopy map and the pages count as one each.
     pub pending_levels: usize,
     /// Levels that do not fit the memory budget.
     pub refused_levels: usize,
@@ -99,7 +99,8 @@ impl Renderer {
         self.realtime.has_drawn = true;
         self.check_size(target.size)?;
         self.resize(shaded_size(target.size, scale))?;
-        let (pose, contents) = ((*shot, target.size), (self.streamer.revision, self.daylight.direction));
+        let (pose, contents) =
+            ((*shot, target.size), (self.streamer.revision + self.pages.revision, self.daylight.direction));
         let last_drawn = self.realtime.last_drawn.replace((pose, contents));
         let is_still = self.settings.converges_when_still && last_drawn == Some((pose, contents));
         // A converging picture forgets nothing, so what it showed before would stay as a ghost.
@@ -107,11 +108,18 @@ impl Renderer {
             self.taa.reset_history();
         }
         self.sampling = self.taa.sampling();
+        self.pages.want(self.vantage(shot, self.targets.size, target.size));
 
         let mut recorder = Recorder::new(&self.gpu, self.timing);
         let (view, mut recorded) = self.record(&mut recorder, shot, target.size, is_still);
         let output = if depth.is_some() { Output::Hdr(target.size) } else { Output::Display(target) };
-        let conditions = Conditions { view, time_s: shot.time_s, exposure: self.exposure(shot), is_still };
+        let conditions = Conditions {
+            view,
+            remainder: shot.camera.remainder,
+            time_s: shot.time_s,
+            exposure: self.exposure(shot),
+            is_still,
+        };
         self.taa.reconstruct(&mut recorder, &self.targets, conditions, output);
         recorded.draw_calls += 2;
         if depth.is_some() {
@@ -143,7 +151,8 @@ impl Renderer {
         self.read_frame_feedback()?;
         self.learn_baking_speed()?;
         if !budget.is_zero() {
-            self.receive_canopy(false);
+            self.pages.advance(&mut self.culler.forest);
+            self.advance_canopy(self.realtime.last_drawn.map(|((shot, _), _)| shot.camera.position), false);
         }
         if self.streamer.pending() > 0 && !budget.is_zero() {
             let timing =
@@ -154,8 +163,9 @@ impl Renderer {
                 .advance(&mut recorder, budget.as_secs_f64() * 1e3 * self.realtime.work_per_ms)?;
             self.realtime.bakes.push_back((recorder.submit(), work));
         }
-        self.realtime.statistics.pending_levels =
-            self.streamer.pending() + usize::from(self.growing_canopy.is_pending());
+        self.realtime.statistics.pending_levels = self.streamer.pending()
+            + usize::from(self.canopy.is_pending())
+            + usize::from(self.pages.is_pending());
         self.realtime.statistics.refused_levels = self.streamer.refused();
         Ok(())
     }

@@ -11,6 +11,7 @@ pub const AS_IMPOSTOR: u32 = u32::MAX;
 pub const NO_VARIANT: u32 = u32::MAX;
 pub const WANTED_AS_CASTER: u32 = 1 << 31;
 pub const IS_CLUSTER: u32 = 1 << 24;
+pub const IS_GROUP: u32 = 1 << 25;
 pub const SCALE_STEPS_PER_DOUBLING: f32 = 28.0;
 /// Room round a plant for wind, lean and turned billboards, as a share of its size.
 pub const BOUNDS_MARGIN: f32 = 0.1;
@@ -43,6 +44,7 @@ const CONSTANTS: &[&[Constant]] = &[
         U32("NO_VARIANT", NO_VARIANT),
         U32("WANTED_AS_CASTER", WANTED_AS_CASTER),
         U32("IS_CLUSTER", IS_CLUSTER),
+        U32("IS_GROUP", IS_GROUP),
         U32("FOLIAGE_LIST", List::Foliage as u32),
         U32("WOOD_LIST", List::Wood as u32),
         U32("IMPOSTOR_LIST", List::Impostors as u32),
@@ -66,6 +68,8 @@ const CONSTANTS: &[&[Constant]] = &[
         U32("CASCADES", CASCADES as u32),
         U32("HIZ_BLOCK", HIZ_BLOCK),
         U32("PATCH_QUADS", PATCH_QUADS),
+        U32("RELIEF_SIDE", crate::world::RELIEF_SIDE),
+        F32("RELIEF_FADE_M", crate::world::RELIEF_FADE_M),
         F32("COVERAGE_STEPS_PER_DOUBLING", crate::impostor::COVERAGE_STEPS_PER_DOUBLING),
         U32("SECTION_MIPS", Sections::MIPS),
         U32("IMPOSTOR_MIPS", Atlas::MIPS),
@@ -98,6 +102,7 @@ shaders! {
     FAR_RESOLVE = "far/resolve",
     TERRAIN = "terrain/terrain",
     GRASS_PLACE = "terrain/grass_place",
+    GRASS_PLACE_MAPPED = "terrain/grass_place_mapped",
     GRASS = "terrain/grass",
     CLEAR_DEPTH = "lighting/clear_depth",
     DEFERRED = "lighting/deferred",

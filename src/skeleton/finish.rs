@@ -1,6 +1,6 @@
 //! Operations on a whole skeleton, run after a generator has drawn it.
 
-use glam::Vec3;
+use glam::{Affine3A, Vec3};
 
 use super::{Bounds, Leaf, Skeleton};
 
@@ -29,13 +29,29 @@ impl Skeleton {
             leaf.set_size(leaf.size() * factor);
         }
         self.polygon_points.iter_mut().for_each(|point| *point *= factor);
+        self.model.transform(Affine3A::from_scale(Vec3::splat(factor)));
     }
 
-    /// The box round the branch axes, leaf stalks and polygon corners.
+    /// Moves everything, but leaves branches as thick and leaves as large as they were.
+    pub fn stretch(&mut self, factors: Vec3) {
+        for segment in &mut self.segments {
+            let step = segment.direction() * segment.length * factors;
+            (segment.start, segment.length) = (segment.start * factors, step.length());
+            segment.set_direction(segment.direction() * factors);
+        }
+        self.leaves.iter_mut().for_each(|leaf| leaf.position *= factors);
+        self.polygon_points.iter_mut().for_each(|point| *point *= factors);
+        self.model.transform(Affine3A::from_scale(factors));
+    }
+
+    /// The box round the branch axes, leaf stalks, polygon corners and a model's pieces.
     pub fn axis_bounds(&self) -> Bounds {
         let ends = self.segments.iter().flat_map(|segment| [segment.start, segment.end()]);
         let stalks = self.leaves.iter().map(|leaf| leaf.position);
-        ends.chain(stalks).chain(self.polygon_points.iter().copied()).collect()
+        ends.chain(stalks)
+            .chain(self.polygon_points.iter().copied())
+            .collect::<Bounds>()
+            .union(self.model.bounds())
     }
 
     /// Whether every number is finite and small enough to square.

@@ -15,6 +15,7 @@ pub struct Grouping {
     pub segments: Vec<u32>,
     pub leaves: Vec<u32>,
     pub polygons: Vec<u32>,
+    pub pieces: Vec<u32>,
     /// Each group's orientation, empty groups included.
     pub frames: Vec<Quat>,
 }
@@ -27,6 +28,7 @@ impl Grouping {
             segments: vec![0; skeleton.segments.len()],
             leaves: vec![0; skeleton.leaves.len()],
             polygons: vec![0; skeleton.polygons.len()],
+            pieces: vec![0; skeleton.model.pieces.len()],
             frames: vec![Quat::IDENTITY],
         }
     }
@@ -52,6 +54,9 @@ impl Grouping {
     /// Derives sections from the branching. Working from the tips inward, twigs merge with their siblings and
     /// their parent while the diagonal of the cluster's bounding box stays within `span_m`.
     pub fn by_branching(skeleton: &Skeleton, span_m: f32) -> Self {
+        if !skeleton.model.pieces.is_empty() {
+            return Self::by_place(skeleton, span_m);
+        }
         let count = skeleton.segments.len();
         let mut merged_into: Vec<usize> = (0..=count).collect();
         let mut open: Vec<Vec<(usize, Bounds)>> = vec![Vec::new(); count + 1];
@@ -102,10 +107,37 @@ impl Grouping {
         if frames.len() > MAX_GROUPS {
             return Self::by_branching(skeleton, 1.5 * span_m.max(1e-6));
         }
-        Self { segments, leaves, polygons, frames }
+        Self { segments, leaves, polygons, pieces: Vec::new(), frames }
     }
 
-    /// Removes the segments of at least this radius from their groups, and returns a grouping of them alone.
+    /// A model has no branching to follow, so its pieces are halved by place until each group is small enough.
+    fn by_place(skeleton: &Skeleton, span_m: f32) -> Self {
+        let pieces = &skeleton.model.pieces;
+        let mut grouping = Self { frames: Vec::new(), ..Self::whole(skeleton) };
+        let mut open = vec![(0..pieces.len()).collect::<Vec<_>>()];
+        while let Some(members) = open.pop() {
+            let centre = |piece: usize| pieces[piece].bounds.centre();
+            let centres: Bounds = members.iter().map(|&piece| centre(piece)).collect();
+            let (axis, middle) = (centres.size().max_position(), centres.centre());
+            let (low, high): (Vec<_>, Vec<_>) =
+                members.iter().partition(|&&piece| centre(piece)[axis] < middle[axis]);
+            if centres.size().length() > span_m && !low.is_empty() && !high.is_empty() {
+                open.extend([high, low]);
+                continue;
+            }
+            members.iter().for_each(|&piece| grouping.pieces[piece] = grouping.frames.len() as u32);
+            grouping
+                .frames
+                .push(Quat::from_rotation_arc(glam::Vec3::Y, middle.with_y(0.0).normalize_or(glam::Vec3::Y)));
+        }
+        if grouping.frames.len() > MAX_GROUPS {
+            Self::by_place(skeleton, 1.5 * span_m.max(1e-6))
+        } else {
+            grouping
+        }
+    }
+
+    /// Removes the wood of at least this radius from their groups, and returns a grouping of them alone.
     pub fn take_limbs(&mut self, skeleton: &Skeleton, radius_m: f32) -> Self {
         let mut limbs = Self::whole(skeleton);
         limbs.leaves.fill(Self::LEFT_OUT);
@@ -113,6 +145,10 @@ impl Grouping {
         for (index, segment) in skeleton.segments.iter().enumerate() {
             let loser = if segment.radius_at(0.5) >= radius_m { &mut *self } else { &mut limbs };
             loser.segments[index] = Self::LEFT_OUT;
+        }
+        for (index, piece) in skeleton.model.pieces.iter().enumerate() {
+            let loser = if piece.radius_m >= radius_m { &mut *self } else { &mut limbs };
+            loser.pieces[index] = Self::LEFT_OUT;
         }
         limbs
     }
@@ -123,11 +159,18 @@ impl Grouping {
             let number = |&old: &u32| groups.iter().position(|&group| group == old as usize);
             list.iter().map(|old| number(old).map_or(Self::LEFT_OUT, |new| new as u32)).collect()
         };
-        let [segments, leaves, polygons] = [&self.segments, &self.leaves, &self.polygons].map(renumber);
-        Self { segments, leaves, polygons, frames: groups.iter().map(|&group| self.frames[group]).collect() }
+        let [segments, leaves, polygons, pieces] =
+            [&self.segments, &self.leaves, &self.polygons, &self.pieces].map(renumber);
+        Self {
+            segments,
+            leaves,
+            polygons,
+            pieces,
+            frames: groups.iter().map(|&group| self.frames[group]).collect(),
+        }
     }
 
-    /// For each group, the indices of its members. `list` is `segments`, `leaves` or `polygons`.
+    /// For each group, the indices of its members. `list` is `segments`, `leaves`, `polygons` or `pieces`.
     pub fn members(&self, list: &[u32]) -> Vec<Vec<u32>> {
         let mut members = vec![Vec::new(); self.frames.len()];
         for (index, &group) in (0..).zip(list).filter(|(_, group)| **group != Self::LEFT_OUT) {

@@ -5,6 +5,7 @@ mod bounds;
 mod element;
 mod finish;
 mod grouping;
+mod pieces;
 mod section;
 mod timetable;
 
@@ -14,6 +15,7 @@ pub use element::{
     CONTINUES_PARENT, DURATION_SHIFT, DURATION_STEPS_PER_HALVING, Leaf, NO_PARENT, Polygon, Segment,
 };
 pub use grouping::Grouping;
+pub use pieces::{Piece, PiecedMesh};
 pub use section::{LodLevel, SECTION_LEVELS, Section};
 pub use timetable::UNFOLDING_LIFE;
 
@@ -33,6 +35,8 @@ pub struct Skeleton {
     pub leaves: Vec<Leaf>,
     pub polygons: Vec<Polygon>,
     pub polygon_points: Vec<Vec3>,
+    /// A plant from a model has this and nothing else.
+    pub model: PiecedMesh,
     /// In pre-order, without the root section, which is the whole plant.
     pub sections: Vec<Section>,
     /// The material keys in use. The `look` of a segment, leaf or polygon is an index into this list.
@@ -127,7 +131,10 @@ impl PlantStats {
 
 impl Skeleton {
     pub fn is_empty(&self) -> bool {
-        self.segments.is_empty() && self.leaves.is_empty() && self.polygons.is_empty()
+        self.segments.is_empty()
+            && self.leaves.is_empty()
+            && self.polygons.is_empty()
+            && self.model.pieces.is_empty()
     }
 
     pub fn byte_size(&self) -> usize {
@@ -136,6 +143,8 @@ impl Skeleton {
             + size_of_val(&self.polygons[..])
             + size_of_val(&self.polygon_points[..])
             + size_of_val(&self.sections[..])
+            + size_of_val(&self.model.vertices[..])
+            + size_of_val(&self.model.triangles[..])
     }
 
     pub fn outline(&self, polygon: &Polygon) -> &[Vec3] {

@@ -1,4 +1,4 @@
-//! Reads the three kinds of plant file into a [`Species`].
+//! Reads every kind of plant file into a [`Species`].
 
 use std::collections::BTreeMap;
 
@@ -6,12 +6,14 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::material::{Material, Pattern};
+use super::model::ModelledPlant;
 use super::palette::{Declared, Palette};
 use super::surface::{SurfaceShape, SurfaceSpec};
 use super::{Generator, Species};
 use crate::base::error::Result;
 use crate::base::source::{Fault, Source, toml_fault};
 use crate::lsystem::{Declaration, DeclarationKind, Dialect, Name};
+use crate::model::Model;
 use crate::parametric::{TreeParameters, arbaro};
 
 impl Species {
@@ -19,8 +21,14 @@ impl Species {
         Self::parse_as(source, None)
     }
 
-    /// With no dialect given, `.tree` and `.xml` files are recognised by name, and the rest by content.
+    /// With no dialect given, models and `.tree` and `.xml` files are recognised by name, and the rest by content.
     pub fn parse_as(mut source: Source, dialect: Option<Dialect>) -> Result<Self> {
+        if Model::is_named_by(&source.name) {
+            let mut warnings = Vec::new();
+            let generator =
+                Generator::Model(ModelledPlant::read(source.name.as_ref(), &mut warnings)?.into());
+            return Ok(Self { source, generator, palette: Palette::default(), warnings });
+        }
         let name = source.name.to_ascii_lowercase();
         let (generator, declared, mut faults) = match dialect {
             None if name.ends_with(".tree") => read_tree(&source)?,
@@ -31,6 +39,7 @@ impl Species {
         };
         let (materials, surfaces) = match &generator {
             Generator::Grammar(grammar) => (grammar.materials.clone(), grammar.surfaces.clone()),
+            Generator::Model(_) => Default::default(),
             Generator::Parametric(tree) => {
                 tree.validate().map_err(|error| error.within(&source.name))?;
                 let name = |text: &String| quoted_name(&source, text);
@@ -39,7 +48,11 @@ impl Species {
             }
         };
         let palette = Palette::new(&source, &declared, &materials, &surfaces, &mut faults)?;
-        let warnings = faults.iter().map(|fault| source.warning(fault)).collect();
+        let warnings = faults
+            .iter()
+            .map(|fault| source.warning(fault))
+            .chain(palette.size_warnings(&source.name))
+            .collect();
         Ok(Self { source, generator, palette, warnings })
     }
 }

@@ -3,7 +3,9 @@
 mod builtin;
 mod load;
 mod material;
+mod model;
 mod palette;
+mod proportions;
 mod season;
 mod surface;
 #[cfg(test)]
@@ -15,6 +17,7 @@ use std::sync::Arc;
 
 pub use builtin::names as builtin_names;
 pub use palette::{Layer, ResolvedMaterial};
+pub use proportions::Proportions;
 pub use season::Season;
 pub use surface::OrganMesh;
 
@@ -22,8 +25,10 @@ use crate::base::cancel::Cancel;
 use crate::base::error::{Error, Result, check_range, suggest};
 use crate::base::source::Source;
 use crate::lsystem::{Derivation, Grammar, Request};
+use crate::model::Model;
 use crate::parametric::TreeParameters;
 use crate::skeleton::{PlantStats, Skeleton};
+use model::ModelledPlant;
 use palette::Palette;
 
 #[derive(Debug, Clone)]
@@ -39,6 +44,7 @@ pub struct Species {
 enum Generator {
     Grammar(Box<Grammar>),
     Parametric(TreeParameters),
+    Model(Arc<ModelledPlant>),
 }
 
 /// Which individual of a species to grow.
@@ -50,6 +56,7 @@ pub struct Growth {
     pub age: Option<f32>,
     pub season: Season,
     pub overrides: Vec<(String, f64)>,
+    pub proportions: Proportions,
     pub cancel: Cancel,
 }
 
@@ -71,6 +78,7 @@ impl Species {
         Self::parse(Self::find(name, folder)?)
     }
 
+    /// A model's source has its file's name, and no text.
     pub fn find(name: &str, folder: &Path) -> Result<Source> {
         if let Some(source) = builtin::source(name) {
             return Ok(source);
@@ -79,6 +87,9 @@ impl Species {
         if !path.is_file() && !name.contains(['.', '/', '\\']) {
             let hint = suggest(name, builtin::names());
             return Err(Error::Invalid(format!("`{name}` is neither a built-in plant nor a file; {hint}")));
+        }
+        if Model::is_named_by(name) {
+            return Ok(Source::new(path.display().to_string(), ""));
         }
         Source::read(&path)
     }
@@ -112,7 +123,27 @@ impl Species {
         &self.source.name
     }
 
+    pub fn is_model(&self) -> bool {
+        self.model().is_some()
+    }
+
+    fn model(&self) -> Option<&ModelledPlant> {
+        if let Generator::Model(model) = &self.generator { Some(model) } else { None }
+    }
+
+    /// Its own warnings, and those that this growth leaves standing.
+    pub fn warnings_for(&self, growth: &Growth) -> Vec<String> {
+        let doubts = self.model().into_iter().flat_map(|model| model.doubts(growth));
+        self.warnings.iter().cloned().chain(doubts.map(|doubt| format!("{}: {doubt}", self.name()))).collect()
+    }
+
     pub fn grow(&self, growth: &Growth) -> Result<Plant> {
+        let mut plant = self.grow_freely(growth)?;
+        plant.reshape(growth.proportions);
+        Ok(plant)
+    }
+
+    fn grow_freely(&self, growth: &Growth) -> Result<Plant> {
         let started = std::time::Instant::now();
         let ((mut skeleton, mut figures), derive_time) = match &self.generator {
             Generator::Grammar(grammar) => {
@@ -123,6 +154,7 @@ impl Species {
             Generator::Parametric(tree) => {
                 (grow_parametric(tree, growth).map_err(|error| error.within(self.name()))?, started.elapsed())
             }
+            Generator::Model(model) => return model.grow(growth).map_err(|error| error.within(self.name())),
         };
         self.palette.shed(&mut skeleton, growth.season);
         check_range("age", growth.age.unwrap_or(0.0), 0.0..=f32::INFINITY)?;
@@ -153,17 +185,29 @@ impl Species {
                 "{} is a Weber-Penn tree; only grammars have a word",
                 self.name()
             ))),
+            Generator::Model(_) => {
+                Err(Error::Invalid(format!("{} is a model; only grammars have a word", self.name())))
+            }
         }
     }
 
     /// The species' own texture layers, which [`Layer::Own`] indexes.
     pub fn textures(&self, season: Season) -> Vec<texture::Texture> {
-        self.palette.textures(season)
+        self.model().map_or_else(|| self.palette.textures(season), ModelledPlant::textures)
     }
 
     /// How many layers `textures` gives, without painting them.
     pub fn texture_count(&self) -> usize {
-        self.palette.texture_count()
+        self.model().map_or(self.palette.texture_count(), ModelledPlant::texture_count)
+    }
+
+    /// The side of the largest of them.
+    pub fn texture_side(&self) -> u32 {
+        self.model().map_or(self.palette.texture_side(), ModelledPlant::texture_side)
+    }
+
+    pub fn has_leaf_normals(&self) -> bool {
+        self.model().is_some_and(ModelledPlant::has_leaf_normals)
     }
 
     fn derive(&self, grammar: &Grammar, growth: &Growth) -> Result<Derivation> {

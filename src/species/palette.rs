@@ -15,6 +15,7 @@ use crate::base::error::{Error, Result, suggest};
 use crate::base::random::even_unit;
 use crate::base::source::{Fault, Source};
 use crate::lsystem::Name;
+use crate::model::Wrap;
 use crate::skeleton::{MaterialKey, PartKind, Skeleton};
 
 const MAX_MATERIALS: usize = 64;
@@ -39,6 +40,10 @@ pub struct ResolvedMaterial {
     pub variation: f32,
     pub tile_m: f32,
     pub surface: usize,
+    /// Whether foliage reads a normal map from the next layer, as wood always does.
+    pub has_leaf_normals: bool,
+    /// For a model.
+    pub wrap: [Wrap; 2],
 }
 
 #[derive(Debug, Default)]
@@ -240,6 +245,8 @@ impl Palette {
             variation: entry.material.variation,
             tile_m: textured.material.tile,
             surface,
+            has_leaf_normals: false,
+            wrap: Default::default(),
         }
     }
 
@@ -260,6 +267,18 @@ impl Palette {
 
     pub fn texture_count(&self) -> usize {
         self.layer_count as usize
+    }
+
+    pub fn texture_side(&self) -> u32 {
+        let used = self.entries.iter().filter(|entry| entry.layer.is_some());
+        used.flat_map(|entry| entry.images.all()).map(texture::side_for).fold(texture::SIDE, u32::max)
+    }
+
+    pub fn size_warnings(&self, file: &str) -> impl Iterator<Item = String> {
+        self.entries.iter().filter_map(move |entry| {
+            let name = format!("{file}: an image of `{}`", entry.name);
+            entry.images.all().find_map(|image| texture::size_warning(image, &name))
+        })
     }
 
     pub fn textures(&self, season: Season) -> Vec<Texture> {

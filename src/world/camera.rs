@@ -1,16 +1,20 @@
 //! Cameras and the flight path.
 
-use glam::Vec3;
+use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 
-use super::Heightfield;
 use super::scene::{PathSpec, Scene, Viewpoint};
+use super::terrain::Ground;
 use crate::base::math::catmull_rom_weights;
 
 const EYE_HEIGHT_M: f32 = 1.7;
+/// On a larger map, the usual cameras and flight keep to this much of its middle, where trees can be seen.
+const WIDEST_STAGE_M: f32 = 5000.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Camera {
     pub position: Vec3,
+    /// What `position` has lost to rounding. At 50 km from the origin, it moves in steps of 4 mm.
+    pub remainder: Vec3,
     /// A unit vector.
     pub forward: Vec3,
     /// The approximate up direction. It need not be perpendicular to `forward`.
@@ -21,7 +25,17 @@ pub struct Camera {
 
 impl Camera {
     pub fn looking_at(position: Vec3, target: Vec3, fov_deg: f32) -> Self {
-        Self { position, forward: (target - position).normalize_or(Vec3::NEG_Z), up: Vec3::Y, fov_deg }
+        let forward = (target - position).normalize_or(Vec3::NEG_Z);
+        Self { position, remainder: Vec3::ZERO, forward, up: Vec3::Y, fov_deg }
+    }
+
+    pub fn exact_position(&self) -> DVec3 {
+        self.position.as_dvec3() + self.remainder.as_dvec3()
+    }
+
+    pub fn moved_to(self, exact: DVec3) -> Self {
+        let position = exact.as_vec3();
+        Self { position, remainder: (exact - position.as_dvec3()).as_vec3(), ..self }
     }
 
     pub fn right(&self) -> Vec3 {
@@ -29,34 +43,101 @@ impl Camera {
     }
 }
 
-fn resolve(view: &Viewpoint, floor: impl Fn(Vec3) -> f32) -> Camera {
-    let lift = Vec3::Y * if view.above_ground { floor(view.position) } else { 0.0 };
-    Camera::looking_at(view.position + lift, view.look_at + lift, view.fov)
+/// Turns a scene's viewpoints into cameras.
+pub(super) struct Stage<'a> {
+    scene: &'a Scene,
+    ground: &'a Ground,
+    /// The middle of the usual cameras' view, and how much they take in along X and Z.
+    centre: Vec3,
+    size_m: Vec2,
 }
 
-/// The scene's cameras, with the one named `default` first. Generated `aerial` and `ground` cameras
-/// follow, unless the scene defines its own.
-pub(super) fn resolve_all(
-    scene: &Scene,
-    terrain: &Heightfield,
-    floor: impl Fn(Vec3) -> f32,
-) -> Vec<(String, Camera)> {
-    let size = terrain.size_m;
-    let over = |position: Vec3, look_at: Vec3| Viewpoint {
-        position,
-        look_at,
-        above_ground: true,
-        ..Viewpoint::default()
-    };
-    let stand_ins = [
-        ("aerial", over(Vec3::new(0.0, 0.16 * size + 15.0, 0.4 * size), Vec3::ZERO)),
-        ("ground", over(Vec3::new(0.0, EYE_HEIGHT_M, 0.1 * size), Vec3::new(0.0, EYE_HEIGHT_M, 0.0))),
-    ];
-    let own = scene.cameras.iter().map(|(name, view)| (name.as_str(), *view));
-    let all = own.chain(stand_ins.into_iter().filter(|(name, _)| !scene.cameras.contains_key(*name)));
-    let mut cameras: Vec<_> = all.map(|(name, view)| (name.to_owned(), resolve(&view, &floor))).collect();
-    cameras.sort_by_key(|(name, _)| name != "default");
-    cameras
+impl<'a> Stage<'a> {
+    /// On a map at its own size, the usual cameras look at the listed trees, if there are any.
+    pub fn new(scene: &'a Scene, ground: &'a Ground, listed: impl Iterator<Item = Vec3>) -> Self {
+        let (bounds, whole_m) = (listed.collect::<crate::skeleton::Bounds>(), ground.field.size_m);
+        let (centre, size_m) = match ground.has_own_size {
+            _ if !bounds.is_empty() => {
+                (bounds.centre().with_y(0.0), (1.6 * bounds.size().xz() + 120.0).min(1.6 * whole_m))
+            }
+            true => (Vec3::ZERO, whole_m),
+            false => return Self { scene, ground, centre: Vec3::ZERO, size_m: whole_m },
+        };
+        Self { scene, ground, centre, size_m: size_m.min(Vec2::splat(WIDEST_STAGE_M)) }
+    }
+
+    fn floor(&self, point: Vec3) -> f32 {
+        self.ground.field.height_at(point).max(self.scene.terrain.water.unwrap_or(f32::MIN))
+    }
+
+    /// Whether it was placed as if the map's lowest point were at zero, and not at its true altitude.
+    fn is_below_map(&self, view: &Viewpoint) -> bool {
+        self.ground.has_own_altitudes && !view.above_ground && view.position.y < self.ground.field.range_m[0]
+    }
+
+    fn resolve(&self, view: &Viewpoint) -> Camera {
+        let lift = match view.above_ground {
+            true => self.floor(view.position),
+            false if self.is_below_map(view) => self.ground.field.range_m[0],
+            false => 0.0,
+        };
+        Camera::looking_at(view.position + Vec3::Y * lift, view.look_at + Vec3::Y * lift, view.fov)
+    }
+
+    /// A usual viewpoint. Its offset is from the ground, in the middle of the stage.
+    fn usual(&self, offset: Vec3, look_y: Option<f32>) -> Viewpoint {
+        let position = self.centre + offset;
+        // Real land may rise or fall a long way to the middle.
+        let rise =
+            if self.ground.has_own_size { self.floor(self.centre) - self.floor(position) } else { 0.0 };
+        let lift = Vec3::Y * look_y.map_or(rise.max(0.0), |_| 0.0);
+        let look_at = self.centre.with_y(look_y.unwrap_or(rise));
+        Viewpoint { position: position + lift, look_at, above_ground: true, ..Viewpoint::default() }
+    }
+
+    /// The scene's cameras, with the one named `default` first. The usual `aerial` and `ground` cameras
+    /// follow, unless the scene defines its own.
+    pub fn cameras(&self, warnings: &mut Vec<String>) -> Vec<(String, Camera)> {
+        let (scene, size) = (self.scene, self.size_m.max_element());
+        // On a small real map, the eye must clear the trees.
+        let clearance_m = if self.ground.has_own_size { 50.0 } else { 15.0 };
+        let usual = [
+            ("aerial", self.usual(Vec3::new(0.0, 0.16 * size + clearance_m, 0.4 * size), None)),
+            ("ground", self.usual(Vec3::new(0.0, EYE_HEIGHT_M, 0.1 * self.size_m.y), Some(EYE_HEIGHT_M))),
+        ];
+        let own = scene.cameras.iter().map(|(name, view)| (name.as_str(), *view));
+        let all = own.chain(usual.into_iter().filter(|(name, _)| !scene.cameras.contains_key(*name)));
+        let mut cameras = Vec::new();
+        for (name, view) in all {
+            let (camera, lowest_m) = (self.resolve(&view), self.ground.field.range_m[0]);
+            let depth_m = self.ground.field.height_at(camera.position) - camera.position.y;
+            if depth_m > 0.0 {
+                warnings.push(format!(
+                    "camera `{name}` is {depth_m:.1} m under the ground; `above_ground = true` counts its height from there"
+                ));
+            } else if self.is_below_map(&view) {
+                warnings.push(format!(
+                    "camera `{name}` is below the whole map, so its heights count from the map's lowest point, {lowest_m:.0} m"
+                ));
+            }
+            cameras.push((name.to_owned(), camera));
+        }
+        cameras.sort_by_key(|(name, _)| name != "default");
+        cameras
+    }
+
+    /// If the scene has no path, the flight circles it once.
+    pub fn flight_path(&self) -> FlightPath {
+        let PathSpec { seconds, fps, mut points } = self.scene.path.clone().unwrap_or_default();
+        if points.is_empty() {
+            let size = self.size_m.max_element();
+            points.extend((0..=12).map(|step| {
+                let (sin, cos) = (step as f32 / 12.0 * std::f32::consts::TAU).sin_cos();
+                self.usual(Vec3::new(sin, 0.0, cos) * 0.3 * size + Vec3::Y * (30.0 + 0.04 * size), None)
+            }));
+        }
+        FlightPath { seconds, fps, points: points.iter().map(|view| self.resolve(view)).collect() }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -72,20 +153,6 @@ impl FlightPath {
         Self { seconds, fps, points: vec![camera; 2] }
     }
 
-    /// If the scene has no path, the flight circles it once.
-    pub(super) fn new(scene: &Scene, terrain: &Heightfield, floor: impl Fn(Vec3) -> f32) -> Self {
-        let PathSpec { seconds, fps, mut points } = scene.path.clone().unwrap_or_default();
-        if points.is_empty() {
-            points.extend((0..=12).map(|step| {
-                let (sin, cos) = (step as f32 / 12.0 * std::f32::consts::TAU).sin_cos();
-                let position = Vec3::new(sin, 0.0, cos) * 0.3 * terrain.size_m
-                    + Vec3::Y * (30.0 + 0.04 * terrain.size_m);
-                Viewpoint { position, above_ground: true, ..Viewpoint::default() }
-            }));
-        }
-        Self { seconds, fps, points: points.iter().map(|view| resolve(view, &floor)).collect() }
-    }
-
     pub fn frame_count(&self) -> u32 {
         (self.seconds * self.fps) as u32 + 1
     }
@@ -97,15 +164,18 @@ impl FlightPath {
         let along = (time_s / self.seconds).clamp(0.0, 1.0) * last as f32;
         let span = (along as usize).min(last - 1);
         let weights = catmull_rom_weights(along - span as f32);
-        let blend = |part: fn(&Camera) -> Vec3| -> Vec3 {
+        let blend = |part: &dyn Fn(&Camera) -> Vec3| -> Vec3 {
             (0..4).map(|n| part(&self.points[(span + n).saturating_sub(1).min(last)]) * weights[n]).sum()
         };
-        let position = blend(|camera| camera.position);
-        Camera {
-            position: position.with_y(position.y.max(floor(position) + 0.5)),
-            forward: blend(|camera| camera.forward).normalize_or(self.points[span].forward),
-            up: Vec3::Y,
-            fov_deg: blend(|camera| Vec3::splat(camera.fov_deg)).x.clamp(1.0, 150.0),
-        }
+        // Blending offsets from one point keeps the sum exact far from the origin.
+        let start = self.points[span];
+        let offset = blend(&|camera| camera.position - start.position);
+        let position = start.exact_position() + offset.as_dvec3();
+        let camera = Camera {
+            forward: blend(&|camera| camera.forward).normalize_or(start.forward),
+            fov_deg: blend(&|camera| Vec3::splat(camera.fov_deg)).x.clamp(1.0, 150.0),
+            ..start
+        };
+        camera.moved_to(position.with_y(position.y.max((floor(position.as_vec3()) + 0.5).into())))
     }
 }

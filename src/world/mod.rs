@@ -1,39 +1,39 @@
 //! A scene file becomes a [`World`]: terrain, and where every plant stands on it.
 
+mod build;
 mod camera;
-mod height_files;
-mod heightfield;
-mod heightmap;
-mod landform;
+mod census;
+mod inventory;
+mod placing;
 mod planting;
-mod relief;
-mod scatter;
 mod scene;
+mod terrain;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
 use glam::Vec3;
-use rayon::prelude::*;
 
 pub use camera::{Camera, FlightPath};
-pub use heightfield::Heightfield;
+pub use inventory::EXPORTED_HEADER;
+pub use placing::{Stratum, TILE_TREES};
 pub use planting::{Instance, MAX_VARIANTS, Planting};
 pub use scene::{MAX_TREES, Override, Scene, Sky};
+pub use terrain::{Heightfield, Photo, RELIEF_FADE_M, RELIEF_SIDE};
 
 use crate::base::error::{Error, Result, suggest};
-use crate::base::random::Key;
-use crate::species::{Growth, Species};
+use crate::species::Species;
 
 pub struct World {
     pub terrain: Heightfield,
+    pub photo: Option<Photo>,
     pub water_m: Option<f32>,
     pub snow_m: Option<f32>,
     pub sky: Sky,
     /// How far from the camera terrain and plants are drawn. Haze hides everything by this distance.
     pub view_distance_m: f32,
     pub plantings: Vec<Planting>,
+    /// The plants that are planted a tile at a time.
+    pub strata: Vec<Stratum>,
     pub cameras: Vec<(String, Camera)>,
     pub path: FlightPath,
     pub warnings: Vec<String>,
@@ -46,47 +46,7 @@ impl World {
 
     /// As [`Self::new`], but `load` resolves each `species` name, so a species need not come from a file.
     pub fn with_species(scene: &Scene, load: impl Fn(&str) -> Result<Species> + Sync) -> Result<Self> {
-        Self::build(scene, load).map_err(|error| error.within(&scene.name))
-    }
-
-    fn build(scene: &Scene, load: impl Fn(&str) -> Result<Species> + Sync) -> Result<Self> {
-        scene.validate()?;
-        // Collected in two steps, so that the error reported is the earliest in the file whatever
-        // the threads do.
-        let species: Vec<Result<Species>> =
-            scene.plants.par_iter().map(|plants| load(&plants.species)).collect();
-        let species = species.into_iter().collect::<Result<Vec<_>>>()?;
-        let key = Key::new(scene.seed);
-        let terrain = Heightfield::new(&scene.terrain, &scene.folder, key.child(0))?;
-        let floor = |point: Vec3| terrain.height_at(point).max(scene.terrain.water.unwrap_or(f32::MIN));
-        let cameras = camera::resolve_all(scene, &terrain, floor);
-        let mut warnings: Vec<String> = species.iter().flat_map(|species| species.warnings.clone()).collect();
-        let trees = scatter::scatter(scene, &terrain, &cameras, key.child(1), &mut warnings)?;
-        let view_distance_m = scene.view_distance.unwrap_or((2.5 * scene.terrain.size).max(8000.0));
-
-        let mut plantings = Vec::new();
-        for (index, ((plants, species), trees)) in (2..).zip(scene.plants.iter().zip(species).zip(trees)) {
-            let seed = plants.seed.unwrap_or(key.child(index).bits());
-            plantings.push(Planting {
-                species: Arc::new(species),
-                growth: Growth {
-                    seed,
-                    steps: plants.steps,
-                    age: plants.age.map(|ages| ages[1]),
-                    season: scene.season,
-                    overrides: plants.overrides(),
-                    ..Growth::default()
-                },
-                variants: plants.variant_count() as u32,
-                youngest: plants.age.map(|ages| ages[0]),
-                view_distance_m: plants.view_distance.unwrap_or(f32::MAX).min(view_distance_m),
-                trees,
-            });
-        }
-        plantings.retain(|planting| !planting.trees.is_empty());
-        let path = FlightPath::new(scene, &terrain, floor);
-        let (water_m, snow_m, sky) = (scene.terrain.water, scene.terrain.snow, scene.sky);
-        Ok(Self { terrain, water_m, snow_m, sky, view_distance_m, plantings, cameras, path, warnings })
+        build::build(scene, &load).map_err(|error| error.within(&scene.name))
     }
 
     /// A world for an application that draws its own ground. The canopy's shadows need a terrain,
@@ -95,7 +55,7 @@ impl World {
         let terrain = Heightfield::under(
             plantings.iter().flat_map(|planting| &planting.trees).map(|tree| tree.position),
         );
-        let view_distance_m = (3.0 * terrain.size_m).max(20_000.0);
+        let view_distance_m = (3.0 * terrain.size_m.x).max(20_000.0);
         plantings.iter_mut().for_each(|planting| planting.view_distance_m = view_distance_m);
         let sky = Sky { hour, visibility: 1e7, ..Sky::default() };
         Self {
@@ -107,9 +67,11 @@ impl World {
     /// Land with no plants or water, and one camera.
     pub fn bare(terrain: Heightfield, sky: Sky, view_distance_m: f32, camera: Camera) -> Self {
         let (cameras, path) = (vec![("front".into(), camera)], FlightPath::still(camera));
-        let (plantings, warnings) = Default::default();
+        let (plantings, strata, warnings) = Default::default();
         Self {
             terrain,
+            photo: None,
+            strata,
             water_m: None,
             snow_m: None,
             sky,
@@ -121,8 +83,9 @@ impl World {
         }
     }
 
-    pub fn tree_count(&self) -> usize {
-        self.plantings.iter().map(|planting| planting.trees.len()).sum()
+    /// An estimate, if any are planted by tile.
+    pub fn tree_count(&self) -> u64 {
+        self.plantings.iter().map(Planting::tree_count).sum()
     }
 
     pub fn variant_count(&self) -> usize {

@@ -27,6 +27,7 @@ struct GBufferWithDepth {
 
 const MAX_SLACK_M = 4.0;
 const MAX_LIFT_PX = 128.0;
+const MAX_RISE_M = 1024.0;
 // `crown_normal` can make a normal longer than 1, so the encoding leaves room.
 const LONGEST_NORMAL = 1.3;
 
@@ -36,8 +37,13 @@ fn pack_gbuffer(surface: GBufferSample, motion: vec2f, lift_px: f32) -> GBufferT
     return GBufferTexel(
         sqrt(vec4(surface.albedo, surface.slack_m / MAX_SLACK_M)),
         vec4(0.5 + 0.5 * surface.normal / LONGEST_NORMAL, surface.foliage),
-        vec4(pack_signed(vec3(motion / FASTEST_MOTION, lift_px / MAX_LIFT_PX)), 0),
+        vec4(pack_signed(vec4(motion / FASTEST_MOTION, lift_px / MAX_LIFT_PX, 0.0)).xyz, 0),
     );
+}
+
+// For the terrain: how far the true ground lies above the coarse triangle that is drawn.
+fn with_rise(texel: GBufferTexel, rise_m: f32) -> GBufferTexel {
+    return GBufferTexel(texel.albedo, texel.normal, vec4(texel.motion_and_lift.xyz, pack_signed(vec4(rise_m / MAX_RISE_M)).w));
 }
 
 fn with_depth(texel: GBufferTexel, depth: f32) -> GBufferWithDepth {

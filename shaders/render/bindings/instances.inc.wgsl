@@ -9,7 +9,8 @@ struct Node {
     // Its first child node, or in a cluster its first tree.
     first: u32,
     extent: vec3f,
-    // The planting in the low half, then a byte for the number of children or trees, then IS_CLUSTER.
+    // The planting in the low half, then a byte for the number of children or trees, then IS_CLUSTER, or
+    // IS_GROUP for a node that has neither and can only be drawn as a group.
     members: u32,
     // The rest is for drawing it as one group. The plane that fits the feet has this height in the
     // middle of the box, and then these slopes along X and Z.

@@ -4,10 +4,10 @@
 const FASTEST_MOTION = 1.0 / 24.0;
 
 // From -1 to 1, as signed bytes. The square root keeps small values precise.
-fn pack_signed(values: vec3f) -> vec3i {
-    return vec3i(sign(values) * (127.0 * sqrt(min(abs(values), vec3(1.0))) + 0.5));
+fn pack_signed(values: vec4f) -> vec4i {
+    return vec4i(sign(values) * (127.0 * sqrt(min(abs(values), vec4(1.0))) + 0.5));
 }
 
-fn unpack_signed(packed: vec4i) -> vec3f {
-    return vec3f(packed.xyz * abs(packed.xyz)) / (127.0 * 127.0);
+fn unpack_signed(packed: vec4i) -> vec4f {
+    return vec4f(packed * abs(packed)) / (127.0 * 127.0);
 }

@@ -26,11 +26,19 @@ struct Frame {
     haze_per_m: f32,
     glow: vec3f,
     view_distance_m: f32,
-    terrain_size_m: f32,
-    terrain_cells: f32,
+    terrain_size_m: vec2f,
+    terrain_cells: vec2f,
+    // The scale and offset that take X and Z to each layer of the canopy map, and the heights that the
+    // layers count from. The near one is read up to `near_canopy_m` from the eye.
+    canopy_uv: vec4f,
+    near_canopy_uv: vec4f,
+    canopy_datum_m: f32,
+    near_canopy_datum_m: f32,
+    near_canopy_m: f32,
+    // The finest quads along each side of a cell.
+    terrain_steps: f32,
     terrain_mirrors: u32,
-    // The canopy map's heights are relative to this one, so that half floats are precise enough.
-    datum_m: f32,
+    lowest_m: f32,
     // How far behind a leaf its shadow is at full strength.
     leaf_shade_m: f32,
     // When the frame before was drawn, for motion vectors.
@@ -41,7 +49,8 @@ struct Frame {
 
 // The camera, or the sun for one shadow cascade. Depth is reversed: 1 is near.
 struct View {
-    clip_from_world: mat4x4f,
+    // Takes a point that is measured from `origin`; see `clip_of`.
+    clip_from_local: mat4x4f,
     // Normals point inward.
     planes: array<vec4f, 6>,
     eye: vec3f,
@@ -68,4 +77,6 @@ struct View {
     group_px: f32,
     // Of the shaded size over the picture's: below 0 when upscaling, and above when supersampling.
     log2_scale: f32,
+    // The eye, for the camera. For the sun, the world's own origin.
+    origin: vec3f,
 }

@@ -1,6 +1,12 @@
 // Rays, projection and the frustum test. The including shader binds `view`.
 #include "render/bindings/uniforms.inc.wgsl"
 
+// Projects `base + offset`. Far from the world's origin that sum would lose millimetres, which near the eye
+// are pixels. So the view's origin is taken from the base first.
+fn clip_of(base: vec3f, offset: vec3f) -> vec4f {
+    return view.clip_from_local * vec4((base - view.origin) + offset, 1.0);
+}
+
 fn toward_eye(point: vec3f) -> vec3f {
     return select(normalize_or(view.eye - point, UP), -view.forward, view.is_parallel != 0u);
 }
@@ -31,7 +37,7 @@ fn in_frustum(centre: vec3f, radius: f32, half_height: f32) -> bool {
 
 // The motion vector of a point at `clip` that has moved by `step` in the world.
 fn motion_of(clip: vec4f, step: vec3f) -> vec2f {
-    let clip_step = view.clip_from_world * vec4(step, 0.0);
+    let clip_step = view.clip_from_local * vec4(step, 0.0);
     let per_w = 1.0 / max(clip.w, 0.2);
     return vec2(0.5, -0.5) * (clip_step.xy - clip.xy * per_w * clip_step.w) * per_w;
 }

@@ -6,8 +6,8 @@
 const TEXELS_ACROSS = 16u;
 
 fn is_occluded(centre: vec3f, half_extent: vec3f) -> bool {
-    let clip = view.clip_from_world * vec4(centre, 1.0);
-    let axes = view.clip_from_world;
+    let clip = clip_of(centre, vec3(0.0));
+    let axes = view.clip_from_local;
     let reach = abs(axes[0]) * half_extent.x + abs(axes[1]) * half_extent.y + abs(axes[2]) * half_extent.z;
     let nearest_m = clip.w - reach.w;
     let nearest_depth = (clip.z + reach.z) / nearest_m;

@@ -21,6 +21,8 @@
 const WIDEST_GROUP = 5.6;
 // A group stands on a plane. That may miss the true ground by this share of a tree, or of a pixel.
 const GROUP_ROUGHNESS = 0.25;
+// A page's groups are wider than this only until finer ones arrive, and one thread would take too long over them.
+const WIDEST_PAGED_GROUP_PX = 96.0;
 
 fn is_group(index: u32, node: Node, tree_m: f32, px_per_m: f32) -> bool {
     // Each node has its own threshold, so that no line shows where the groups begin.
@@ -54,15 +56,18 @@ fn main(@builtin(global_invocation_id) thread: vec3u) {
         return;
     }
     let largest_px = plantings[planting].size_m * px_per_m_at(nearest_m);
+    let has_no_trees = (node.members & IS_GROUP) != 0u;
     if culling.job == JOB_LIST {
         let outgrows_specks = largest_px * (1.0 + LEVEL_SPREAD) >= min(view.speck_px, plantings[planting].thresholds[IMPOSTOR - 1u] / view.lod_bias);
         let in_phase = view.is_parallel != 0u || (nearest_m < culling.far && farthest_m >= culling.near);
-        if !outgrows_specks || !in_phase {
+        if !outgrows_specks || !in_phase || has_no_trees {
             return;
         }
     }
-    // Negative sizes shrink the frustum, so this asks whether all of the box is inside.
-    if culling.job == JOB_COUNT && farthest_m < plantings[planting].view_distance_m && in_frustum(centre, -length(half_extent.xz), -half_extent.y) {
+    // Negative sizes shrink the frustum, so this asks whether all of the box is inside. Where there are no
+    // trees to count, the middle decides.
+    let counted = select(half_extent, vec3(0.0), has_no_trees);
+    if culling.job == JOB_COUNT && farthest_m < plantings[planting].view_distance_m && in_frustum(centre, -length(counted.xz), -counted.y) {
         atomicAdd(&feedback.trees_in_view, node.tree_count);
         return;
     }
@@ -70,7 +75,10 @@ fn main(@builtin(global_invocation_id) thread: vec3u) {
         return;
     }
 
-    if is_group(index, node, plantings[planting].size_m, px_per_m_at(nearest_m)) {
+    if has_no_trees && (view.is_parallel != 0u || max(node.extent.x, node.extent.z) * px_per_m_at(nearest_m) > WIDEST_PAGED_GROUP_PX) {
+        return;
+    }
+    if has_no_trees || is_group(index, node, plantings[planting].size_m, px_per_m_at(nearest_m)) {
         pick(index, 1u);
         for (var choice = 0u; choice < min(plantings[planting].variant_count, GROUP_VARIANTS); choice++) {
             request(group_variant(planting, choice), IMPOSTOR, largest_px);

@@ -49,7 +49,7 @@ fn speck_of(tree: VisibleInstance) -> Speck {
     // From above, the top of the tile shows the treetop, which sways more than the tile's plane would.
     let top_m = centre.y + axes[1].y + heights.w * local.y * local.y * saturate(6.0 * (1.0 - local.y));
     let shift = trunk_shift(tree, centre.y);
-    let clip = view.clip_from_world * vec4(tree.position + centre + shift, 1.0);
+    let clip = clip_of(tree.position, centre + shift);
     let right_px = motion_of(clip, axes[0]) * view.size;
     let up_px = motion_of(clip, axes[1] + trunk_shift(tree, top_m) - shift) * view.size;
     let area_px = cross2(right_px, up_px);

@@ -14,7 +14,7 @@ fn main(thread: Thread) {
 
     // The box on screen round its ground, raised to the treetops and widened by the crowns.
     let half_height_m = group.middle_m * group.scales.y;
-    let clip = view.clip_from_world * vec4(group.centre + UP * half_height_m, 1.0);
+    let clip = clip_of(group.centre, UP * half_height_m);
     if group.variant == NO_VARIANT || clip.w < 0.1 * distance(view.eye, group.centre) {
         return;
     }

@@ -10,11 +10,17 @@ struct CanopySample {
     cover: f32,
 }
 
-fn canopy_at(point: vec2f) -> CanopySample {
-    let place = point / frame.terrain_size_m;
-    let map = textureSampleLevel(canopy_map, clamp_sampler, place + 0.5, 0.0);
-    let heights = select(map.xyz + frame.datum_m, vec3(-1e6), any(abs(place) > vec2(0.5)));
+// `is_near` picks the finer layer round the eye.
+fn canopy_layer_at(point: vec2f, is_near: bool) -> CanopySample {
+    let on_map = clamp(point, -0.5 * frame.terrain_size_m, 0.5 * frame.terrain_size_m);
+    let to_uv = select(frame.canopy_uv, frame.near_canopy_uv, is_near);
+    let map = textureSampleLevel(canopy_map, clamp_sampler, select(on_map, point, is_near) * to_uv.xy + to_uv.zw, 0.0);
+    let heights = select(map.xyz + select(frame.canopy_datum_m, frame.near_canopy_datum_m, is_near), vec3(-1e6), any(on_map != point));
     return CanopySample(heights.x, heights.y, heights.z, map.w);
+}
+
+fn canopy_at(point: vec2f) -> CanopySample {
+    return canopy_layer_at(point, false);
 }
 
 fn land_sunlight(canopy: CanopySample, height_m: f32) -> f32 {

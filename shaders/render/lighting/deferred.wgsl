@@ -13,7 +13,8 @@ const SCATTERED_SHARE = 0.4;
 // `sunlight_at` picks the cascade with `select`s that are written out for exactly three.
 const_assert CASCADES == 3u;
 
-fn sunlight_at(point: vec3f, surface: GBufferSample, canopy: CanopySample, noise: vec2f) -> f32 {
+// `height_m` is the one to look up in the canopy map.
+fn sunlight_at(point: vec3f, height_m: f32, surface: GBufferSample, canopy: CanopySample, noise: vec2f) -> f32 {
     // Dithering the distance blends each cascade into the next.
     let distance_m = distance(point, frame.cascade_centre) * (1.0 + 0.25 * noise.y);
     let beyond = vec3(distance_m) > frame.cascade_reach_m.xyz;
@@ -28,9 +29,9 @@ fn sunlight_at(point: vec3f, surface: GBufferSample, canopy: CanopySample, noise
     let on_map = select(select(frame.shadow_from_world[0] * biased, frame.shadow_from_world[1] * biased, beyond.x), frame.shadow_from_world[2] * biased, beyond.y);
     // Depth is clamped, so that ground beyond the shadow map's far plane still receives shadows.
     let near = textureSampleCompareLevel(shadow_maps, shadow_sampler, on_map.xy, cascade, max(on_map.z, 0.0));
-    let far = canopy_sunlight(canopy, point.y);
+    let far = canopy_sunlight(canopy, height_m);
     let trees = select(mix(near, far, SCATTERED_SHARE * surface.foliage), far, beyond.z);
-    return mix(1.0, trees * land_sunlight(canopy, point.y), frame.shadow_strength);
+    return mix(1.0, trees * land_sunlight(canopy, height_m), frame.shadow_strength);
 }
 
 @fragment
@@ -38,13 +39,15 @@ fn surfaces(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let surface = gbuffer_at(pixel.xy);
     let ray = ray_through(pixel.xy);
     let direction = normalize(ray);
-    let lift_px = MAX_LIFT_PX * unpack_signed(textureLoad(motions, vec2u(pixel.xy), 0)).z;
-    let distance_m = length(ray) * depth_m_at(pixel.xy) * (1.0 - lift_px / view.px_per_m);
+    let lift_and_rise = unpack_signed(textureLoad(motions, vec2u(pixel.xy), 0)).zw * vec2(MAX_LIFT_PX, MAX_RISE_M);
+    let distance_m = length(ray) * depth_m_at(pixel.xy) * (1.0 - lift_and_rise.x / view.px_per_m);
     let point = view.eye + direction * distance_m;
 
-    let canopy = canopy_at(point.xz);
-    let sunlight = sunlight_at(point, surface, canopy, dither(pixel.xy, vec2(0.37, 0.71)));
-    return vec4(through_haze(reflected_light(surface, direction, sunlight, canopy_ao(canopy, point.y)), direction, distance_m), 1.0);
+    let height_m = point.y + lift_and_rise.y;
+    let noise = dither(pixel.xy, vec2(0.37, 0.71));
+    let canopy = canopy_layer_at(point.xz, distance_m * (1.0 + 0.6 * noise.y) < frame.near_canopy_m);
+    let sunlight = sunlight_at(point, height_m, surface, canopy, noise);
+    return vec4(through_haze(reflected_light(surface, direction, sunlight, canopy_ao(canopy, height_m)), direction, distance_m), 1.0);
 }
 
 @fragment

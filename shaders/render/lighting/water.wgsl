@@ -5,6 +5,8 @@
 const DEEP_WATER = vec3(0.012, 0.04, 0.045);
 const CLEAR_DEPTH_M = 1.6;
 const REFLECTION_STEPS = 9u;
+// The steps grow toward this distance, so on a huge map the first still finds the near shore.
+const FARTHEST_REFLECTION_M = 8000.0;
 // The canopy map is smoothed, and single crowns rise about this far above it.
 const CROWNS_ABOVE_CANOPY_M = 8.0;
 const REFLECTED_FOREST = vec3(0.03, 0.055, 0.022);
@@ -13,7 +15,11 @@ const REFLECTED_ROCK = vec3(0.17, 0.17, 0.15);
 @vertex
 fn vertex(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
     let flat = view.eye.xz + (2.0 * vec2f(vec2(corner, corner >> 1u) & vec2(1u)) - 1.0) * frame.view_distance_m;
-    return view.clip_from_world * vec4(flat.x, frame.water_m, flat.y, 1.0);
+    return clip_of(vec3(flat.x, frame.water_m, flat.y), vec3(0.0));
+}
+
+fn longer_side_m() -> f32 {
+    return max(frame.terrain_size_m.x, frame.terrain_size_m.y);
 }
 
 struct Seen {
@@ -25,8 +31,8 @@ struct Seen {
 // A screen-space reflection. It starts from a guess at the reflected ray's length, looks up the depth
 // at the ray's end, sets the length to match, and repeats.
 fn seen_along(start: vec3f, direction: vec3f, guess_m: f32) -> Seen {
-    let first = view.clip_from_world * vec4(start, 1.0);
-    let per_m = view.clip_from_world * vec4(direction, 0.0);
+    let first = clip_of(start, vec3(0.0));
+    let per_m = view.clip_from_local * vec4(direction, 0.0);
     var distance_m = guess_m;
     var pixel = vec2(0.0);
     for (var round = 0u; round < 3u; round++) {
@@ -46,10 +52,10 @@ fn seen_along(start: vec3f, direction: vec3f, guess_m: f32) -> Seen {
 fn reflection(point: vec3f, direction: vec3f, noise: f32) -> vec3f {
     var hit = vec3(0.0);
     for (var step = 0u; step < REFLECTION_STEPS && hit.x == 0.0; step++) {
-        let distance_m = frame.terrain_size_m * 0.7 * exp2(0.85 * (f32(step) + noise - f32(REFLECTION_STEPS)));
+        let distance_m = min(longer_side_m(), FARTHEST_REFLECTION_M) * 0.7 * exp2(0.85 * (f32(step) + noise - f32(REFLECTION_STEPS)));
         let at = point + direction * distance_m;
         // Once past the map's edge and heading away, it can meet nothing.
-        if any(at.xz * sign(direction.xz) > vec2(0.5 * frame.terrain_size_m)) {
+        if any(at.xz * sign(direction.xz) > 0.5 * frame.terrain_size_m) {
             break;
         }
         let canopy = canopy_at(at.xz);
@@ -60,9 +66,9 @@ fn reflection(point: vec3f, direction: vec3f, noise: f32) -> vec3f {
     // depth buffer at the horizon, and only the screen-space result is used.
     var guess_m = hit.x;
     if hit.x == 0.0 {
-        let horizon = pixel_of(view.clip_from_world * vec4(direction.x, 0.0, direction.z, 0.0));
-        guess_m = depth_m_at(clamp(horizon, vec2(0.0), view.size - 1.0)) - (view.clip_from_world * vec4(point, 1.0)).w;
-        if guess_m <= 0.0 || guess_m > frame.terrain_size_m {
+        let horizon = pixel_of(view.clip_from_local * vec4(direction.x, 0.0, direction.z, 0.0));
+        guess_m = depth_m_at(clamp(horizon, vec2(0.0), view.size - 1.0)) - clip_of(point, vec3(0.0)).w;
+        if guess_m <= 0.0 || guess_m > longer_side_m() {
             return sky;
         }
     }

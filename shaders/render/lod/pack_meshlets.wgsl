@@ -30,14 +30,16 @@ struct Corner {
     uv: vec2f,
     tint: vec3f,
     layer: u32,
+    // As the mesher packed it. Wood's corners never move, so they keep this.
+    packed_uv: u32,
 }
 
-fn corner_of(quad: u32, corner: u32, is_wood: bool) -> Corner {
+fn corner_of(quad: u32, corner: u32) -> Corner {
     // A lone triangle repeats its last corner, and padding repeats its first, to have no area.
     let step = min(select(corner, 5u, corner == 3u), max(3u * (quad >> QUAD_COUNT_SHIFT), 1u) - 1u);
     let vertex = vertices[indices[3u * (quad & ((1u << QUAD_COUNT_SHIFT) - 1u)) + step]];
-    let uv = select(saturate(unpack_uv(vertex.uv)), unpack_uv(vertex.uv), is_wood);
-    return Corner(to_vector(vertex.position), unpack4x8snorm(vertex.normal), uv, unpack_tint(vertex.paint), unpack_layer(vertex.paint));
+    let uv = saturate(unpack_uv(vertex.uv));
+    return Corner(to_vector(vertex.position), unpack4x8snorm(vertex.normal), uv, unpack_tint(vertex.paint), unpack_layer(vertex.paint), vertex.uv);
 }
 
 // Exact at either end, which `mix` need not be. Shading stays within that of the two ends.
@@ -49,14 +51,14 @@ fn between(a: Corner, b: Corner, share: f32) -> Corner {
         a.uv * (1.0 - share) + b.uv * share,
         mix(a.tint, b.tint, inside),
         a.layer,
+        select(a.packed_uv, b.packed_uv, share > 0.5),
     );
 }
 
 fn pack_corner(corner: Corner, is_wood: bool) -> vec4u {
     let place = (corner.position - packing.centre) / (PACKING_REACH * packing.size_m);
     let normal = pack4x8snorm(vec4(0.0, 0.0, octahedral_from_direction(normalize_or(corner.normal_and_flutter.xyz, UP))));
-    let flutter = u32(127.0 * saturate(corner.normal_and_flutter.w) + 0.5);
-    let uv = select(pack_uv(corner.uv + LEAF_UV_BORDER) | (flutter << FLUTTER_SHIFT), pack_uv(corner.uv), is_wood);
+    let uv = select(pack_leaf_uv(corner.uv, corner.normal_and_flutter.w), corner.packed_uv, is_wood);
     return vec4(pack2x16snorm(place.xy), pack2x16snorm(vec2(place.z, 0.0)) | normal, uv, pack_paint(corner.tint, corner.layer));
 }
 
@@ -73,10 +75,14 @@ fn main(thread: Thread) {
     var triangles = 0u;
     for (var number = 0u; number < MESHLET_QUADS; number++) {
         let quad = quads[index * MESHLET_QUADS + number];
-        let corners = array(corner_of(quad.x, 0u, is_wood), corner_of(quad.x, 1u, is_wood), corner_of(quad.x, 2u, is_wood), corner_of(quad.x, 3u, is_wood));
+        let corners = array(corner_of(quad.x, 0u), corner_of(quad.x, 1u), corner_of(quad.x, 2u), corner_of(quad.x, 3u));
+        // Only the back of a two-sided quad gives wood a hug.
+        let is_back = is_wood && quad.y != 0u;
         for (var corner = 0u; corner < 4u; corner++) {
             let hug = hugs[4u * quad.y + corner];
-            let packed = pack_corner(between(between(corners[0], corners[1], hug.x), between(corners[3], corners[2], hug.x), hug.y), is_wood);
+            var moved = between(between(corners[0], corners[1], hug.x), between(corners[3], corners[2], hug.x), hug.y);
+            moved.normal_and_flutter *= select(1.0, -1.0, is_back);
+            let packed = pack_corner(moved, is_wood);
             textureStore(pool, pool_texel(meshlet, 4u * number + corner, textureDimensions(pool).x), packed);
 
             let position = unpack_position(packed, packing.centre, packing.size_m);

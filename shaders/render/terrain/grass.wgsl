@@ -25,9 +25,9 @@ fn vertex(
     let across = level - normal * dot(level, normal);
     // The cards lean, so that they can be seen from above too.
     let rise = UP + 0.35 * cross(level, UP) + downwind * sway_and_step.x;
-    let point = foot_and_size.xyz + foot_and_size.w * ((place.x - 0.5) * GRASS_WIDTH * across + place.y * rise);
+    let offset = foot_and_size.w * ((place.x - 0.5) * GRASS_WIDTH * across + place.y * rise);
     let uv = vec2(place.x, 1.0 - place.y);
-    let clip = view.clip_from_world * vec4(point, 1.0);
+    let clip = clip_of(foot_and_size.xyz, offset);
     let motion = motion_of(clip, downwind * sway_and_step.y * foot_and_size.w * place.y);
     return Varyings(clip, uv, vec4(albedo_and_yaw.rgb, fract(albedo_and_yaw.w)), normal, motion);
 }

@@ -1,30 +1,33 @@
-// The ground's height and what covers it. The including shader binds `frame`, `heights`,
-// `ground_map` and the sampler `clamp_sampler`.
-#include "render/bindings/uniforms.inc.wgsl"
+// What covers the ground. The including shader binds `frame`, `heights`, `relief`, `ground_map` and the
+// sampler `clamp_sampler`.
+#include "render/terrain/heights.inc.wgsl"
 
-// The height grid continues past the map, mirrored or clamped. This takes any grid corner to the one on
-// the map that it copies.
-fn wrap_to_map(corner: vec2f) -> vec2f {
-    let cells = frame.terrain_cells;
-    let mirrored = cells - abs(corner - 2.0 * cells * floor(corner / (2.0 * cells)) - cells);
-    return select(clamp(corner, vec2(0.0), vec2(cells)), mirrored, frame.terrain_mirrors != 0u);
+// What the maps say about one point.
+struct Surface {
+    // Its place on the height grid, and -1 along each axis that is mirrored there.
+    corner: vec2f,
+    mirroring: vec2f,
+    // The normal's X and Z.
+    tilt: vec2f,
+    height_m: f32,
+    hollow: f32,
+    canopy: f32,
 }
 
-fn corner_height(corner: vec2f) -> f32 {
-    return textureLoad(heights, vec2u(wrap_to_map(corner) + 0.5), 0).r;
+fn surface_at(point: vec3f) -> Surface {
+    let unwrapped = corner_of(point.xz);
+    let corner = wrap_to_map(unwrapped, frame.terrain_cells);
+    let map = textureSampleLevel(ground_map, clamp_sampler, (corner + 0.5) / (frame.terrain_cells + 1.0), 0.0);
+    let mirroring = select(vec2(1.0), vec2(-1.0), fract(unwrapped / (2.0 * frame.terrain_cells)) > vec2(0.5));
+    let tilt = 2.0 * map.xy - 256.0 / 255.0;
+    // The nearest corner's height, carried along the slope. It costs one load, where interpolating takes three.
+    let nearest = vec2i(corner + 0.5);
+    let fall_m = dot(tilt, (corner - vec2f(nearest)) * frame.terrain_size_m / frame.terrain_cells) * inverseSqrt(max(1.0 - dot(tilt, tilt), 0.05));
+    return Surface(corner, mirroring, tilt * mirroring, textureLoad(heights, nearest, 0).r - fall_m, map.z - 0.5, map.w);
 }
 
-fn corner_of(point: vec2f) -> vec2f {
-    return (point / frame.terrain_size_m + 0.5) * frame.terrain_cells;
-}
-
-// Interpolates over the same triangles that are drawn near the eye.
-fn height_at(point: vec2f) -> f32 {
-    let low = floor(corner_of(point));
-    let within = corner_of(point) - low;
-    let between = corner_height(low + select(vec2(0.0, 1.0), vec2(1.0, 0.0), within.x > within.y));
-    let first = mix(corner_height(low), between, max(within.x, within.y));
-    return first + (corner_height(low + 1.0) - between) * min(within.x, within.y);
+fn relief_place(surface: Surface) -> vec2f {
+    return (surface.corner * frame.terrain_steps + 0.5) / f32(RELIEF_SIDE);
 }
 
 struct Ground {
@@ -42,16 +45,16 @@ const ROCK = vec3(0.2, 0.19, 0.175);
 const SAND = vec3(0.4, 0.34, 0.23);
 const SNOW = vec3(0.78, 0.8, 0.84);
 const FAR_CANOPY = vec3(0.026, 0.048, 0.018);
+// A picture has sunlight in it already, so it is dimmed to stand for an albedo.
+const PICTURE_ALBEDO = 0.7;
 
 // `fine`, `middle` and `broad` are the ground noise at three scales; see `maps.rs` for its channels.
-fn ground_at(point: vec3f, eye_distance_m: f32, fine: vec4f, middle: vec4f, broad: vec4f) -> Ground {
-    let corner = corner_of(point.xz);
-    let map = textureSampleLevel(ground_map, clamp_sampler, (wrap_to_map(corner) + 0.5) / (frame.terrain_cells + 1.0), 0.0);
-    let is_mirrored = fract(corner / (2.0 * frame.terrain_cells)) > vec2(0.5);
-    let tilt = (2.0 * map.xy - 256.0 / 255.0) * select(vec2(1.0), vec2(-1.0), is_mirrored);
+// `picture` is the aerial picture, multiplied by its alpha.
+fn ground_at(point: vec3f, surface: Surface, eye_distance_m: f32, fine: vec4f, middle: vec4f, broad: vec4f, picture: vec4f) -> Ground {
+    let tilt = surface.tilt;
     let level = sqrt(max(1.0 - dot(tilt, tilt), 0.0));
-    let hollow = map.z - 0.5;
-    let canopy = map.w;
+    let hollow = surface.hollow;
+    let canopy = surface.canopy;
     let patches = middle.w + broad.w - 1.0;
 
     let alpine = smoothstep(-260.0, 0.0, point.y - frame.snow_m);
@@ -67,19 +70,27 @@ fn ground_at(point: vec3f, eye_distance_m: f32, fine: vec4f, middle: vec4f, broa
     albedo = mix(albedo, ROCK * (0.35 + 1.3 * middle.z) * (0.5 + broad.z) * (0.7 + 0.6 * fine.z), rocky);
     albedo = mix(albedo, SAND * wet * (0.8 + 0.4 * fine.x), sandy);
     albedo = mix(albedo, SNOW, snowy);
+    // A picture has no detail underfoot, so it borrows the noise. Grass grows where it is green.
+    let pictured = PICTURE_ALBEDO * picture.rgb;
+    albedo = albedo * (1.0 - picture.a) + pictured * (0.55 + 0.9 * fine.x) * (0.8 + 0.4 * middle.x);
+    let open = (1.0 - rocky) * (1.0 - sandy) * (1.0 - snowy);
+    let grassy = mix(open, smoothstep(0.0, 0.15, pictured.g / max(max(pictured.r, pictured.b), 1e-4) - 1.0), picture.a);
     // Where no trees are drawn, past the map's edge or the view distance, the ground takes their colour.
-    let is_off_map = any(abs(corner / frame.terrain_cells - 0.5) > vec2(0.5));
+    let is_off_map = any(abs(point.xz) > 0.5 * frame.terrain_size_m);
     let unplanted = max(f32(is_off_map), smoothstep(0.85, 1.0, eye_distance_m / frame.view_distance_m));
     albedo = mix(albedo, FAR_CANOPY * (0.4 + 1.2 * middle.y), unplanted * smoothstep(0.05, 0.5, canopy));
 
     let roughness = (middle.zw - 0.5) * (0.25 + 0.7 * rocky) + (broad.zw - 0.5) * 0.8 * rocky + (fine.yz - 0.5) * 0.35 * (1.0 - sandy);
     let normal = normalize(vec3(tilt.x + roughness.x, level, tilt.y + roughness.y));
-    return Ground(normal, albedo, (1.0 - 0.88 * wooded) * (1.0 - rocky) * (1.0 - sandy) * (1.0 - snowy));
+    return Ground(normal, albedo, (1.0 - 0.88 * wooded) * grassy);
 }
 
 // Where to read the noise at three scales. They have no simple ratio and one is rotated, so that their
 // repeats never line up. Two also shift with height, so that a cliff does not stretch them all.
-fn noise_places(point: vec3f) -> mat3x2f {
+fn noise_places(base: vec3f, offset: vec3f) -> mat3x2f {
+    let point = base + offset;
+    // Taking away whole repeats first keeps the finest scale precise far from the origin.
+    let near = base.xz - 23.0 * floor(base.xz / 23.0) + offset.xz;
     let turned = vec2(point.x + 0.5 * point.z, point.z - 0.5 * point.x);
-    return mat3x2(point.xz / 2.3, (turned + 0.5 * point.y) / 41.0, (point.xz + vec2(0.5, -0.5) * point.y) / 397.0);
+    return mat3x2(near / 2.3, (turned + 0.5 * point.y) / 41.0, (point.xz + vec2(0.5, -0.5) * point.y) / 397.0);
 }

@@ -77,7 +77,7 @@ fn vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Varyings {
     let third = baked_view(tree, quad, low + 1.0);
 
     let shown = shown_at(quad, place);
-    let clip = view.clip_from_world * vec4(world_position(tree, shown) + offset - shown, 1.0);
+    let clip = clip_of(tree.position, in_wind(tree, shown) + offset - shown);
     return Varyings(
         clip,
         first.from_place * vec3(place, 1.0),

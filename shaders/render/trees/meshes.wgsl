@@ -22,12 +22,12 @@ fn posed(instance: Instance, corner: u32, is_wood: bool) -> Varyings {
     let normal = world_from_plant_dir(tree, unpack_normal(packed));
     let offset = tree.scale * world_from_plant_dir(tree, position);
 
-    let freedom = select(f32(packed.z >> FLUTTER_SHIFT) / 127.0, 0.0, is_wood);
+    let freedom = select(unpack_leaf_uv(packed.z).z, 0.0, is_wood);
     let flutter = sin(11.0 * vec2(frame.time_s, frame.previous_time_s) + dot(position, vec3(7.0, 9.0, 8.0))) * freedom * FLUTTER_M * gust_of(tree);
-    let clip = view.clip_from_world * vec4(world_position(tree, offset) + normal * flutter.x, 1.0);
+    let clip = clip_of(tree.position, in_wind(tree, offset) + normal * flutter.x);
     return Varyings(
         clip,
-        select(unpack_uv(packed.z & ((1u << FLUTTER_SHIFT) - 1u)) - LEAF_UV_BORDER, unpack_uv(packed.z), is_wood),
+        select(unpack_leaf_uv(packed.z).xy, unpack_uv(packed.z), is_wood),
         unpack_tint(packed.w) * tint_of(tree),
         normal,
         outward_of(tree, offset),
@@ -35,6 +35,14 @@ fn posed(instance: Instance, corner: u32, is_wood: bool) -> Varyings {
         unpack_layer(packed.w),
         motion_of(clip, wind_step(tree, offset) + normal * (flutter.x - flutter.y)),
     );
+}
+
+// For scenes in which some leaves have normal maps. Their `layer` says so in its top bit.
+@vertex
+fn bumped_vertex(instance: Instance, @builtin(vertex_index) corner: u32) -> Varyings {
+    var out = posed(instance, corner, false);
+    out.layer |= textureLoad(pool, pool_texel(instance.index, corner, textureDimensions(pool).x), 0).z & HAS_LEAF_NORMALS;
+    return out;
 }
 
 @vertex
@@ -75,14 +83,28 @@ fn leaf_colour(in: Varyings) -> vec4f {
     return vec4(colour.rgb, select(colour.a, 0.0, any(abs(in.uv - 0.5) > vec2(0.501))));
 }
 
-@fragment
-fn foliage(in: Varyings, @builtin(front_facing) is_front: bool) -> GBufferTexel {
+fn leaf_surface(in: Varyings, is_front: bool) -> GBufferTexel {
     let colour = leaf_colour(in);
     if !passes_alpha_test(colour.a, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
     let normal = crown_normal(select(-in.normal, in.normal, is_front), in.outward, 1.0);
     return pack_gbuffer(GBufferSample(saturate(colour.rgb * in.tint), normal, 1.0, 0.0), in.motion, 0.0);
+}
+
+@fragment
+fn foliage(in: Varyings, @builtin(front_facing) is_front: bool) -> GBufferTexel {
+    return leaf_surface(in, is_front);
+}
+
+@fragment
+fn bumped_foliage(given: Varyings, @builtin(front_facing) is_front: bool) -> GBufferTexel {
+    var in = given;
+    in.layer &= ~HAS_LEAF_NORMALS;
+    let bump = 2.0 * textureSampleBias(materials, leaf_sampler, in.uv, in.layer + 1u, mip_bias()).xyz - 1.0;
+    let turned = normalize_or(bumped(normalize(in.normal), in.position, in.uv, bump), in.normal);
+    in.normal = select(in.normal, turned, given.layer >= HAS_LEAF_NORMALS);
+    return leaf_surface(in, is_front);
 }
 
 @fragment

@@ -6,10 +6,23 @@
 const MESHLET_CORNERS = 4u * MESHLET_QUADS;
 // Positions lie in a cube round the plant's centre. This is half its side, as a share of the plant's size.
 const PACKING_REACH = 1.0;
-// A leaf's texture does not repeat, so the top bits of its `uv` are free to say how much it flutters.
-const FLUTTER_SHIFT = 25u;
+// A leaf's texture does not repeat, so its `uv` word has room for more: 13 bits each of u and v, five of
+// flutter, and this one, which says that it has a normal map.
+const HAS_LEAF_NORMALS = 1u << 31u;
 // A quad that hugs a leaf may reach past its texture, so this is added to keep `uv` positive.
-const LEAF_UV_BORDER = 1.0;
+const LEAF_UV_BORDER = 0.5;
+
+// `flutter` is negative if the leaf has a normal map.
+fn pack_leaf_uv(uv: vec2f, flutter: f32) -> u32 {
+    let steps = vec3u(clamp(vec3((uv + LEAF_UV_BORDER) * FINE_UV_STEPS, 31.0 * abs(flutter)) + 0.5, vec3(0.0), vec3(8191.0, 8191.0, 31.0)));
+    return steps.x | (steps.y << 13u) | (steps.z << 26u) | select(0u, HAS_LEAF_NORMALS, flutter < 0.0);
+}
+
+// u, v and flutter.
+fn unpack_leaf_uv(word: u32) -> vec3f {
+    let steps = vec3f(vec3i((vec3(word) >> vec3(0u, 13u, 26u)) & vec3(8191u, 8191u, 31u)));
+    return vec3(steps.xy / FINE_UV_STEPS - LEAF_UV_BORDER, steps.z / 31.0);
+}
 
 fn pool_texel(meshlet: u32, corner: u32, pool_width: u32) -> vec2u {
     let index = meshlet * MESHLET_CORNERS + corner;

@@ -149,7 +149,7 @@ fn vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Varyings {
     let mip = floor(mip_for(texels_per_px, SECTION_MIPS) + MIP_FADE * fract(seed + view.dither_phase.y));
     let tile = vec4(vec2f(origin), vec2f(origin) + size) * exp2(-mip);
 
-    let clip = view.clip_from_world * vec4(world_position(tree, offset), 1.0);
+    let clip = clip_of(tree.position, in_wind(tree, offset));
     return Varyings(
         clip,
         mix(tile.xy, tile.zw, 0.5 + vec2(0.5, -0.5) * place),

@@ -75,9 +75,9 @@ fn trunk_shift(tree: VisibleInstance, height_m: f32) -> vec3f {
     return vec3(shift.x, 0.0, shift.y);
 }
 
-// `offset` is from the tree's foot, already turned and scaled.
-fn world_position(tree: VisibleInstance, offset: vec3f) -> vec3f {
-    return tree.position + offset + trunk_shift(tree, offset.y) + swing_at(tree, offset, frame.time_s);
+// Both `offset` and the result are from the tree's foot. It is already turned and scaled.
+fn in_wind(tree: VisibleInstance, offset: vec3f) -> vec3f {
+    return offset + trunk_shift(tree, offset.y) + swing_at(tree, offset, frame.time_s);
 }
 
 // How far any point of a box can move, beyond the `trunk_shift` of its centre.

@@ -9,6 +9,8 @@ const EYE_HEIGHT_M: f32 = 1.7;
 const LOWEST_FLIGHT_M: f32 = 0.4;
 const WALKING_M_PER_S: f32 = 2.2;
 const FLYING_M_PER_S: f32 = 18.0;
+/// Higher up, speed grows with altitude, so that a whole landscape is quick to cross.
+const LOW_FLIGHT_M: f32 = 100.0;
 const RUNNING_GAIN: f32 = 4.0;
 const GAIN_PER_NOTCH: f32 = 1.25;
 const RADIANS_PER_PIXEL: f32 = 0.0022;
@@ -18,15 +20,21 @@ pub struct CameraController {
     pub camera: Camera,
     pub walks: bool,
     gain: f32,
+    altitude_m: f32,
 }
 
 impl CameraController {
     pub fn new(camera: Camera) -> Self {
-        Self { camera, walks: false, gain: 1.0 }
+        Self { camera, walks: false, gain: 1.0, altitude_m: 0.0 }
     }
 
     pub fn speed_m_per_s(&self) -> f32 {
-        self.gain * if self.walks { WALKING_M_PER_S } else { FLYING_M_PER_S }
+        self.gain
+            * if self.walks {
+                WALKING_M_PER_S
+            } else {
+                FLYING_M_PER_S * (self.altitude_m / LOW_FLIGHT_M).clamp(1.0, 100.0)
+            }
     }
 
     /// `floor` is the height of the ground or water under a point.
@@ -45,14 +53,16 @@ impl CameraController {
         let direction =
             (self.camera.right() * input.movement.x + up * input.movement.y + ahead * input.movement.z)
                 .normalize_or_zero();
-        let position = self.camera.position
-            + direction * elapsed_s * self.speed_m_per_s() * if input.runs { RUNNING_GAIN } else { 1.0 };
+        self.altitude_m = self.camera.position.y - floor(self.camera.position);
+        let step = direction * elapsed_s * self.speed_m_per_s() * if input.runs { RUNNING_GAIN } else { 1.0 };
+        let position = self.camera.exact_position() + step.as_dvec3();
+        let floor_m = floor(position.as_vec3());
         let height = if self.walks {
-            floor(position) + EYE_HEIGHT_M
+            (floor_m + EYE_HEIGHT_M).into()
         } else {
-            position.y.max(floor(position) + LOWEST_FLIGHT_M)
+            position.y.max((floor_m + LOWEST_FLIGHT_M).into())
         };
-        self.camera.position = position.with_y(height);
+        self.camera = self.camera.moved_to(position.with_y(height));
     }
 }
 

@@ -7,6 +7,7 @@ use crate::app::watch::Watch;
 use crate::base::error::Result;
 use crate::base::output::write_atomically;
 use crate::base::source::Source;
+use crate::model::Model;
 use crate::species::{Species, builtin_names};
 
 const NEW_GRAMMAR: &str = "# A young tree. Each step, every Bud becomes a shoot with two more.
@@ -93,6 +94,10 @@ impl Document {
     /// A file with faults opens too, to be mended. An Arbaro file opens as a new `.tree`.
     pub fn open(name: &str) -> Result<Self> {
         let source = Species::find(name, Path::new(""))?;
+        if Model::is_named_by(name) {
+            // With no path, nothing can be saved over it.
+            return Ok(Self { watch: Watch::new([name.into()]), ..Self::new(source, None) });
+        }
         if source.name.to_ascii_lowercase().ends_with(".xml")
             && let Some(text) = Species::parse(source.clone())?.tree_text()
         {
@@ -108,6 +113,14 @@ impl Document {
 
     pub fn is_tree(&self) -> bool {
         self.source.name.to_ascii_lowercase().ends_with(".tree")
+    }
+
+    pub fn is_model(&self) -> bool {
+        Model::is_named_by(&self.source.name)
+    }
+
+    pub fn model_has_changed(&mut self) -> bool {
+        self.watch.has_changed()
     }
 
     pub fn is_modified(&self) -> bool {

@@ -62,6 +62,9 @@ impl Studio {
         self.wants_framing |= ui.button("Frame the plant").clicked();
         ui.weak("Drag to orbit, right-drag to pan, scroll to zoom.");
 
+        if self.document.is_model() {
+            return;
+        }
         ui.separator();
         let mut is_smooth = self.request.smoothing.is_some();
         ui.checkbox(&mut is_smooth, "seamless branches")

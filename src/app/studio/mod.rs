@@ -26,7 +26,7 @@ use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, Texture};
 use crate::render::{LEVEL_NAMES, Lod};
 use crate::species::Growth;
-use editors::{block_editor, grammar_sliders, materials, text_editor, tree_sliders};
+use editors::{block_editor, grammar_sliders, materials, model_panel, text_editor, tree_sliders};
 use files::recovery::{Draft, Recovery};
 use preview::{Display, Preview, PreviewRequest};
 use views::{atlas_view, generations, viewport};
@@ -232,6 +232,11 @@ impl Studio {
     }
 
     fn show_editor(&mut self, ui: &mut Ui) {
+        if self.document.is_model() {
+            self.requested.take_if(|_| self.document.model_has_changed());
+            let height_m = self.preview.as_ref().map_or(1.0, |preview| preview.specimen().bounds.max.y);
+            return model_panel::show(ui, &mut self.request.overrides, height_m);
+        }
         ui.horizontal(|ui| {
             [Editor::Sliders, Editor::Blocks, Editor::Text]
                 .map(|editor| ui.selectable_value(&mut self.editor, editor, format!("{editor:?}")))
@@ -310,14 +315,18 @@ impl Studio {
             ui.label(format!(
                 "{:.1} m tall, {}",
                 specimen.bounds.max.y,
-                counts.map(|(count, what)| format!("{count} {what}")).join(", ")
+                counts[if preview.species.is_model() { 2 } else { 0 }..]
+                    .iter()
+                    .map(|(count, what)| format!("{count} {what}"))
+                    .collect::<Vec<_>>()
+                    .join(", ")
             ));
             if let Some(level) =
                 preview.renderers[0].renderer.statistics().trees_per_level.iter().position(|&count| count > 0)
             {
                 ui.label(format!("drawn as {}", LEVEL_NAMES[level]));
             }
-            if let Some(warning) = preview.species.warnings.first() {
+            if let Some(warning) = preview.species.warnings_for(&preview.request.growth()).first() {
                 ui.colored_label(egui::Color32::YELLOW, "warning")
                     .on_hover_text(RichText::new(warning).monospace());
             }

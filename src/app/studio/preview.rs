@@ -10,6 +10,7 @@ use crate::base::source::Source;
 use crate::gpu::{Gpu, Recorder, Timing};
 use crate::impostor::{Sections, Tile};
 use crate::mesh::{CpuMesh, Mesher, Meshlets, Plan, Simplification, Specimen};
+use crate::model::Model;
 use crate::render::{LineEnd, Lines, Lod, PlantPreview, Settings, lone_plant};
 use crate::smooth::{Smoothing, smooth};
 use crate::species::{Growth, Season, Species};
@@ -51,6 +52,7 @@ impl PreviewRequest {
             && self.smoothing.is_none()
             && !self.shows_boxes
             && !self.beside_mesh
+            && !Model::is_named_by(&self.name)
     }
 }
 
@@ -96,6 +98,7 @@ impl Preview {
         };
         let smoothed = request
             .smoothing
+            .filter(|_| !species.is_model())
             .map(|smoothing| smooth(gpu, specimen, smoothing, &report))
             .transpose()?
             .flatten();

@@ -9,6 +9,7 @@ use crate::gpu::{Timing, for_tests};
 use crate::impostor::{Hull, Octahedral, Sections, Tile};
 use crate::mesh::{Mesher, Plan, Specimen, Vertex};
 use crate::species::Species;
+use crate::species::texture::SIDE;
 use crate::species::texture::{Texture, shared_layers};
 
 /// The alpha of each layer and mip, in the bytes that the GPU has.

@@ -5,13 +5,16 @@ use wgpu::AddressMode::{ClampToEdge, Repeat};
 use crate::gpu::{Attachments, Filter, Gpu, Named, Recorder, Transient};
 use crate::render::Renderer;
 use crate::render::cull::hiz::HiZ;
+use crate::species::texture::SIDE;
 
-/// A coarser mip would blur a leaf past the quad that hugs it, and so lose some of its area.
+/// A coarser mip would blur a leaf past the quad that hugs it, and so lose some of its area. It is
+/// counted from the mip that has the usual side.
 const COARSEST_LEAF_MIP: f32 = 4.0;
 
 pub struct Samplers {
     /// For the ground and for bark.
     repeat: wgpu::Sampler,
+    /// For grass and the aerial picture.
     grass: wgpu::Sampler,
     leaf: wgpu::Sampler,
     /// For maps and the atlas. It is always bilinear: a wider filter would read neighbouring tiles.
@@ -19,11 +22,12 @@ pub struct Samplers {
 }
 
 impl Samplers {
-    pub fn new(gpu: &Gpu, filter: Filter) -> Self {
+    pub fn new(gpu: &Gpu, filter: Filter, material_side: u32) -> Self {
+        let coarsest_leaf_mip = COARSEST_LEAF_MIP + (material_side / SIDE).ilog2() as f32;
         Self {
             repeat: gpu.sampler(Repeat, filter),
             grass: gpu.sampler(ClampToEdge, filter),
-            leaf: gpu.sampler_down_to(COARSEST_LEAF_MIP, ClampToEdge, filter),
+            leaf: gpu.sampler_down_to(coarsest_leaf_mip, ClampToEdge, filter),
             clamp: gpu.sampler(ClampToEdge, Filter::Bilinear),
         }
     }
@@ -76,7 +80,9 @@ impl Renderer {
             ("heights", &terrain_maps.heights),
             ("ground_map", &terrain_maps.map),
             ("ground_noise", &terrain_maps.noise),
-            ("canopy_map", &self.canopy_map),
+            ("canopy_map", &self.canopy.texture),
+            ("relief", &terrain_maps.relief),
+            ("photo", &terrain_maps.photo),
             ("hiz", &hiz.pyramid),
             ("plantings", &streamer.resident.plantings),
             ("variants", &streamer.resident.variants),

@@ -32,10 +32,16 @@ pub struct Frame {
     pub haze_per_m: f32,
     pub glow: Vec3,
     pub view_distance_m: f32,
-    pub terrain_size_m: f32,
-    pub terrain_cells: f32,
+    pub terrain_size_m: Vec2,
+    pub terrain_cells: Vec2,
+    pub canopy_uv: Vec4,
+    pub near_canopy_uv: Vec4,
+    pub canopy_datum_m: f32,
+    pub near_canopy_datum_m: f32,
+    pub near_canopy_m: f32,
+    pub terrain_steps: f32,
     pub terrain_mirrors: u32,
-    pub datum_m: f32,
+    pub lowest_m: f32,
     pub leaf_shade_m: f32,
     pub previous_time_s: f32,
     pub first_normal_mip: u32,
@@ -43,7 +49,7 @@ pub struct Frame {
 
 #[derive(Debug, Clone, Default, ShaderType)]
 pub struct View {
-    pub clip_from_world: Mat4,
+    pub clip_from_local: Mat4,
     pub planes: [Vec4; 6],
     pub eye: Vec3,
     pub px_per_m: f32,
@@ -61,6 +67,7 @@ pub struct View {
     pub speck_px: f32,
     pub group_px: f32,
     pub log2_scale: f32,
+    pub origin: Vec3,
 }
 
 impl View {
@@ -73,13 +80,15 @@ impl View {
         let shift = Vec2::new(2.0, -2.0) * jitter_px / size;
         let projection =
             proj::directx::perspective_infinite_reverse(camera.fov_deg.to_radians(), aspect, NEAR_M);
-        let clip_from_world = Mat4::from_translation(shift.extend(0.0))
+        let clip_from_local = Mat4::from_translation(shift.extend(0.0))
             * projection
-            * view::look_to_mat4(camera.position, camera.forward, up);
+            * view::look_to_mat4(camera.remainder, camera.forward, up);
         let (ray_right, ray_up) = (right * half_height * aspect, up * half_height);
         Self {
-            clip_from_world,
-            planes: planes_of(clip_from_world),
+            clip_from_local,
+            planes: planes_of(clip_from_local)
+                .map(|plane| plane.with_w(plane.w - plane.truncate().dot(camera.position))),
+            origin: camera.position,
             eye: camera.position,
             px_per_m: picture_height / 2.0 / half_height,
             forward: camera.forward,
@@ -101,9 +110,18 @@ impl View {
     }
 
     pub fn sees_box(&self, low: Vec3, high: Vec3) -> bool {
-        let farthest_inside = |plane: &Vec4| Vec3::select(plane.truncate().cmpgt(Vec3::ZERO), high, low);
-        self.planes.iter().all(|plane| plane.dot(farthest_inside(plane).extend(1.0)) >= 0.0)
+        box_is_inside(&self.planes, low, high)
     }
+
+    pub fn clip_from_world(&self) -> Mat4 {
+        self.clip_from_local * Mat4::from_translation(-self.origin)
+    }
+}
+
+/// Whether any of the box may be inside all the planes.
+pub fn box_is_inside(planes: &[Vec4; 6], low: Vec3, high: Vec3) -> bool {
+    let farthest_inside = |plane: &Vec4| Vec3::select(plane.truncate().cmpgt(Vec3::ZERO), high, low);
+    planes.iter().all(|plane| plane.dot(farthest_inside(plane).extend(1.0)) >= 0.0)
 }
 
 /// Gribb and Hartmann's extraction. The far plane is at infinity, and culls nothing.

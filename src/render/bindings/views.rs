@@ -3,6 +3,7 @@
 use glam::UVec2;
 
 use super::uniforms::{EVERYWHERE, Frame, View};
+use crate::render::cull::paging::Vantage;
 use crate::render::lighting::cascades::ShadowInputs;
 use crate::render::lighting::sky::exposure_under;
 use crate::render::settings::{CROWD, Lod};
@@ -19,11 +20,16 @@ const MAX_GROUPED_SAMPLES: f32 = 8.0;
 
 impl Renderer {
     pub(in crate::render) fn tests_occlusion(&self) -> bool {
-        self.settings.occlusion_culling && self.world.tree_count() >= CROWD
+        self.settings.occlusion_culling && self.world.tree_count() >= CROWD as u64
     }
 
     pub(in crate::render) fn draws_specks(&self) -> bool {
-        self.settings.lod == Lod::Auto && self.world.tree_count() >= self.settings.min_trees_for_specks
+        self.settings.lod == Lod::Auto && self.world.tree_count() >= self.settings.min_trees_for_specks as u64
+    }
+
+    /// A forest that is planted by tile has groups under any `Lod`, since its far trees do not exist.
+    pub(in crate::render) fn draws_far_trees(&self) -> bool {
+        self.draws_specks() || !self.world.strata.is_empty()
     }
 
     pub(in crate::render) fn shadow_inputs(&self, shot: &Shot) -> ShadowInputs {
@@ -32,9 +38,9 @@ impl Renderer {
             toward_sun: self.daylight.direction,
             time_s: shot.time_s,
             wind: self.world.sky.wind,
-            revision: self.streamer.caster_revision,
+            revision: self.streamer.caster_revision + self.pages.caster_revision,
             clearance_m: shot.camera.position.y
-                - self.culler.highest_foot_m
+                - self.pages.highest_foot_m
                 - self.streamer.resident.tallest_m(),
         }
     }
@@ -54,6 +60,14 @@ impl Renderer {
             group_px: if self.draws_specks() && self.settings.groups { group_px } else { 0.0 },
             ..view
         }
+    }
+
+    pub(in crate::render) fn vantage(&self, shot: &Shot, size: UVec2, picture_size: UVec2) -> Vantage {
+        let group_px = self.camera_view(shot, size, picture_size).group_px.max(GROUP_PX[0]);
+        // With no jitter, so that it is the same for every sample of a still.
+        let View { eye, planes, px_per_m, .. } =
+            View::perspective(&shot.camera, size, picture_size, glam::Vec2::ZERO);
+        Vantage { eye, planes, group_distance: px_per_m / group_px }
     }
 
     pub(in crate::render) fn exposure(&self, shot: &Shot) -> f32 {
@@ -84,13 +98,15 @@ impl Renderer {
             glow: light.glow,
             view_distance_m: world.view_distance_m,
             terrain_size_m: world.terrain.size_m,
-            terrain_cells: world.terrain.cells as f32,
+            terrain_cells: world.terrain.cells.as_vec2(),
+            terrain_steps: world.terrain.steps() as f32,
             terrain_mirrors: world.terrain.mirrors.into(),
-            datum_m: self.canopy.datum_m,
+            lowest_m: world.terrain.range_m[0],
             first_normal_mip: self.streamer.atlas.normal_detail as u32,
             ..Frame::default()
         };
         self.shadows.describe(&mut frame, shot.camera.position);
+        self.canopy.describe(&mut frame, shot.camera.position);
         frame
     }
 }

@@ -17,6 +17,8 @@ const CLUSTER_TREES: usize = GROUP_SIZE as usize;
 const CHILDREN: usize = 8;
 /// Each level of the hierarchy costs a dispatch, so a planting's top level is left this wide.
 const MAX_ROOTS: usize = 512;
+/// A tile has fewer, and so stays on the thread that plants it.
+const NODES_PER_THREAD: usize = 128;
 
 /// See `shaders/render/bindings/instances.inc.wgsl` for the fields.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
@@ -30,7 +32,7 @@ pub struct Node {
     pub tree_count: u32,
     pub scales: Vec2,
     pub roughness_m: f32,
-    padding: u32,
+    pub padding: u32,
 }
 
 #[derive(Default)]
@@ -42,40 +44,80 @@ pub struct Hierarchy {
     pub trees: Vec<[u32; 3]>,
 }
 
-impl Hierarchy {
-    pub fn new(world: &World) -> Self {
-        let (mut hierarchy, mut first_variant) = (Self::default(), 0);
-        for (index, planting) in (0..).zip(&world.plantings) {
-            let mut trees = planting.trees.clone();
-            group_neighbours(&mut trees, CLUSTER_TREES, &|tree| tree.position.with_y(0.0));
-            let clusters =
-                hierarchy.add_level(&trees, CLUSTER_TREES, hierarchy.trees.len(), 1, index | IS_CLUSTER);
-            let members = trees.par_chunks(CLUSTER_TREES).zip(&hierarchy.nodes[clusters.clone()]);
-            hierarchy.trees.par_extend(members.flat_map_iter(|(members, cluster)| {
-                members.iter().map(move |tree| pack(tree, cluster, first_variant))
-            }));
+/// Variants are numbered through all the plantings.
+pub fn first_variant_of(world: &World, planting: usize) -> u32 {
+    world.plantings[..planting].iter().map(|planting| planting.variants).sum()
+}
 
-            let (mut levels, mut trees_per_node) = (vec![clusters], CLUSTER_TREES);
-            while let Some(below) = levels.last().filter(|level| level.len() > MAX_ROOTS) {
-                levels.push(hierarchy.add_level(
-                    &trees,
-                    CHILDREN * trees_per_node,
-                    below.start,
-                    trees_per_node,
-                    index,
-                ));
-                trees_per_node *= CHILDREN;
-            }
-            hierarchy.roots.extend(levels.pop().into_iter().flatten().map(|root| root as u32));
-            hierarchy.widths.resize(hierarchy.widths.len().max(levels.len()), 0);
-            hierarchy
-                .widths
-                .iter_mut()
-                .zip(levels.iter().rev())
-                .for_each(|(width, level)| *width += level.len());
-            first_variant += planting.variants;
+impl Hierarchy {
+    /// Of the trees that are not planted by tile.
+    pub fn new(world: &World) -> Self {
+        let mut hierarchy = Self::default();
+        for (index, planting) in world.plantings.iter().enumerate() {
+            hierarchy.add_planting(
+                planting.trees.clone(),
+                index as u32,
+                first_variant_of(world, index),
+                MAX_ROOTS,
+            );
         }
         hierarchy
+    }
+
+    pub fn add_planting(
+        &mut self,
+        mut trees: Vec<Instance>,
+        planting: u32,
+        first_variant: u32,
+        most_roots: usize,
+    ) {
+        group_neighbours(&mut trees, CLUSTER_TREES, &|tree| tree.position.with_y(0.0));
+        let clusters = self.add_level(&trees, CLUSTER_TREES, self.trees.len(), 1, planting | IS_CLUSTER);
+        let members =
+            trees.par_chunks(CLUSTER_TREES).zip(&self.nodes[clusters.clone()]).with_min_len(NODES_PER_THREAD);
+        self.trees.par_extend(members.flat_map_iter(|(members, cluster)| {
+            members.iter().map(move |tree| pack(tree, cluster, first_variant))
+        }));
+
+        let (mut levels, mut trees_per_node) = (vec![clusters], CLUSTER_TREES);
+        while let Some(below) = levels.last().filter(|level| level.len() > most_roots) {
+            levels.push(self.add_level(
+                &trees,
+                CHILDREN * trees_per_node,
+                below.start,
+                trees_per_node,
+                planting,
+            ));
+            trees_per_node *= CHILDREN;
+        }
+        self.roots.extend(levels.pop().into_iter().flatten().map(|root| root as u32));
+        self.widen(levels.iter().rev().map(Range::len));
+    }
+
+    /// Adds up to 255 groups that have no trees, under one root.
+    pub fn add_groups(&mut self, groups: Vec<Node>, planting: u32) {
+        if groups.is_empty() {
+            return;
+        }
+        let bounds: Bounds = groups.iter().flat_map(|group| [group.low, group.low + group.extent]).collect();
+        self.roots.push(self.nodes.len() as u32);
+        self.nodes.push(Node {
+            low: bounds.min,
+            first: self.nodes.len() as u32 + 1,
+            extent: bounds.size(),
+            members: planting | (groups.len() as u32) << 16,
+            tree_count: groups.iter().fold(0, |sum, group| sum.saturating_add(group.tree_count)),
+            // So that the root is never drawn as a group itself.
+            roughness_m: f32::MAX,
+            ..Node::default()
+        });
+        self.widen([groups.len()].into_iter());
+        self.nodes.extend(groups);
+    }
+
+    fn widen(&mut self, widths: impl ExactSizeIterator<Item = usize>) {
+        self.widths.resize(self.widths.len().max(widths.len()), 0);
+        self.widths.iter_mut().zip(widths).for_each(|(sum, width)| *sum += width);
     }
 
     /// Adds a node for each run of trees. Its members each hold `trees_per_member`, and are numbered
@@ -89,7 +131,10 @@ impl Hierarchy {
         flags: u32,
     ) -> Range<usize> {
         let start = self.nodes.len();
-        self.nodes.par_extend(trees.par_chunks(trees_per_node).enumerate().map(|(number, trees)| Node {
+        let runs = trees
+            .par_chunks(trees_per_node)
+            .with_min_len(NODES_PER_THREAD * CLUSTER_TREES / trees_per_node + 1);
+        self.nodes.par_extend(runs.enumerate().map(|(number, trees)| Node {
             first: (first_member + number * trees_per_node / trees_per_member) as u32,
             members: flags | (trees.len().div_ceil(trees_per_member) as u32) << 16,
             ..measure(trees)

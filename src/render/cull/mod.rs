@@ -1,9 +1,11 @@
 //! Culls the forest on the GPU, from large to small: nodes of the hierarchy, then trees, then their parts.
 
 mod feedback;
+mod forest;
 pub mod hierarchy;
 pub mod hiz;
 pub mod lists;
+pub mod paging;
 pub mod phases;
 
 use encase::ShaderType;
@@ -14,9 +16,9 @@ pub use feedback::Feedback;
 use super::bindings::globals::Globals;
 use super::lod::levels::LEVELS;
 use super::shaders;
-use crate::gpu::{Buffer, GROUP_SIZE, Gpu, Kernel, Named, Readback, Recorder, Transient};
+use crate::gpu::{Buffer, Gpu, Kernel, Named, Readback, Recorder, Transient};
 use crate::world::World;
-use hierarchy::Hierarchy;
+use forest::Forest;
 use lists::DrawLists;
 use phases::Phase;
 
@@ -71,32 +73,15 @@ pub struct Culler {
     cull_trees: Kernel,
     cull_parts: Kernel,
     fill_draws: Kernel,
-    nodes: Buffer,
-    trees: Buffer,
-    /// One for each depth of the hierarchy. The first holds the roots, and the last stays empty.
-    queues: Vec<Buffer>,
-    picked_bits: Buffer,
-    picked: Buffer,
+    pub forest: Forest,
     pub work: Buffer,
     tree_groups: Buffer,
     feedback: Buffer,
     pub lists: DrawLists,
-    /// No tree stands higher than this.
-    pub highest_foot_m: f32,
 }
 
 impl Culler {
     pub fn new(gpu: &Gpu, world: &World) -> Self {
-        let Hierarchy { nodes, roots, widths, trees } = Hierarchy::new(world);
-        let queue = |nodes: &[u32], room: usize| {
-            let count = nodes.len() as u32;
-            let queue = gpu.buffer::<u32>("node queue", 4 + room, BufferUsages::INDIRECT);
-            gpu.write(&queue, 0, &[&[count, count.div_ceil(GROUP_SIZE), 1, 1], nodes].concat());
-            queue
-        };
-        let below_roots = widths.into_iter().chain([0]).map(|width| queue(&[], width));
-        // Each thread of the compacting pass takes as many words as the next.
-        let bit_words = (2 * nodes.len().div_ceil(32)).max(1).next_multiple_of(GROUP_SIZE as usize);
         let feedback_words = Feedback::WANTED_PX + world.variant_count().max(1) * LEVELS;
         Self {
             gpu: gpu.clone(),
@@ -105,25 +90,20 @@ impl Culler {
             cull_trees: Kernel::new(gpu, &shaders::CULL_TREES),
             cull_parts: Kernel::new(gpu, &shaders::CULL_PARTS),
             fill_draws: Kernel::new(gpu, &shaders::FILL_DRAWS),
-            queues: [queue(&roots, roots.len())].into_iter().chain(below_roots).collect(),
-            picked_bits: gpu.buffer::<u32>("picked bits", bit_words, BufferUsages::empty()),
-            picked: gpu.buffer::<u32>("picked nodes", 2 + nodes.len(), BufferUsages::empty()),
-            nodes: gpu.upload("nodes", &nodes),
-            trees: gpu.upload("trees", &trees),
+            forest: Forest::new(gpu),
             work: gpu.buffer::<[u32; 4]>("indirect work", 2, BufferUsages::INDIRECT),
             tree_groups: gpu.upload_as("tree groups", &[0u32, 1, 1], BufferUsages::INDIRECT),
             feedback: gpu.buffer::<u32>("feedback", feedback_words, BufferUsages::empty()),
             lists: DrawLists::new(gpu),
-            highest_foot_m: nodes.iter().map(|node| node.low.y + node.extent.y).fold(f32::MIN, f32::max),
         }
     }
 
     /// What the passes that follow culling may bind.
     pub fn resources(&self) -> [Named<'_>; 4] {
         [
-            ("nodes", &self.nodes),
-            ("trees", &self.trees),
-            ("picked", &self.picked),
+            ("nodes", &self.forest.nodes),
+            ("trees", &self.forest.trees),
+            ("picked", &self.forest.picked),
             ("feedback", &self.feedback),
         ]
     }
@@ -137,13 +117,13 @@ impl Culler {
         culling: Culling,
     ) -> Transient {
         let uniform = recorder.uniform(&Culling { capacity: self.lists.capacity as u32, ..culling });
-        for queue in &self.queues[1..self.queues.len() - 1] {
+        for queue in &self.forest.queues[1..self.forest.queues.len() - 1] {
             // Zeroes its length, and the width of its dispatch.
             recorder.encoder.clear_buffer(queue, 0, Some(8));
         }
         let resources = globals.with(&[
             ("culling", &uniform),
-            ("picked_bits", &self.picked_bits),
+            ("picked_bits", &self.forest.picked_bits),
             ("work", &self.work),
             ("tree_groups", &self.tree_groups),
             ("drawn", &self.lists.entries),
@@ -151,7 +131,7 @@ impl Culler {
         ]);
 
         let mut pass = recorder.compute(name);
-        for step in self.queues.windows(2) {
+        for step in self.forest.queues.windows(2) {
             let queues: [Named<'_>; 2] = [("queue", &step[0]), ("next_queue", &step[1])];
             let resources = [&queues, &resources[..]].concat();
             self.cull_nodes.run_indirect(&mut pass, &resources, &step[0], QUEUE_DISPATCH_OFFSET);

@@ -23,10 +23,14 @@ const ENDS_IN_TREES: [f32; 5] = [0.3, 0.65, 1.4, 3.0, 8.0];
 pub fn typical_tree_m(world: &World, first_variants: &[Arc<VariantGeometry>]) -> f32 {
     let plantings = world.plantings.iter().zip(first_variants);
     let sizes = plantings.flat_map(|(planting, first)| {
-        planting.trees.iter().map(move |tree| f64::from(tree.scale * first.specimen.size_m()))
+        let tiled =
+            planting.tiled.map(|(count, [smallest, largest])| (count as f64, smallest.midpoint(largest)));
+        let scales = planting.trees.iter().map(|tree| (1.0, tree.scale)).chain(tiled);
+        scales.map(move |(count, scale)| (count, f64::from(scale * first.specimen.size_m())))
     });
-    let (cubes, squares) =
-        sizes.fold((0.0, 1e-30), |sums, size| (sums.0 + size.powi(3), sums.1 + size * size));
+    let (cubes, squares) = sizes.fold((0.0, 1e-30), |sums, (count, size)| {
+        (sums.0 + count * size.powi(3), sums.1 + count * size * size)
+    });
     (cubes / squares) as f32
 }
 

@@ -190,7 +190,7 @@ impl ShadowCascades {
         planes[4] = (-contents.toward_sun).extend(contents.toward_sun.dot(centre) + before_m);
         planes[5] = contents.toward_sun.extend(behind_m - contents.toward_sun.dot(centre));
         let view = View {
-            clip_from_world,
+            clip_from_local: clip_from_world,
             planes,
             eye: centre + contents.toward_sun * before_m,
             px_per_m: self.maps.shape.size.x as f32 / (2.0 * radius_m),

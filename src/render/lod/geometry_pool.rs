@@ -5,10 +5,9 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use encase::ShaderType;
 use glam::{UVec2, Vec3};
-use range_alloc::RangeAllocator;
 use wgpu::{BufferUsages, TextureFormat, TextureUsages};
 
-use crate::gpu::{Buffer, Gpu, Kernel, Recorder, Texture, TextureShape, groups_for};
+use crate::gpu::{Buffer, Gpu, Kernel, Recorder, Rows, Texture, TextureShape, groups_for};
 use crate::impostor::SectionCard;
 use crate::mesh::{MESHLET_QUADS, Mesh, Meshlets, Specimen};
 use crate::render::cull::lists::List;
@@ -53,39 +52,6 @@ impl Allocation {
     pub fn first_part_and_counts(&self) -> [u32; 4] {
         let foliage_count = self.meshlets.len() as u32 - self.wood_count;
         [self.parts.start, self.wood_count, foliage_count, self.cards.len() as u32]
-    }
-}
-
-/// Hands out rows of a table that grows as it fills.
-struct Rows {
-    allocator: RangeAllocator<u32>,
-    limit: u32,
-}
-
-impl Rows {
-    fn new(limit: u64) -> Self {
-        Self { allocator: RangeAllocator::new(0..1), limit: limit.min(u32::MAX.into()) as u32 }
-    }
-
-    fn len(&self) -> u32 {
-        self.allocator.initial_range().end
-    }
-
-    /// Rows that cannot fit leave the table as short as it was.
-    fn allocate(&mut self, count: u32) -> Option<Range<u32>> {
-        if count == 0 {
-            return Some(0..0);
-        }
-        self.allocator.allocate_range(count).ok().or_else(|| {
-            let length = self.len();
-            let longer = length.saturating_add(count.max(length / 4)).min(self.limit);
-            (longer - length >= count).then(|| self.allocator.grow_to(longer))?;
-            self.allocator.allocate_range(count).ok()
-        })
-    }
-
-    fn free(&mut self, rows: Option<Range<u32>>) {
-        rows.into_iter().filter(|rows| !rows.is_empty()).for_each(|rows| self.allocator.free_range(rows));
     }
 }
 
@@ -150,8 +116,8 @@ impl GeometryPool {
             self.meshlets.copy_into(&taller, &mut recorder.encoder);
             self.meshlets = taller;
         }
-        grow::<SectionCard>(&self.gpu, recorder, &mut self.cards, self.card_rows.len());
-        grow::<Part>(&self.gpu, recorder, &mut self.parts, self.part_rows.len());
+        self.card_rows.lengthen::<SectionCard>(&self.gpu, recorder, &mut self.cards);
+        self.part_rows.lengthen::<Part>(&self.gpu, recorder, &mut self.parts);
         Some(Allocation { parts, meshlets, wood_count, cards })
     }
 
@@ -217,12 +183,4 @@ fn meshlet_texture(gpu: &Gpu, size: UVec2) -> Texture {
         TextureShape::flat(size, TextureFormat::Rgba32Uint),
         TextureUsages::STORAGE_BINDING,
     )
-}
-
-fn grow<T>(gpu: &Gpu, recorder: &mut Recorder, table: &mut Buffer, rows: u32) {
-    if u64::from(rows) * size_of::<T>() as u64 > table.size() {
-        let longer = gpu.buffer::<T>("pool table", rows as usize, BufferUsages::empty());
-        recorder.encoder.copy_buffer_to_buffer(table, 0, &longer, 0, table.size());
-        *table = longer;
-    }
 }

@@ -71,8 +71,8 @@ pub struct VariantSharing {
 }
 
 impl VariantSharing {
-    pub fn is_shared(trees: usize, variants: usize, all_variants: usize) -> bool {
-        all_variants <= MIN_TREES_TO_SHARE || trees >= MIN_TREES_TO_SHARE * variants
+    pub fn is_shared(trees: u64, variants: usize, all_variants: usize) -> bool {
+        all_variants <= MIN_TREES_TO_SHARE || trees >= (MIN_TREES_TO_SHARE * variants) as u64
     }
 }
 

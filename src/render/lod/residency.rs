@@ -96,9 +96,7 @@ impl ResidentLods {
                 ..GpuPlanting::default()
             };
             // The 2% margin is for packing, which may round a tree's scale up by half a step.
-            resident
-                .planting_rows
-                .push((row, 1.02 * planting.trees.iter().map(|tree| tree.scale).fold(0.0, f32::max)));
+            resident.planting_rows.push((row, 1.02 * planting.largest_scale()));
             let mut variant = GpuVariant {
                 impostor_views: lod_table.impostor_views as f32,
                 impostor_variant: NO_VARIANT,

@@ -21,6 +21,7 @@ use crate::mesh::{Materials, Mesh, Mesher, Meshlets, PaintedLayers};
 use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable, VariantSharing, card_list};
 use crate::render::settings::{Lod, Settings};
 use crate::render::shaders::WANTED_AS_CASTER;
+use crate::species::texture::SIDE;
 use crate::world::World;
 
 /// Few jobs run at once, so that the priorities can change when the eye moves.
@@ -79,7 +80,10 @@ impl LodStreamer {
             .collect();
         let counts =
             painters.iter().map(|painter| painter.as_ref().map_or(0, |(species, _)| species.texture_count()));
-        let materials = Materials::blank(gpu, counts)?;
+        let side =
+            world.plantings.iter().map(|planting| planting.species.texture_side()).fold(SIDE, u32::max);
+        let materials = Materials::blank(gpu, counts, side)?;
+        let side = materials.side();
         let painting = Background::new(move || {
             PaintedLayers::new(
                 painters
@@ -87,6 +91,7 @@ impl LodStreamer {
                     .flatten()
                     .map(|(species, season)| species.textures(season))
                     .collect(),
+                side,
             )
         });
 
@@ -397,7 +402,7 @@ fn lod_tables(
 ) -> Vec<Arc<LodTable>> {
     let all_variants = world.variant_count();
     let is_shared = |planting: &crate::world::Planting| {
-        VariantSharing::is_shared(planting.trees.len(), planting.variants as usize, all_variants)
+        VariantSharing::is_shared(planting.tree_count(), planting.variants as usize, all_variants)
     };
     let shared_variants = world
         .plantings

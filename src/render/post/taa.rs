@@ -29,6 +29,8 @@ pub struct Reconstruction {
 #[derive(Debug, Clone, Default)]
 pub struct Conditions {
     pub view: View,
+    /// See `Camera::remainder`.
+    pub remainder: glam::Vec3,
     pub time_s: f32,
     pub exposure: f32,
     /// Promises that it shows just what the frame before did.
@@ -116,10 +118,12 @@ impl Taa {
             Output::Hdr(size) => (size, None),
         };
         let (view, jitter_px) = (&conditions.view, self.sampling().jitter_px);
-        let previous_view = if self.frame_count == 0 { view } else { &self.previous.view };
+        let previous = if self.frame_count == 0 { &conditions } else { &self.previous };
         let reconstruction = recorder.uniform(&Reconstruction {
-            previous_from_ray: previous_view.steady_clip_from_ray()
-                * Mat4::from_translation(view.eye - previous_view.eye),
+            previous_from_ray: previous.view.steady_clip_from_ray()
+                * Mat4::from_translation(
+                    view.eye - previous.view.eye + (conditions.remainder - previous.remainder),
+                ),
             jitter_px,
             picture_size: picture_size.as_vec2(),
             exposure_change: conditions.exposure / self.previous.exposure,

@@ -45,7 +45,7 @@ impl Lines {
         .build(gpu);
         let mut recorder = Recorder::new(gpu, Timing::Off);
         let matrix = recorder
-            .uniform(&View::perspective(camera, target.size, target.size, Vec2::ZERO).clip_from_world);
+            .uniform(&View::perspective(camera, target.size, target.size, Vec2::ZERO).clip_from_world());
         let mut pass = recorder.render(
             "lines",
             Attachments { colours: &[target.view], clear_colours: clear, ..Attachments::default() },

@@ -28,7 +28,7 @@ pub struct Grass {
 }
 
 impl Grass {
-    pub fn new(gpu: &Gpu, globals_layout: &Layout, preset: &Preset) -> Self {
+    pub fn new(gpu: &Gpu, globals_layout: &Layout, preset: &Preset, is_mapped: bool) -> Self {
         let layout = wgpu::VertexBufferLayout {
             array_stride: size_of::<Tuft>() as u64,
             step_mode: wgpu::VertexStepMode::Instance,
@@ -38,7 +38,10 @@ impl Grass {
         };
         let cell_count = preset.grass_cells.pow(2) as usize;
         Self {
-            place: Kernel::new(gpu, &shaders::GRASS_PLACE),
+            place: Kernel::new(
+                gpu,
+                if is_mapped { &shaders::GRASS_PLACE_MAPPED } else { &shaders::GRASS_PLACE },
+            ),
             pipeline: Raster {
                 vertex_layout: Some(layout),
                 depth: Some((CompareFunction::Greater, true)),

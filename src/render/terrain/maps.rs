@@ -11,8 +11,8 @@ use crate::base::math::smoothstep;
 use crate::base::noise::{cells, fractal};
 use crate::base::picture::halved;
 use crate::gpu::{Gpu, Texture, TextureShape};
-use crate::render::lighting::canopy::Canopy;
-use crate::world::Heightfield;
+use crate::render::lighting::canopy::CanopyLayer;
+use crate::world::{Heightfield, Photo, RELIEF_SIDE, World};
 
 const NOISE_SIDE: u32 = 512;
 
@@ -22,28 +22,33 @@ pub struct TerrainMaps {
     pub map: Texture,
     /// Four tiling patterns, each averaging 0.5: grass, leaf litter, rock and cloud.
     pub noise: Texture,
+    /// The height of a coarse map's bumps, and their slopes along X and Z.
+    pub relief: Texture,
+    pub photo: Texture,
 }
 
 /// The texels of [`TerrainMaps::map`].
 pub struct GroundMap(Vec<[u8; 4]>);
 
 impl GroundMap {
-    pub fn new(terrain: &Heightfield, canopy: &Canopy) -> Self {
-        let side = terrain.cells + 1;
-        let texel = |index: u32| {
-            let corner = UVec2::new(index % side, index / side).as_ivec2();
-            let [left, right, back, front] =
-                [IVec2::NEG_X, IVec2::X, IVec2::NEG_Y, IVec2::Y].map(|step| terrain.corner(corner + step));
-            let normal = Vec3::new(left - right, 2.0 * terrain.cell_m(), back - front).normalize();
-            let around: f32 = [IVec2::NEG_X, IVec2::X, IVec2::NEG_Y, IVec2::Y]
-                .map(|step| terrain.corner(corner + 3 * step))
-                .iter()
-                .sum();
-            let hollow = (around / 4.0 - terrain.corner(corner)) / (3.0 * terrain.cell_m());
-            let cover = canopy.cover_at(corner.as_vec2() / terrain.cells as f32);
+    pub fn new(terrain: &Heightfield, canopy: &CanopyLayer) -> Self {
+        let (width, cell_m) = (terrain.cells.x as usize + 1, terrain.cell_m());
+        let texel = |corner: IVec2| {
+            let around = |reach: i32| {
+                [IVec2::NEG_X, IVec2::X, IVec2::NEG_Y, IVec2::Y]
+                    .map(|step| terrain.corner(corner + reach * step))
+            };
+            let [left, right, back, front] = around(1);
+            let normal = Vec3::new((left - right) / cell_m.x, 2.0, (back - front) / cell_m.y).normalize();
+            let hollow = (around(3).iter().sum::<f32>() / 4.0 - terrain.corner(corner)) / (3.0 * cell_m.x);
+            let cover = canopy.cover_at(corner.as_vec2() * cell_m - terrain.size_m / 2.0);
             [0.5 + 0.5 * normal.x, 0.5 + 0.5 * normal.z, 0.5 + 1.5 * hollow, cover].map(byte_from_unit)
         };
-        Self((0..side * side).into_par_iter().map(texel).collect())
+        let mut texels = vec![[0; 4]; terrain.heights.len()];
+        texels.par_chunks_mut(width).enumerate().for_each(|(z, row)| {
+            (0..).zip(row).for_each(|(x, it)| *it = texel(IVec2::new(x, z as i32)));
+        });
+        Self(texels)
     }
 }
 
@@ -52,17 +57,16 @@ impl TerrainMaps {
         gpu.write_texels(&self.map, 0, 0, &map.0);
     }
 
-    pub fn new(gpu: &Gpu, terrain: &Heightfield, map: &GroundMap) -> Self {
-        let side = terrain.cells + 1;
+    pub fn new(gpu: &Gpu, world: &World, map: &GroundMap) -> Self {
+        let size = world.terrain.cells + 1;
         Self {
-            heights: gpu.upload_texture(
-                "heights",
-                UVec2::splat(side),
-                TextureFormat::R32Float,
-                &terrain.heights,
-            ),
-            map: gpu.upload_texture("ground map", UVec2::splat(side), TextureFormat::Rgba8Unorm, &map.0),
-            noise: noise_texture(gpu),
+            heights: gpu.upload_texture("heights", size, TextureFormat::R32Float, &world.terrain.heights),
+            map: gpu.upload_texture("ground map", size, TextureFormat::Rgba8Unorm, &map.0),
+            noise: mipped(gpu, "ground noise", TextureFormat::Rgba8Unorm, NOISE.clone(), |it| {
+                it.to_array().map(byte_from_unit)
+            }),
+            relief: relief_texture(gpu, &world.terrain),
+            photo: photo_texture(gpu, world.photo.as_ref()),
         }
     }
 }
@@ -85,22 +89,54 @@ static NOISE: LazyLock<Vec<Vec4>> = LazyLock::new(|| {
     (0..NOISE_SIDE * NOISE_SIDE).map(|index| noise_at(place(index))).collect()
 });
 
-fn noise_texture(gpu: &Gpu) -> Texture {
-    let shape = TextureShape {
-        mips: NOISE_SIDE.ilog2() + 1,
-        ..TextureShape::flat(UVec2::splat(NOISE_SIDE), TextureFormat::Rgba8Unorm)
-    };
-    let texture = gpu.texture("ground noise", shape, wgpu::TextureUsages::empty());
-
-    let mut texels = NOISE.clone();
+/// For a square whose side is a power of two.
+fn mipped<T: bytemuck::Pod>(
+    gpu: &Gpu,
+    name: &str,
+    format: TextureFormat,
+    mut texels: Vec<Vec4>,
+    encode: fn(&Vec4) -> T,
+) -> Texture {
+    let side = texels.len().isqrt() as u32;
+    let shape = TextureShape { mips: side.ilog2() + 1, ..TextureShape::flat(UVec2::splat(side), format) };
+    let texture = gpu.texture(name, shape, wgpu::TextureUsages::empty());
     for mip in 0..shape.mips {
-        gpu.write_texels(
-            &texture,
-            mip,
-            0,
-            &texels.iter().map(|texel| texel.to_array().map(byte_from_unit)).collect::<Vec<_>>(),
-        );
+        gpu.write_texels(&texture, mip, 0, &texels.iter().map(encode).collect::<Vec<_>>());
         texels = halved(&texels, |block| block.iter().sum::<Vec4>() / 4.0);
+    }
+    texture
+}
+
+fn relief_texture(gpu: &Gpu, terrain: &Heightfield) -> Texture {
+    let quad_m = terrain.cell_m() / terrain.steps() as f32;
+    let texels = terrain.relief.as_ref().map_or(vec![Vec4::ZERO], |relief| {
+        let texel = |index: u32| {
+            let corner = UVec2::new(index % RELIEF_SIDE, index / RELIEF_SIDE) + RELIEF_SIDE;
+            let slopes =
+                Vec2::from(UVec2::AXES.map(|step| relief.at(corner + step) - relief.at(corner - step)))
+                    / (2.0 * quad_m);
+            Vec4::new(relief.at(corner), slopes.x, slopes.y, 0.0)
+        };
+        (0..RELIEF_SIDE * RELIEF_SIDE).map(texel).collect()
+    });
+    mipped(gpu, "relief", TextureFormat::Rgba16Float, texels, |texel| {
+        texel.to_array().map(half::f16::from_f32)
+    })
+}
+
+fn photo_texture(gpu: &Gpu, photo: Option<&Photo>) -> Texture {
+    let (size, texels) = photo.map_or((UVec2::ONE, &[[0; 4]][..]), |photo| (photo.size, &photo.texels));
+    let shape = TextureShape {
+        mips: size.max_element().ilog2() + 1,
+        ..TextureShape::flat(size, TextureFormat::Rgba8UnormSrgb)
+    };
+    let texture = gpu.texture("aerial picture", shape, wgpu::TextureUsages::empty());
+    let mut picture =
+        image::RgbaImage::from_raw(size.x, size.y, texels.as_flattened().into()).unwrap_or_default();
+    for mip in 0..shape.mips {
+        gpu.write_texels(&texture, mip, 0, picture.as_raw());
+        let smaller = shape.mip_size(mip + 1);
+        picture = image::imageops::thumbnail(&picture, smaller.x, smaller.y);
     }
     texture
 }

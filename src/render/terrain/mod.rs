@@ -16,9 +16,15 @@ use crate::world::World;
 
 /// The sea bed cannot be seen through water this deep, so it is not drawn.
 const OPAQUE_WATER_M: f32 = 9.0;
+const RELIEF_MARGIN_M: f32 = 2.0;
 const PATCH_INDICES: u32 = 6 * PATCH_QUADS * PATCH_QUADS;
 
-/// Lengths are in cells of the heightfield.
+/// Whether the land has relief or an aerial picture, and so needs the shaders that read those.
+pub fn is_mapped(world: &World) -> bool {
+    world.terrain.relief.is_some() || world.photo.is_some()
+}
+
+/// Lengths are in the finest quads.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Patch {
@@ -32,7 +38,6 @@ pub struct Patch {
 pub struct Terrain {
     pipeline: RasterPipeline,
     indices: Buffer,
-    range_m: [f32; 2],
 }
 
 impl Terrain {
@@ -43,7 +48,11 @@ impl Terrain {
             attributes: &const { wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32] },
         };
 
+        let (vertex, fragment) =
+            if is_mapped(world) { ("mapped_vertex", "mapped_fragment") } else { ("vertex", "fragment") };
         let pipeline = Raster {
+            vertex,
+            fragment,
             vertex_layout: Some(layout),
             depth: Some((CompareFunction::Greater, true)),
             cull_back: true,
@@ -54,11 +63,7 @@ impl Terrain {
         let quads = (0..PATCH_QUADS * PATCH_QUADS).map(|quad| quad / PATCH_QUADS * row + quad % PATCH_QUADS);
         let indices: Vec<_> =
             quads.map(|first| [0, row + 1, 1, 0, row, row + 1].map(|corner| first + corner)).collect();
-        Self {
-            pipeline,
-            indices: gpu.upload_as("patch indices", &indices, BufferUsages::INDEX),
-            range_m: world.terrain.range_m(),
-        }
+        Self { pipeline, indices: gpu.upload_as("patch indices", &indices, BufferUsages::INDEX) }
     }
 
     /// Returns the number of triangles.
@@ -81,11 +86,13 @@ impl Terrain {
     /// Walks a quadtree that tiles the whole plane. A square that lies within a finer level's range is
     /// split in four. The result is sorted from near to far.
     pub fn choose_patches(&self, world: &World, view: &View, reach: f32) -> Vec<Patch> {
-        let [low_m, high_m] = self.range_m;
-        let (cell_m, half_m) = (world.terrain.cell_m(), world.terrain.size_m / 2.0);
+        let (low_m, high_m) =
+            (world.terrain.range_m[0] - RELIEF_MARGIN_M, world.terrain.range_m[1] + RELIEF_MARGIN_M);
+        let (cell_m, half_m) =
+            (world.terrain.cell_m() / world.terrain.steps() as f32, world.terrain.size_m / 2.0);
         let eye = (view.eye.xz() + half_m) / cell_m;
-        let altitude = (view.eye.y - world.terrain.height_at(view.eye)).max(0.0) / cell_m;
-        let (horizon, quads) = (world.view_distance_m / cell_m, PATCH_QUADS as f32);
+        let altitude = (view.eye.y - world.terrain.height_at(view.eye)).max(0.0) / cell_m.max_element();
+        let (horizon, quads) = (world.view_distance_m / cell_m.min_element(), PATCH_QUADS as f32);
         let range_of = |quad: f32| reach * 2.0 * quads * quad;
         let ground_distance =
             |corner: Vec2, quad: f32| eye.distance(eye.clamp(corner, corner + quads * quad));
@@ -110,7 +117,7 @@ impl Terrain {
             let point = |corner: Vec2, height_m: f32| (corner * cell_m - half_m).extend(height_m).xzy();
             let (low, high): (Vec3, Vec3) = (point(corner, low_m), point(corner + quads * quad, high_m));
             let distance = ground_distance(corner, quad);
-            let is_off_map = low.xz().max_element() > half_m || high.xz().min_element() < -half_m;
+            let is_off_map = low.xz().cmpgt(half_m).any() || high.xz().cmplt(-half_m).any();
             if distance > horizon || !view.sees_box(low, high) || (is_off_map && is_deep_sea) {
                 continue;
             }

@@ -225,7 +225,7 @@ fn check_occlusion(camera: &str) -> u32 {
         let extent = Vec3::new(tree.radius_m, tree.half_height_m, tree.radius_m);
         let signs = (0..8).map(|n| glam::IVec3::new(n & 1, n >> 1 & 1, n >> 2).as_vec3() * 2.0 - 1.0);
         let corners: Vec<_> =
-            signs.map(|signs| view.clip_from_world * (tree.centre + signs * extent).extend(1.0)).collect();
+            signs.map(|signs| view.clip_from_world() * (tree.centre + signs * extent).extend(1.0)).collect();
         let pixels = corners.iter().map(|clip| (Vec2::new(clip.x, -clip.y) / clip.w + 1.0) / 2.0 * view.size);
         let (low, high) = (pixels.clone().fold(Vec2::MAX, Vec2::min), pixels.fold(Vec2::MIN, Vec2::max));
         let nearest_m = corners.iter().map(|clip| clip.w).fold(f32::MAX, f32::min);

@@ -82,8 +82,14 @@ fn shared_structs_match_the_shaders() {
             view_distance_m,
             terrain_size_m,
             terrain_cells,
+            canopy_uv,
+            near_canopy_uv,
+            canopy_datum_m,
+            near_canopy_datum_m,
+            near_canopy_m,
+            terrain_steps,
             terrain_mirrors,
-            datum_m,
+            lowest_m,
             leaf_shade_m,
             previous_time_s,
             first_normal_mip
@@ -92,7 +98,7 @@ fn shared_structs_match_the_shaders() {
     assert_uniform!(
         cull,
         View {
-            clip_from_world,
+            clip_from_local,
             planes,
             eye,
             px_per_m,
@@ -109,7 +115,8 @@ fn shared_structs_match_the_shaders() {
             dither_phase,
             speck_px,
             group_px,
-            log2_scale
+            log2_scale,
+            origin
         }
     );
     assert_uniform!(

@@ -23,9 +23,10 @@ pub struct Pipelines([RasterPipeline; List::ALL.len()]);
 
 impl Pipelines {
     /// `base` gives the layouts, targets and depth test, and `fragment_of` each list's entry point.
-    fn new(gpu: &Gpu, base: Raster, fragment_of: fn(List) -> &'static str) -> Self {
+    fn new(gpu: &Gpu, base: Raster, fragment_of: impl Fn(List) -> &'static str) -> Self {
         Self(List::ALL.map(|list| {
             let (shader, vertex) = match list {
+                List::Foliage if fragment_of(list) == "bumped_foliage" => (shaders::MESHES, "bumped_vertex"),
                 List::Foliage => (shaders::MESHES, "vertex"),
                 List::Wood => (shaders::MESHES, "wood_vertex"),
                 List::ShallowCards | List::DeepCards => (shaders::SECTIONS, "vertex"),
@@ -50,7 +51,8 @@ pub struct TreePass {
 }
 
 impl TreePass {
-    pub fn new(gpu: &Gpu, globals_layout: &Layout) -> Self {
+    /// Normal maps cost every leaf a second texture read, so a scene pays for them only if it has any.
+    pub fn new(gpu: &Gpu, globals_layout: &Layout, has_leaf_normals: bool) -> Self {
         let layout = Layout::new(gpu, shaders::TREES, 1);
         let base = |targets| Raster {
             depth: Some((CompareFunction::Greater, true)),
@@ -64,6 +66,7 @@ impl TreePass {
         let octagon: [[u32; 3]; 6] = [[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 7], [4, 5, 7], [5, 6, 7]];
         Self {
             gbuffer: Pipelines::new(gpu, base(&GBUFFER_FORMATS), |list| match list {
+                List::Foliage if has_leaf_normals => "bumped_foliage",
                 List::Foliage => "foliage",
                 List::Wood => "wood",
                 List::ShallowCards => "shallow",

@@ -19,8 +19,10 @@ use crate::base::colour::{byte_from_unit, bytes_from_linear, linear_from_bytes};
 use crate::base::error::Result;
 use crate::base::picture::{halved, read_picture};
 
-/// Every layer is a square of this side, whatever the shape of the card it is stretched over.
+/// Every layer is a square, whatever the shape of the card it is stretched over. Painted ones have this side.
 pub const SIDE: u32 = 512;
+/// A user's image keeps its resolution up to this.
+pub const MAX_SIDE: u32 = 2048;
 
 /// The width of the card that the tuft of grass is painted on.
 pub const GRASS_WIDTH: f32 = 1.6;
@@ -38,7 +40,24 @@ impl Texture {
         Self { texels: (0..SIDE * SIDE).into_par_iter().map(|index| texel(centre(index))).collect() }
     }
 
-    fn flat_normals() -> Self {
+    pub fn side(&self) -> u32 {
+        self.texels.len().isqrt() as u32
+    }
+
+    pub fn white() -> Self {
+        Self::from_fn(|_| Vec4::ONE)
+    }
+
+    pub fn of_colours(image: &RgbaImage) -> Self {
+        let linear: [f32; 256] = std::array::from_fn(|byte| linear_from_bytes([byte as u8; 3]).x);
+        resized(image, |rgb| rgb.map(|byte| linear[usize::from(byte)]).into())
+    }
+
+    pub fn of_normals(image: &RgbaImage) -> Self {
+        resized(image, |rgb| Vec3::from(rgb.map(f32::from)) / 255.0)
+    }
+
+    pub fn flat_normals() -> Self {
         Self::from_fn(|_| Vec4::new(0.5, 0.5, 1.0, 1.0))
     }
 
@@ -93,9 +112,24 @@ impl OwnImages {
         self.colour.is_none() && self.normal.is_none()
     }
 
+    pub fn all(&self) -> impl Iterator<Item = &RgbaImage> {
+        [&self.colour, &self.normal].into_iter().flatten().map(|image| &**image)
+    }
+
     pub fn aspect(&self) -> Option<f32> {
         self.colour.as_ref().map(|image| image.width() as f32 / image.height() as f32)
     }
+}
+
+/// The smallest square that loses none of the image, if the limit allows. Mips need a power of two.
+pub fn side_for(image: &RgbaImage) -> u32 {
+    image.width().max(image.height()).next_power_of_two().clamp(SIDE, MAX_SIDE)
+}
+
+pub fn size_warning(image: &RgbaImage, name: &str) -> Option<String> {
+    let (width, height) = image.dimensions();
+    (width.max(height) > MAX_SIDE)
+        .then(|| format!("{name} is {width}x{height}, and is reduced to the limit of {MAX_SIDE} a side"))
 }
 
 /// Resizes premultiplied, so that the colour of transparent pixels does not leak in.
@@ -104,7 +138,8 @@ fn resized(image: &RgbaImage, decode: impl Fn([u8; 3]) -> Vec3) -> Texture {
         let [red, green, blue, alpha] = image.get_pixel(x, y).0;
         image::Rgba((decode([red, green, blue]).extend(1.0) * f32::from(alpha) / 255.0).to_array())
     });
-    let square = image::imageops::resize(&premultiplied, SIDE, SIDE, FilterType::Triangle);
+    let square =
+        image::imageops::resize(&premultiplied, side_for(image), side_for(image), FilterType::Triangle);
     let texels =
         square.pixels().map(|pixel| Vec4::from(pixel.0)).map(|p| (p.xyz() / p.w.max(1e-6)).extend(p.w));
     Texture { texels: texels.collect() }.fill_background()
@@ -112,7 +147,7 @@ fn resized(image: &RgbaImage, decode: impl Fn([u8; 3]) -> Vec3) -> Texture {
 
 /// Returns one colour layer for a cut-out, and a colour layer and a normal map for anything else.
 pub fn generate(material: &Material, images: &OwnImages, season: Season) -> Vec<Texture> {
-    let own_colour = images.colour.as_ref().map(|image| resized(image, linear_from_bytes));
+    let own_colour = images.colour.as_deref().map(Texture::of_colours);
     let colour = material.colour_in(season);
     if material.is_cut_out() {
         return vec![own_colour.unwrap_or_else(|| spray::paint(material, colour))];
@@ -121,9 +156,7 @@ pub fn generate(material: &Material, images: &OwnImages, season: Season) -> Vec<
         Some(image) => [image, Texture::flat_normals()],
         None => bark::paint(material.pattern, colour, material.accent_colour()),
     };
-    let own_normal =
-        images.normal.as_ref().map(|image| resized(image, |rgb| Vec3::from(rgb.map(f32::from)) / 255.0));
-    vec![colour, own_normal.unwrap_or(normal)]
+    vec![colour, images.normal.as_deref().map_or(normal, Texture::of_normals)]
 }
 
 /// The layers that all species share: `Layer::Plain`, its normal map, `Layer::Blade`, and a tuft of grass.

@@ -4,5 +4,6 @@ pub mod block_editor;
 mod blocks;
 pub mod grammar_sliders;
 pub mod materials;
+pub mod model_panel;
 pub mod text_editor;
 pub mod tree_sliders;

@@ -18,7 +18,7 @@ use crate::species::{Growth, builtin_names};
 use chooser::Chooser;
 use recovery::Draft;
 
-const PLANT_EXTENSIONS: &[&str] = &["lsys", "tree", "xml", "l", "txt"];
+const PLANT_EXTENSIONS: &[&str] = &["lsys", "tree", "xml", "l", "txt", "glb", "gltf", "obj"];
 const IMAGE_EXTENSIONS: &[&str] = &["png", "jpg", "jpeg", "tif", "tiff"];
 
 /// What would replace the document.
@@ -139,6 +139,9 @@ impl Studio {
 
     fn save(&mut self, asks_where: bool, then: Option<Leaving>) {
         match self.document.path.clone().filter(|_| !asks_where) {
+            _ if self.document.is_model() => {
+                self.notice = "a model has no text to save; Export writes it".into()
+            }
             Some(path) => self.save_to(&path, then),
             None => {
                 let extensions: &[_] =

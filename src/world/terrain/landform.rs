@@ -5,9 +5,9 @@ use std::f32::consts::TAU;
 use fastnoise_lite::{FastNoiseLite, FractalType};
 use glam::{IVec2, Vec2};
 
-use super::scene::{Landform, Terrain};
 use crate::base::math::{cell_of, smoothstep};
 use crate::base::random::Key;
+use crate::world::scene::Landform;
 
 const GULLY_OCTAVES: u64 = 5;
 
@@ -31,7 +31,7 @@ impl Noise {
 
 pub struct Land {
     form: Landform,
-    size_m: f32,
+    size_m: Vec2,
     height_m: f32,
     /// How far apart the largest hills stand.
     feature_m: f32,
@@ -40,24 +40,22 @@ pub struct Land {
 }
 
 impl Land {
-    pub fn new(terrain: &Terrain, key: Key) -> Self {
-        let feature_m = match terrain.landform {
-            Landform::Hills | Landform::Flat => (7.0 * terrain.height).max(100.0),
-            Landform::Island => 0.3 * terrain.size,
-            Landform::Valley => 0.2 * terrain.size,
+    pub fn new(form: Landform, size_m: Vec2, height_m: f32, key: Key) -> Self {
+        let longer_m = size_m.max_element();
+        let feature_m = match form {
+            Landform::Hills | Landform::Flat => (7.0 * height_m).max(100.0),
+            Landform::Island => 0.3 * longer_m,
+            Landform::Valley => 0.2 * longer_m,
         };
         Self {
-            form: terrain.landform,
-            size_m: terrain.size,
-            height_m: terrain.height,
+            form,
+            size_m,
+            height_m,
             feature_m,
             noise: Noise::new(key, 3),
             gullies: (0..GULLY_OCTAVES)
                 .map(|octave| {
-                    StripeCentres::new(
-                        key.child(octave),
-                        terrain.size / 2.0 / wavelength_m(feature_m, octave),
-                    )
+                    StripeCentres::new(key.child(octave), longer_m / 2.0 / wavelength_m(feature_m, octave))
                 })
                 .collect(),
         }

@@ -1,21 +1,19 @@
 //! A coarse map of the terrain's range of heights. It rules out most unsuitable ground without
 //! touching the heightfield, which is too large for the processor's caches.
 
-use glam::{IVec2, Vec2};
+use glam::{IVec2, UVec2, Vec2};
 
-use super::Heightfield;
+use crate::world::Heightfield;
 
 const BLOCKS: u32 = 128;
 
-pub struct Relief(Vec<[f32; 2]>);
+pub struct HeightRanges(Vec<[f32; 2]>);
 
-impl Relief {
+impl HeightRanges {
     pub fn new(terrain: &Heightfield) -> Self {
         let range_of = |block: u32| {
             let [first, last] = [0, 1].map(|end| {
-                IVec2::from(
-                    [block % BLOCKS, block / BLOCKS].map(|at| ((at + end) * terrain.cells / BLOCKS) as i32),
-                )
+                ((UVec2::new(block % BLOCKS, block / BLOCKS) + end) * terrain.cells / BLOCKS).as_ivec2()
             });
             // One cell more on each side allows for rounding.
             let corners = (first.y - 1..=last.y + 1)
@@ -28,7 +26,7 @@ impl Relief {
 
     /// The lowest and highest that the ground can be at a place from 0 to 1 along X and Z.
     pub fn range_at(&self, place: Vec2) -> [f32; 2] {
-        let block = (place * BLOCKS as f32).as_uvec2().min(glam::UVec2::splat(BLOCKS - 1));
+        let block = (place * BLOCKS as f32).as_uvec2().min(UVec2::splat(BLOCKS - 1));
         self.0[(block.y * BLOCKS + block.x) as usize]
     }
 }

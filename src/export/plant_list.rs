@@ -1,0 +1,80 @@
+//! A scene's plants as CSV, one to a row.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use crate::base::error::{Error, Result};
+use crate::base::limits::{HOW_TO_RAISE, raised};
+use crate::base::output::write_streamed;
+use crate::world::{EXPORTED_HEADER, Planting, World};
+
+/// About a gigabyte.
+const MAX_ROWS: usize = 20_000_000;
+
+/// A cell that a spreadsheet shows as text, whatever is in it. A leading quote keeps it from being a formula.
+fn text_cell(text: &str) -> String {
+    let text: String = text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
+    // Spreadsheets set to other languages part cells at semicolons, even inside these quotes.
+    let guard = |part: &str| {
+        let is_formula = part
+            .trim_start_matches(|c: char| c.is_whitespace() || c == '"')
+            .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+        format!("{}{part}", if is_formula { "'" } else { "" })
+    };
+    let text: String = text.split_inclusive(';').map(guard).collect();
+    if text.contains([',', '"', ';']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}
+
+fn heights_m(planting: &Planting) -> Result<Vec<f32>> {
+    let height_m = |variant| Ok(planting.species.grow(&planting.growth_of(variant))?.height_m());
+    (0..planting.variants).into_par_iter().map(height_m).collect()
+}
+
+/// Returns the number of rows.
+pub fn write_plant_list(world: &World, path: &Path) -> Result<u64> {
+    let (count, limit) = (world.tree_count(), raised(MAX_ROWS));
+    // Tiles take time even where nothing grows.
+    if count > limit as u64 || world.tiled_candidates() > 50.0 * limit as f32 {
+        return Err(Error::Limit(format!(
+            "the scene has about {count} plants, on room for {:.0}; a list is limited to {limit}. Crop the map or lower `per_hectare`; {HOW_TO_RAISE}",
+            world.tiled_candidates().max(count as f32)
+        )));
+    }
+    let heights = world.plantings.iter().map(heights_m).collect::<Result<Vec<_>>>()?;
+    let names: Vec<String> = world.plantings.iter().map(|planting| text_cell(&planting.name)).collect();
+    let mut rows = 0;
+    write_streamed(path, |file| {
+        writeln!(file, "{}", EXPORTED_HEADER.join(","))?;
+        for (planting, trees) in world.batches() {
+            for tree in trees.iter() {
+                let (glam::Vec3 { x, y, z }, name, variant) = (tree.position, &names[planting], tree.variant);
+                let (height, yaw) = (
+                    tree.scale * heights[planting][usize::from(variant)],
+                    f32::from(tree.yaw) * 360.0 / 256.0,
+                );
+                writeln!(file, "{x:.3},{y:.3},{z:.3},{name},{variant},{height:.2},{yaw:.1}")?;
+            }
+            rows += trees.len() as u64;
+        }
+        Ok(())
+    })?;
+    Ok(rows)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_cell_starts_a_formula() {
+        let cases = [
+            ("oak", "oak"),
+            ("=1+1.glb", "'=1+1.glb"),
+            ("\t@SUM(A1).obj", "' @SUM(A1).obj"),
+            ("-a,\"b\".obj", "\"'-a,\"\"b\"\".obj\""),
+            ("a;+2\n=3", "\"a;'+2 =3\""),
+        ];
+        cases.into_iter().for_each(|(text, cell)| assert_eq!(text_cell(text), cell));
+    }
+}

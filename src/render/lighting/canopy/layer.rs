@@ -1,0 +1,218 @@
+//! The canopy over one region: the tops of the trees as a height field, and the shadows of land and trees.
+
+use std::sync::Arc;
+
+use glam::{IVec2, UVec2, Vec2, Vec3, Vec3Swizzles};
+use half::f16;
+use rayon::prelude::*;
+
+use super::crowns;
+use crate::base::math::smoothstep;
+use crate::render::lod::VariantGeometry;
+use crate::world::World;
+
+/// A larger texel holds several crowns, so it gets their mean and not their shapes.
+pub const COARSEST_CROWN_TEXEL_M: f32 = 4.0;
+const SMOOTHING_M: f32 = 5.0;
+const SHELTER_M: f32 = 24.0;
+/// A crown's area from the side, over that from above.
+const SIDE_OVER_TOP: f32 = 1.5;
+/// As in `canopy_sunlight` in the shaders: light fades over this depth.
+const FADING_DEPTH_M: f32 = 5.0;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Region {
+    pub low: Vec2,
+    /// They are about square.
+    pub texel_m: Vec2,
+    pub size: UVec2,
+}
+
+impl Region {
+    pub fn high(&self) -> Vec2 {
+        self.low + self.texel_m * self.size.as_vec2()
+    }
+
+    pub fn texel_count(&self) -> usize {
+        self.size.element_product() as usize
+    }
+
+    /// The nearest, for a point outside.
+    pub fn texel_at(&self, point: Vec2) -> UVec2 {
+        ((point - self.low) / self.texel_m).as_uvec2().min(self.size - 1)
+    }
+
+    pub fn texel_of(&self, index: usize) -> UVec2 {
+        UVec2::new(index as u32 % self.size.x, index as u32 / self.size.x)
+    }
+
+    pub fn index_of(&self, texel: UVec2) -> usize {
+        (texel.y * self.size.x + texel.x) as usize
+    }
+
+    pub fn centre_of(&self, texel: UVec2) -> Vec2 {
+        self.low + (texel.as_vec2() + 0.5) * self.texel_m
+    }
+}
+
+#[derive(Clone)]
+pub struct CanopyLayer {
+    pub region: Region,
+    /// The texels' heights count from this, so that half floats are precise enough.
+    pub datum_m: f32,
+    /// Heights: of the ground, of the crowns above it, and of the crowns' tops blurred.
+    ground: Vec<f32>,
+    crowns: Vec<f32>,
+    smooth_tops: Vec<f32>,
+    cover: Vec<f32>,
+    /// With coarse texels, how many times over the crowns cover each.
+    overlaps: Option<Vec<f32>>,
+}
+
+/// See `CanopySample` in `shaders/render/lighting/canopy_map.inc.wgsl` for the channels.
+pub struct Shade {
+    pub toward_sun: Vec3,
+    pub texels: Vec<[f16; 4]>,
+}
+
+impl CanopyLayer {
+    /// Crowns take their shape from the first variant of each planting. With none given, the canopy is empty.
+    pub fn new(world: &World, first_variants: &[Arc<VariantGeometry>], region: Region) -> Self {
+        let indices = 0..region.texel_count();
+        let ground_at = |index: usize| world.terrain.surface_at(region.centre_of(region.texel_of(index))).0;
+        let ground: Vec<f32> = indices.clone().into_par_iter().map(ground_at).collect();
+        let (crowns, overlaps) = match region.texel_m.x > COARSEST_CROWN_TEXEL_M {
+            _ if first_variants.is_empty() => (vec![0.0; ground.len()], None),
+            false => (crowns::heights(world, first_variants, &region), None),
+            true => {
+                let (overlaps, heights) = crowns::means(world, first_variants, &region);
+                (heights, Some(overlaps))
+            }
+        };
+        let (cover, smooth_crowns) = match &overlaps {
+            Some(overlaps) => {
+                let cover: Vec<f32> = overlaps.iter().map(|overlap| -(-overlap).exp_m1()).collect();
+                (cover.clone(), cover.iter().zip(&crowns).map(|(cover, crown)| cover * crown).collect())
+            }
+            None => {
+                let reach = (SMOOTHING_M / region.texel_m.x).ceil() as usize;
+                let covered: Vec<f32> = crowns.iter().map(|&crown| f32::from(crown > 0.0)).collect();
+                rayon::join(|| blurred(&covered, region.size, reach), || blurred(&crowns, region.size, reach))
+            }
+        };
+        let smooth_tops = indices.map(|n| ground[n] + smooth_crowns[n] / cover[n].max(0.25)).collect();
+        let cover = cover.into_iter().map(|cover| (1.5 * cover).min(1.0)).collect();
+        let datum_m = (ground.iter().copied().map(f64::from).sum::<f64>() / ground.len() as f64) as f32;
+        Self { region, datum_m, ground, crowns, smooth_tops, cover, overlaps }
+    }
+
+    /// The share of the ground under trees.
+    pub fn cover_at(&self, point: Vec2) -> f32 {
+        self.cover[self.region.index_of(self.region.texel_at(point))]
+    }
+
+    /// From 0 in the open or above the crowns, to 1 deep in a closed wood. It changes smoothly.
+    pub fn shelter_at(&self, eye: Vec3) -> f32 {
+        let Region { low, texel_m, size } = self.region;
+        let (centre, reach) = ((eye.xz() - low) / texel_m, (SHELTER_M / texel_m.x).max(2.0));
+        let span = |middle: f32, side: u32| {
+            (middle - reach).max(0.0) as u32..((middle + reach).ceil() as u32).min(side)
+        };
+        let texels =
+            span(centre.y, size.y).flat_map(|z| span(centre.x, size.x).map(move |x| UVec2::new(x, z)));
+        let share = |texel: UVec2| {
+            let weight = (1.0 - centre.distance(texel.as_vec2() + 0.5) / reach).max(0.0);
+            let index = self.region.index_of(texel);
+            weight * self.cover[index] * smoothstep(0.0, 8.0, self.smooth_tops[index] - eye.y)
+        };
+        // The weights form a cone, so dividing by its volume normalises them.
+        texels.map(share).sum::<f32>() / (std::f32::consts::FRAC_PI_3 * reach * reach)
+    }
+
+    /// `from_beyond` is the height of the shadow that land outside the region casts on a point.
+    pub fn shade(&self, toward_sun: Vec3, from_beyond: impl Fn(Vec2) -> f32 + Sync) -> Shade {
+        let slant = toward_sun.xz().length() / toward_sun.y.max(0.02);
+        // The share of the floor that coarse texels' trees shade.
+        let shaded =
+            |n: usize| self.overlaps.as_ref().map(|it| -(-it[n] * (1.0 + SIDE_OVER_TOP * slant)).exp_m1());
+        let tops = || {
+            (0..self.ground.len())
+                .map(|n| self.ground[n] + self.crowns[n] * shaded(n).map_or(1.0, |it| 0.7 * it.powi(3)))
+        };
+        let (land, trees) = rayon::join(
+            || self.shadow_heights(&self.ground, toward_sun),
+            || self.shadow_heights(&tops().collect::<Vec<_>>(), toward_sun),
+        );
+        // Where no shadow falls, any height will do that is under the hollows between the texels.
+        let margin_m = 12.0 + self.region.texel_m.x;
+        let texel = |n: usize| {
+            let (ground, lowest) = (self.ground[n], self.ground[n] - margin_m);
+            let land = land[n].max(lowest).max(from_beyond(self.region.centre_of(self.region.texel_of(n))));
+            // Just deep enough to dim the floor by that share; in a closed wood, half-way up the crowns.
+            let own = shaded(n).filter(|&share| share > 0.01).map_or(lowest, |share| {
+                ground
+                    + FADING_DEPTH_M * share
+                    + (0.55 * self.crowns[n] - FADING_DEPTH_M).max(0.0) * share.powi(4)
+            });
+            let heights = [land, trees[n].max(own), self.smooth_tops[n]].map(|height| height - self.datum_m);
+            [heights[0], heights[1], heights[2], self.cover[n]].map(f16::from_f32)
+        };
+        Shade { toward_sun, texels: (0..self.ground.len()).into_par_iter().map(texel).collect() }
+    }
+
+    /// How far above the ground the land's shadow reaches at a point. It is negative in sunlight.
+    pub fn land_shadow_depth_m(&self, shade: &Shade, point: Vec2) -> f32 {
+        let at = (point - self.region.low) / self.region.texel_m - 0.5;
+        let (first, within) = (at.floor().as_ivec2(), at - at.floor());
+        let depth = |step: IVec2| {
+            let index =
+                self.region.index_of((first + step).max(IVec2::ZERO).as_uvec2().min(self.region.size - 1));
+            let weights = (1.0 - step.as_vec2() - within).abs();
+            (shade.texels[index][0].to_f32() + self.datum_m - self.ground[index]) * weights.x * weights.y
+        };
+        [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(depth).iter().sum()
+    }
+
+    /// For each texel, the height below which it is in shadow. One sweep away from the sun finds it: at
+    /// each step the shadow's top drops by the sun's slope, unless something taller starts a new shadow.
+    fn shadow_heights(&self, heights: &[f32], toward_sun: Vec3) -> Vec<f32> {
+        let (size, level) = (self.region.size.as_ivec2(), toward_sun.xz() / self.region.texel_m);
+        let step = level / level.abs().max_element().max(1e-9);
+        let drop_m = toward_sun.y.max(0.0) / toward_sun.xz().length().max(1e-4)
+            * (step * self.region.texel_m).length();
+        let along_x = step.x.abs() >= step.y.abs();
+        let (major, minor, lines, width) =
+            if along_x { (step.x, step.y, size.x, size.y) } else { (step.y, step.x, size.y, size.x) };
+        let index = |line: i32, across: i32| {
+            let texel = if along_x { IVec2::new(line, across) } else { IVec2::new(across, line) };
+            (texel.y * size.x + texel.x) as usize
+        };
+        let mut shadows = vec![f32::MIN; heights.len()];
+        for turn in 1..lines {
+            let (line, sunward) =
+                if major > 0.0 { (lines - 1 - turn, lines - turn) } else { (turn, turn - 1) };
+            for across in 0..width {
+                let sources = [across, (across + minor.signum() as i32).clamp(0, width - 1)]
+                    .map(|across| index(sunward, across));
+                let [straight, slanted] = sources.map(|source| heights[source].max(shadows[source]));
+                shadows[index(line, across)] = straight + (slanted - straight) * minor.abs() - drop_m;
+            }
+        }
+        shadows
+    }
+}
+
+/// A box blur along both axes. Each pass writes its rows as columns, ready for the next.
+fn blurred(values: &[f32], size: UVec2, reach: usize) -> Vec<f32> {
+    let pass = |values: &[f32], width: usize| {
+        let (mut turned, height) = (vec![0.0; values.len()], values.len() / width);
+        for (row, line) in values.chunks_exact(width).enumerate() {
+            for column in 0..width {
+                let window = &line[column.saturating_sub(reach)..(column + reach + 1).min(width)];
+                turned[column * height + row] = window.iter().sum::<f32>() / window.len() as f32;
+            }
+        }
+        turned
+    };
+    pass(&pass(values, size.x as usize), size.y as usize)
+}

@@ -1,0 +1,88 @@
+//! Chooses where the plants of `[[plants]]` stand: all at once for a `count`, or a tile at a time.
+
+mod habitat;
+mod height_ranges;
+mod occupancy;
+mod poisson;
+mod scatter;
+#[cfg(test)]
+mod tests;
+mod tiles;
+
+use std::sync::{Arc, OnceLock};
+
+use glam::{Vec2, Vec3Swizzles};
+
+pub use tiles::{Stratum, TILE_TREES};
+
+use super::scene::{Plants, Scene};
+use super::terrain::Ground;
+use super::{Camera, Planting};
+use crate::base::error::Result;
+use crate::base::random::Key;
+use habitat::Habitat;
+use occupancy::Occupancy;
+use scatter::Scatter;
+
+const DEFAULT_SPACING_M: f32 = 2.0;
+const DEFAULT_SCALE: [f32; 2] = [0.85, 1.15];
+/// Part of the error for a `count` that there is no room for.
+pub const NO_GROUND: &str = "ground was found for only";
+
+/// Gives the first plantings, which are those of `[[plants]]`, their trees. The rest have theirs already.
+pub fn place(
+    (scene, ground): (&Scene, &Ground),
+    cameras: &[(String, Camera)],
+    plantings: &mut [Planting],
+    key: Key,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Stratum>> {
+    let terrain = &ground.field;
+    let stands_low = |camera: &Camera| camera.position.y < terrain.height_at(camera.position) + 30.0;
+    let clearing_m = |name: &String| scene.cameras.get(name).copied().unwrap_or_default().clearing;
+    let low_cameras = cameras.iter().filter(|(_, camera)| stands_low(camera));
+    let kept_clear: Arc<[_]> =
+        low_cameras.map(|(name, camera)| (camera.position.xz(), clearing_m(name))).collect();
+
+    let spacing_m = |plants: &Plants| plants.spacing.unwrap_or(DEFAULT_SPACING_M);
+    let listed = plantings.iter().flat_map(|planting| &planting.trees);
+    let count = scene.plants.iter().map(Plants::total).sum::<usize>() + listed.clone().count();
+    let mut taken =
+        Occupancy::new(terrain.size_m, scene.plants.iter().map(spacing_m).fold(0.0, f32::max), count);
+    listed.for_each(|tree| taken.insert(tree.position.xz(), DEFAULT_SPACING_M));
+    for plants in &scene.plants {
+        plants.positions.iter().for_each(|position| taken.insert(position.point, spacing_m(plants)));
+        warnings.extend(doubts_about_positions(plants, terrain.size_m));
+    }
+
+    let (ranges, mut tiled) = (OnceLock::new(), Vec::new());
+    for (index, (plants, planting)) in scene.plants.iter().zip(plantings.iter_mut()).enumerate() {
+        let own_key = key.child(index as u64 + 1);
+        let habitat =
+            Habitat::new((scene, plants), ground, kept_clear.clone(), [key.child(0), own_key], warnings)?;
+        let variants = planting.variants as usize;
+        let scatter = Scatter { plants, habitat: &habitat, terrain, ranges: &ranges, variants, key: own_key };
+        planting.trees = scatter
+            .fill(&mut taken, warnings)
+            .map_err(|error| error.within(&format!("plants `{}`", plants.species)))?;
+        if plants.per_hectare.is_some_and(|density| density > 0.0) {
+            tiled.push((index, plants, habitat));
+        }
+    }
+    Ok(Stratum::all(tiled, plantings, terrain, taken, key.child(u64::MAX), warnings))
+}
+
+fn doubts_about_positions(plants: &Plants, size_m: Vec2) -> impl Iterator<Item = String> {
+    let (species, positions) = (&plants.species, &plants.positions);
+    let third = positions.iter().any(|position| position.has_third).then(|| {
+        format!("`positions` of `{species}` take [x, z], and a third number is not used; plants stand on the ground")
+    });
+    let outside = positions.iter().filter(|position| position.point.abs().cmpgt(size_m / 2.0).any()).count();
+    let outside = (outside > 0).then(|| {
+        format!(
+            "{outside} `positions` of `{species}` lie off the terrain, which is {:.0} by {:.0} m",
+            size_m.x, size_m.y
+        )
+    });
+    third.into_iter().chain(outside)
+}
