@@ -35,3 +35,38 @@ pub fn damaged(text: &'static str) -> impl Strategy<Value = String> {
             damaged
         })
 }
+
+/// The bytes with a few overwritten by troublesome ones, and perhaps cut short.
+pub fn damaged_bytes(bytes: Vec<u8>) -> impl Strategy<Value = Vec<u8>> {
+    let byte = prop_oneof![select(&[0u8, 1, 2, 0x7f, 0x80, 0xff][..]), any::<u8>()];
+    (prop::collection::vec((any::<Index>(), byte), 1..5), prop::option::weighted(0.1, any::<Index>()))
+        .prop_map(move |(edits, cut)| {
+            let mut damaged = bytes.clone();
+            edits.into_iter().for_each(|(place, byte)| damaged[place.index(bytes.len())] = byte);
+            damaged.truncate(cut.map_or(bytes.len(), |cut| cut.index(bytes.len())));
+            damaged
+        })
+}
+
+/// A temporary folder for a test's files.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> std::path::PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> std::path::PathBuf {
+        std::fs::write(self.path(name), bytes).unwrap();
+        self.path(name)
+    }
+}
+
+#[track_caller]
+pub fn assert_says(text: impl std::fmt::Debug, words: &str) {
+    assert!(format!("{text:?}").contains(words), "{text:?} lacks {words:?}");
+}

@@ -105,7 +105,15 @@ impl<'a> Model<'a> {
                     .filter(|_| has_room && (!is_foliage || paint.has_leaf_normals))
                     .map(|normals| picture(normals, |texel| texel.to_array().map(byte_from_unit))),
                 is_foliage,
-                is_double_sided: is_foliage || self.specimen.plant.skeleton.model.pieces.iter().any(|it| it.look == look && it.needs_back),
+                is_double_sided: is_foliage
+                    || self
+                        .specimen
+                        .plant
+                        .skeleton
+                        .model
+                        .pieces
+                        .iter()
+                        .any(|it| it.look == look && it.needs_back),
             });
             self.materials.len() - 1
         })
@@ -190,7 +198,8 @@ impl<'a> Model<'a> {
                 colour: sum.truncate() / sum.w.max(1.0),
                 texture: Some(texture),
                 normals: Some(normals),
-                is_foliage: true, is_double_sided: true,
+                is_foliage: true,
+                is_double_sided: true,
             });
         }
         Ok(())

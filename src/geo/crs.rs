@@ -56,6 +56,8 @@ impl Crs {
         let unit = after_last("UNIT[").and_then(|rest| rest.split([',', ']']).nth(1)?.parse().ok());
         let utm = || {
             let zone = after_last("UTM_ZONE_").or(after_last("UTMZONE"))?;
+            // Older datums lie hundreds of metres from WGS 84.
+            let zone = Some(zone).filter(|_| text.contains(",6378137"))?;
             let (number, rest) = zone.split_at(zone.find(|c: char| !c.is_ascii_digit())?);
             Self::utm(number.parse().ok()?, rest.starts_with('S'))
                 .filter(|_| unit.is_none_or(|unit| unit == 1.0))

@@ -83,6 +83,27 @@ impl Raster {
         Self::new(size, colour.channel_count().into(), samples)
     }
 
+    /// Makes the pixels whose mask is 0 transparent, unless it has alpha already.
+    pub(super) fn add_alpha(&mut self, mask: &[u8]) {
+        fn with_alpha<T: Copy + Default>(values: &mut Vec<T>, channels: usize, mask: &[u8], full: T) {
+            let pixels = values.chunks_exact(channels).zip(mask);
+            *values = pixels
+                .flat_map(|(pixel, &mask)| {
+                    pixel.iter().copied().chain([if mask == 0 { T::default() } else { full }])
+                })
+                .collect();
+        }
+        if self.alpha_channel().is_some() {
+            return;
+        }
+        match &mut self.samples {
+            Samples::Bytes(values) => with_alpha(values, self.channels, mask, u8::MAX),
+            Samples::Words(values) => with_alpha(values, self.channels, mask, u16::MAX),
+            Samples::Floats(values) => with_alpha(values, self.channels, mask, 1.0),
+        }
+        self.channels += 1;
+    }
+
     pub fn pixel_count(&self) -> usize {
         self.size.x as usize * self.size.y as usize
     }

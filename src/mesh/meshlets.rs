@@ -41,7 +41,13 @@ impl Quads {
     }
 
     /// Pairs up the triangles that run `a b c` and then `a c d`. `hugs` is for the first quads.
-    fn extend(&mut self, first_index: u32, indices: &[u32], hugs: impl Iterator<Item = u32>, place: impl Fn(u32) -> Vec3) {
+    fn extend(
+        &mut self,
+        first_index: u32,
+        indices: &[u32],
+        hugs: impl Iterator<Item = u32>,
+        place: impl Fn(u32) -> Vec3,
+    ) {
         let (mut at, mut hugs) = (0, hugs);
         while at < indices.len() {
             let is_pair = indices.get(at + 3..at + 5) == Some(&[indices[at], indices[at + 2]]);
@@ -109,9 +115,12 @@ impl Meshlets {
             }
         }
         for range in &plan.two_sided {
-            let (indices, back) = (&plan.model_indices[range.start as usize..range.end as usize], hugs.len() as u32);
+            let (indices, back) =
+                (&plan.model_indices[range.start as usize..range.end as usize], hugs.len() as u32);
             hugs.push(BACK_OF_CARD);
-            wood.extend(range.start, indices, std::iter::repeat(back), |index| plan.model_vertices[index as usize].position);
+            wood.extend(range.start, indices, std::iter::repeat(back), |index| {
+                plan.model_vertices[index as usize].position
+            });
         }
         Self::new(wood, foliage, hugs)
     }

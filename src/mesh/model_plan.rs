@@ -114,8 +114,9 @@ impl Plan {
             let growth = specimen.growth_of(piece, simplification);
             if thinners[usize::from(piece.look)].keeps(growth.powi(-2)) {
                 let is_thin = piece.radius_m < 2.0 * error_m;
-                let (batch, welded) =
-                    batches.entry((piece.look, piece.coverage < 0.98, piece.needs_back, is_thin)).or_default();
+                let (batch, welded) = batches
+                    .entry((piece.look, piece.coverage < 0.98, piece.needs_back, is_thin))
+                    .or_default();
                 // Wood with no radius is a blob or a sheet, whose creases must stay sharp.
                 batch.add(
                     specimen,

@@ -9,7 +9,7 @@ use super::vertex::FINE_REPEATS;
 use crate::model::{ModelVertex, Wrap};
 
 /// A corner that overshoots the image by less is moved onto it, to save a sliver.
-const OVERSHOOT: f32 = 0.01;
+const OVERSHOOT: f32 = 0.002;
 /// Along each axis. A triangle with more repeats shows fewer.
 const MAX_CUTS: f32 = 16.0;
 
@@ -115,7 +115,7 @@ mod tests {
                 let middle = between(&between(&part[0], &part[1], 0.47), &part[2], 0.31);
                 let [shown, wanted] =
                     [middle.uv, middle.position.truncate()].map(|uv| uv.map(|it| wrap.apply(it)));
-                assert!(shown.abs_diff_eq(wanted, 1e-3), "{wrap:?}: {shown} for {wanted}");
+                assert!(shown.abs_diff_eq(wanted, OVERSHOOT), "{wrap:?}: {shown} for {wanted}");
             }
         }
     }

@@ -19,19 +19,20 @@ pub struct FarTrees {
 }
 
 impl FarTrees {
-    pub fn new(gpu: &Gpu, globals_layout: &Layout) -> Self {
+    pub fn new(gpu: &Gpu, globals_layout: &Layout, has_pages: bool) -> Self {
         let layout = Layout::new(gpu, &[shaders::FAR_RESOLVE], 1);
         let [resolve_specks, resolve_groups] =
-            [("speck_band", "specks"), ("group_band", "groups")].map(|(vertex, fragment)| {
-                Raster {
-                    vertex,
-                    fragment,
-                    topology: wgpu::PrimitiveTopology::TriangleStrip,
-                    depth: Some((CompareFunction::Greater, true)),
-                    ..Raster::new(shaders::FAR_RESOLVE, &[globals_layout, &layout], &GBUFFER_FORMATS)
-                }
-                .build(gpu)
-            });
+            [("speck_band", "specks"), ("group_band", if has_pages { "paged_groups" } else { "groups" })]
+                .map(|(vertex, fragment)| {
+                    Raster {
+                        vertex,
+                        fragment,
+                        topology: wgpu::PrimitiveTopology::TriangleStrip,
+                        depth: Some((CompareFunction::Greater, true)),
+                        ..Raster::new(shaders::FAR_RESOLVE, &[globals_layout, &layout], &GBUFFER_FORMATS)
+                    }
+                    .build(gpu)
+                });
         let [splat_specks, splat_groups] =
             [shaders::SPLAT_SPECKS, shaders::SPLAT_GROUPS].map(|shader| Kernel::new(gpu, &shader));
         Self { splat_specks, splat_groups, layout, resolve_specks, resolve_groups }

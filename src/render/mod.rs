@@ -137,7 +137,7 @@ impl Renderer {
             grass: (has_land && settings.grass)
                 .then(|| Grass::new(gpu, &globals, &preset, terrain::is_mapped(&world))),
             terrain: has_land.then(|| Terrain::new(gpu, &globals, &world)),
-            far_trees: FarTrees::new(gpu, &globals),
+            far_trees: FarTrees::new(gpu, &globals, !world.strata.is_empty()),
             lighting: DeferredLighting::new(gpu, &globals, has_land, has_land && world.water_m.is_some()),
             sampling: Sampling::default(),
             taa: Taa::new(gpu, settings.plants_only || settings.converges_when_still),

@@ -11,7 +11,7 @@ pub const AS_IMPOSTOR: u32 = u32::MAX;
 pub const NO_VARIANT: u32 = u32::MAX;
 pub const WANTED_AS_CASTER: u32 = 1 << 31;
 pub const IS_CLUSTER: u32 = 1 << 24;
-pub const IS_GROUP: u32 = 1 << 25;
+pub const HAS_NO_TREES: u32 = 1 << 25;
 pub const SCALE_STEPS_PER_DOUBLING: f32 = 28.0;
 /// Room round a plant for wind, lean and turned billboards, as a share of its size.
 pub const BOUNDS_MARGIN: f32 = 0.1;
@@ -44,7 +44,7 @@ const CONSTANTS: &[&[Constant]] = &[
         U32("NO_VARIANT", NO_VARIANT),
         U32("WANTED_AS_CASTER", WANTED_AS_CASTER),
         U32("IS_CLUSTER", IS_CLUSTER),
-        U32("IS_GROUP", IS_GROUP),
+        U32("HAS_NO_TREES", HAS_NO_TREES),
         U32("FOLIAGE_LIST", List::Foliage as u32),
         U32("WOOD_LIST", List::Wood as u32),
         U32("IMPOSTOR_LIST", List::Impostors as u32),

@@ -107,6 +107,7 @@ fn build_as_given(mut scene: Scene, load: Load<'_>) -> Result<World> {
         view_distance_m,
         plantings,
         strata,
+        has_tree_lists: !scene.inventory.is_empty(),
         cameras,
         path,
         warnings,

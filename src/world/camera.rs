@@ -84,27 +84,55 @@ impl<'a> Stage<'a> {
         Camera::looking_at(view.position + Vec3::Y * lift, view.look_at + Vec3::Y * lift, view.fov)
     }
 
-    /// A usual viewpoint. Its offset is from the ground, in the middle of the stage.
-    fn usual(&self, offset: Vec3, look_y: Option<f32>) -> Viewpoint {
+    /// A viewpoint in the air that looks at the middle of the stage. `offset` is from the ground.
+    fn overlooking(&self, offset: Vec3) -> Viewpoint {
         let position = self.centre + offset;
         // Real land may rise or fall a long way to the middle.
         let rise =
             if self.ground.has_own_size { self.floor(self.centre) - self.floor(position) } else { 0.0 };
-        let lift = Vec3::Y * look_y.map_or(rise.max(0.0), |_| 0.0);
-        let look_at = self.centre.with_y(look_y.unwrap_or(rise));
-        Viewpoint { position: position + lift, look_at, above_ground: true, ..Viewpoint::default() }
+        // Over a map that is larger than the stage, the eye looks out to the horizon.
+        let is_vast = self.ground.has_own_size && self.size_m.max_element() == WIDEST_STAGE_M;
+        let look_at = self.centre.with_y(if is_vast { rise.max(0.0) + 0.4 * offset.y } else { rise });
+        Viewpoint {
+            position: position + Vec3::Y * rise.max(0.0),
+            look_at,
+            above_ground: true,
+            ..Viewpoint::default()
+        }
+    }
+
+    fn aerial(&self) -> Viewpoint {
+        let ([lowest_m, highest_m], size) = (self.ground.field.range_m, self.size_m.max_element());
+        // A small real map may be steep, and its trees are large beside it.
+        let size = if self.ground.has_own_size {
+            size.max(3.0 * (highest_m - lowest_m)).clamp(400.0, WIDEST_STAGE_M)
+        } else {
+            size
+        };
+        self.overlooking(Vec3::new(0.0, 0.16 * size + 15.0, 0.4 * size))
+    }
+
+    /// It faces north. On real land it looks up any slope ahead, and not into it.
+    fn on_foot(&self) -> Viewpoint {
+        const AHEAD: Vec3 = Vec3::new(0.0, 0.0, -20.0);
+        let position = self.centre + Vec3::new(0.0, EYE_HEIGHT_M, 0.1 * self.size_m.y);
+        let rise = if self.ground.has_own_size {
+            (self.floor(position + AHEAD) - self.floor(position)).max(0.0)
+        } else {
+            0.0
+        };
+        Viewpoint {
+            position,
+            look_at: position + AHEAD.with_y(rise),
+            above_ground: true,
+            ..Viewpoint::default()
+        }
     }
 
     /// The scene's cameras, with the one named `default` first. The usual `aerial` and `ground` cameras
     /// follow, unless the scene defines its own.
     pub fn cameras(&self, warnings: &mut Vec<String>) -> Vec<(String, Camera)> {
-        let (scene, size) = (self.scene, self.size_m.max_element());
-        // On a small real map, the eye must clear the trees.
-        let clearance_m = if self.ground.has_own_size { 50.0 } else { 15.0 };
-        let usual = [
-            ("aerial", self.usual(Vec3::new(0.0, 0.16 * size + clearance_m, 0.4 * size), None)),
-            ("ground", self.usual(Vec3::new(0.0, EYE_HEIGHT_M, 0.1 * self.size_m.y), Some(EYE_HEIGHT_M))),
-        ];
+        let (scene, usual) = (self.scene, [("aerial", self.aerial()), ("ground", self.on_foot())]);
         let own = scene.cameras.iter().map(|(name, view)| (name.as_str(), *view));
         let all = own.chain(usual.into_iter().filter(|(name, _)| !scene.cameras.contains_key(*name)));
         let mut cameras = Vec::new();
@@ -133,7 +161,7 @@ impl<'a> Stage<'a> {
             let size = self.size_m.max_element();
             points.extend((0..=12).map(|step| {
                 let (sin, cos) = (step as f32 / 12.0 * std::f32::consts::TAU).sin_cos();
-                self.usual(Vec3::new(sin, 0.0, cos) * 0.3 * size + Vec3::Y * (30.0 + 0.04 * size), None)
+                self.overlooking(Vec3::new(sin, 0.0, cos) * 0.3 * size + Vec3::Y * (30.0 + 0.04 * size))
             }));
         }
         FlightPath { seconds, fps, points: points.iter().map(|view| self.resolve(view)).collect() }

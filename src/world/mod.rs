@@ -9,6 +9,8 @@ mod planting;
 mod scene;
 mod terrain;
 #[cfg(test)]
+pub mod testing;
+#[cfg(test)]
 mod tests;
 
 use glam::Vec3;
@@ -34,6 +36,8 @@ pub struct World {
     pub plantings: Vec<Planting>,
     /// The plants that are planted a tile at a time.
     pub strata: Vec<Stratum>,
+    /// Listed trees stand in one place only, so the land beyond the terrain is not painted with their like.
+    pub has_tree_lists: bool,
     pub cameras: Vec<(String, Camera)>,
     pub path: FlightPath,
     pub warnings: Vec<String>,
@@ -71,6 +75,7 @@ impl World {
         Self {
             terrain,
             photo: None,
+            has_tree_lists: false,
             strata,
             water_m: None,
             snow_m: None,

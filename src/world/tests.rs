@@ -1,16 +1,9 @@
 use glam::{Vec2, Vec3Swizzles};
 
+use super::testing::{world, world_in};
 use super::*;
 use crate::base::source::Source;
-use crate::base::testing::on_threads;
-
-fn world_in(folder: &std::path::Path, scene: &str) -> Result<World> {
-    World::new(&Scene::parse(&Source { folder: folder.into(), ..Source::new("test.toml", scene) })?)
-}
-
-fn world(scene: &str) -> Result<World> {
-    world_in("".as_ref(), scene)
-}
+use crate::base::testing::{Folder, on_threads};
 
 #[test]
 fn trees_stand_on_the_ground_within_their_ranges_and_apart() {
@@ -29,12 +22,12 @@ fn trees_stand_on_the_ground_within_their_ranges_and_apart() {
 
 #[test]
 fn a_density_image_and_given_positions_are_followed() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let right_half = image::GrayImage::from_fn(64, 64, |x, _| image::Luma([if x > 33 { 255 } else { 0 }]));
-    right_half.save(folder.path().join("density.png")).unwrap();
+    right_half.save(folder.path("density.png")).unwrap();
     let scene =
         "plants = [{ species = 'oak', count = 300, density = 'density.png', positions = [[-40, 7]] }]";
-    let trees = world_in(folder.path(), scene).unwrap().plantings.remove(0).trees;
+    let trees = world_in(&folder, scene).unwrap().plantings.remove(0).trees;
     assert_eq!((trees.len(), trees[0].position.xz()), (301, Vec2::new(-40.0, 7.0)));
     assert!(trees[1..].iter().all(|tree| tree.position.x > 0.0));
 }
@@ -53,12 +46,11 @@ fn clearings_leave_their_share_of_the_map_bare() {
 
 #[test]
 fn an_8_bit_ramp_has_no_terraces() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let ramp = image::GrayImage::from_fn(257, 257, |x, _| image::Luma([(x as f32 / 8.0).round() as u8]));
-    ramp.save(folder.path().join("ramp.png")).unwrap();
-    let terrain = world_in(folder.path(), "terrain = { size = 256, height = 255, heightmap = 'ramp.png' }")
-        .unwrap()
-        .terrain;
+    ramp.save(folder.path("ramp.png")).unwrap();
+    let terrain =
+        world_in(&folder, "terrain = { size = 256, height = 255, heightmap = 'ramp.png' }").unwrap().terrain;
     for x in -100..100 {
         let slope = terrain.surface_at(Vec2::new(x as f32 + 0.5, 0.0)).1.x;
         assert!((slope - 0.125).abs() < 0.02, "{slope} at {x}");
@@ -107,8 +99,8 @@ fn bad_scenes_name_their_fault() {
 
 #[test]
 fn every_kind_of_heightmap_gives_the_same_ramp_with_its_16_bits() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = |name: &str| folder.path().join(name);
+    let folder = Folder::new();
+    let path = |name: &str| folder.path(name);
     let (width, height) = (33, 9);
     // Each column is 100 steps of 65,535 above the last: far less than one step of 255.
     let ramp: Vec<u16> = (0..width * height).map(|index| 100 * (index % width) as u16).collect();
@@ -128,7 +120,7 @@ fn every_kind_of_heightmap_gives_the_same_ramp_with_its_16_bits() {
     let files = ["grey.png", "grey.TIF", "rgb.png", "float.exr", "raw-33x9.R16"].map(|name| (name, 655.35));
     for (name, height_m) in files.into_iter().chain([("survey.tif", 32.0)]) {
         let scene = format!("terrain = {{ size = 32, height = {height_m}, heightmap = '{name}' }}");
-        let terrain = world_in(folder.path(), &scene).unwrap().terrain;
+        let terrain = world_in(&folder, &scene).unwrap().terrain;
         for x in -12..12 {
             assert!(
                 (terrain.surface_at(Vec2::new(x as f32, 0.0)).0 - (x + 16) as f32).abs() < 0.01,

@@ -6,6 +6,7 @@ mod commands;
 mod drivers;
 mod exports;
 mod grammars;
+mod land;
 mod release;
 mod samples;
 #[cfg(target_os = "linux")]

@@ -41,7 +41,7 @@ fn pack_gbuffer(surface: GBufferSample, motion: vec2f, lift_px: f32) -> GBufferT
     );
 }
 
-// For the terrain: how far the true ground lies above the coarse triangle that is drawn.
+// For far land, which is drawn coarsely: how much higher the canopy map is to take it to be.
 fn with_rise(texel: GBufferTexel, rise_m: f32) -> GBufferTexel {
     return GBufferTexel(texel.albedo, texel.normal, vec4(texel.motion_and_lift.xyz, pack_signed(vec4(rise_m / MAX_RISE_M)).w));
 }

@@ -10,7 +10,7 @@ struct Node {
     first: u32,
     extent: vec3f,
     // The planting in the low half, then a byte for the number of children or trees, then IS_CLUSTER, or
-    // IS_GROUP for a node that has neither and can only be drawn as a group.
+    // HAS_NO_TREES for the nodes of a far page, whose lowest can only be drawn as groups.
     members: u32,
     // The rest is for drawing it as one group. The plane that fits the feet has this height in the
     // middle of the box, and then these slopes along X and Z.

@@ -38,6 +38,8 @@ struct Frame {
     // The finest quads along each side of a cell.
     terrain_steps: f32,
     terrain_mirrors: u32,
+    // 1 if the forest seems to go on past the terrain's edge, or else 0.
+    cover_off_map: f32,
     lowest_m: f32,
     // How far behind a leaf its shadow is at full strength.
     leaf_shade_m: f32,

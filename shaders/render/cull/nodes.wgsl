@@ -56,7 +56,8 @@ fn main(@builtin(global_invocation_id) thread: vec3u) {
         return;
     }
     let largest_px = plantings[planting].size_m * px_per_m_at(nearest_m);
-    let has_no_trees = (node.members & IS_GROUP) != 0u;
+    let has_no_trees = (node.members & HAS_NO_TREES) != 0u;
+    let is_paged_group = has_no_trees && member_count(node) == 0u;
     if culling.job == JOB_LIST {
         let outgrows_specks = largest_px * (1.0 + LEVEL_SPREAD) >= min(view.speck_px, plantings[planting].thresholds[IMPOSTOR - 1u] / view.lod_bias);
         let in_phase = view.is_parallel != 0u || (nearest_m < culling.far && farthest_m >= culling.near);
@@ -66,19 +67,20 @@ fn main(@builtin(global_invocation_id) thread: vec3u) {
     }
     // Negative sizes shrink the frustum, so this asks whether all of the box is inside. Where there are no
     // trees to count, the middle decides.
-    let counted = select(half_extent, vec3(0.0), has_no_trees);
+    let counted = select(half_extent, vec3(0.0), is_paged_group);
     if culling.job == JOB_COUNT && farthest_m < plantings[planting].view_distance_m && in_frustum(centre, -length(counted.xz), -counted.y) {
         atomicAdd(&feedback.trees_in_view, node.tree_count);
         return;
     }
-    if culling.tests_occlusion != 0u && is_occluded(centre, half_extent) {
+    let nearness = select(1.0, PAGED_GROUP_NEARNESS, has_no_trees);
+    if culling.tests_occlusion != 0u && is_occluded(centre + (view.eye - centre) * (1.0 - nearness), half_extent * nearness) {
         return;
     }
 
-    if has_no_trees && (view.is_parallel != 0u || max(node.extent.x, node.extent.z) * px_per_m_at(nearest_m) > WIDEST_PAGED_GROUP_PX) {
+    if is_paged_group && (view.is_parallel != 0u || max(node.extent.x, node.extent.z) * px_per_m_at(nearest_m) > WIDEST_PAGED_GROUP_PX) {
         return;
     }
-    if has_no_trees || is_group(index, node, plantings[planting].size_m, px_per_m_at(nearest_m)) {
+    if is_paged_group || (!has_no_trees && is_group(index, node, plantings[planting].size_m, px_per_m_at(nearest_m))) {
         pick(index, 1u);
         for (var choice = 0u; choice < min(plantings[planting].variant_count, GROUP_VARIANTS); choice++) {
             request(group_variant(planting, choice), IMPOSTOR, largest_px);

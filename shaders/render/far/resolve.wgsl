@@ -2,6 +2,7 @@
 #include "render/bindings/globals.inc.wgsl"
 #include "render/far/group.inc.wgsl"
 #include "render/far/speck.inc.wgsl"
+#include "render/terrain/material.inc.wgsl"
 
 @group(1) @binding(0) var<uniform> culling: Culling;
 @group(1) @binding(1) var<storage> visibility: array<u32>;
@@ -58,14 +59,15 @@ fn specks(@builtin(position) pixel: vec4f) -> GBufferWithDepth {
     return at_depth(far_surface(tree, offset, axes, length(speck.axes[2]), sample.colour, sample.normal_depth, LEVELS), sample.depth_m);
 }
 
-@fragment
-fn groups(@builtin(position) pixel: vec4f) -> GBufferWithDepth {
+// `has_pages` is a constant, so that other forests pay nothing for it.
+fn group_texel(pixel: vec4f, has_pages: bool) -> GBufferWithDepth {
     let word = visibility[word_at(pixel.xy)];
     if word == 0u || id_of(word) < first_group_id() {
         discard;
     }
     let id = id_of(word) - first_group_id();
-    let group = group_of(picked.nodes[picked.cluster_count + id / MAX_COLLISIONS]);
+    let index = picked.nodes[picked.cluster_count + id / MAX_COLLISIONS];
+    let group = group_of(index);
     let hit = collide(group, track_through(group, pixel.xy), id % MAX_COLLISIONS);
     let hull = vec2(group.radius_m, variants[group.variant].disc_heights.w);
     var tree = VisibleInstance();
@@ -76,5 +78,25 @@ fn groups(@builtin(position) pixel: vec4f) -> GBufferWithDepth {
     let normal_depth = normal_depth_at(hit.texel, COARSEST_MIP);
     let depth_m = hit.scale * length(hull);
     let surface = far_surface(tree, hit.offset, mat3x3(group.right, group.up, group.to_eye), depth_m, colour, normal_depth, LEVELS + 1u);
-    return at_depth(surface, hit.depth_m + normal_depth.depth * depth_m * dot(group.to_eye, view.forward));
+    let along_view_m = hit.depth_m + normal_depth.depth * depth_m * dot(group.to_eye, view.forward);
+    if !has_pages {
+        return at_depth(surface, along_view_m);
+    }
+    let nearness = select(1.0, PAGED_GROUP_NEARNESS, (nodes[index].members & HAS_NO_TREES) != 0u);
+    // It is lit at the point whose depth is written, as if it were as high above the true ground there as
+    // it is above its own plane.
+    let point = view.eye + ray_through(pixel.xy) * along_view_m * nearness;
+    let height_m = hit.offset.y + normal_depth.depth * depth_m * group.to_eye.y;
+    let texel = with_rise(pack_gbuffer(surface, vec2(0.0), 0.0), surface_at(point).height_m + height_m - point.y);
+    return with_depth(texel, view.depth_scale / (along_view_m * nearness));
+}
+
+@fragment
+fn groups(@builtin(position) pixel: vec4f) -> GBufferWithDepth {
+    return group_texel(pixel, false);
+}
+
+@fragment
+fn paged_groups(@builtin(position) pixel: vec4f) -> GBufferWithDepth {
+    return group_texel(pixel, true);
 }

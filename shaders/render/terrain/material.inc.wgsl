@@ -54,7 +54,8 @@ fn ground_at(point: vec3f, surface: Surface, eye_distance_m: f32, fine: vec4f, m
     let tilt = surface.tilt;
     let level = sqrt(max(1.0 - dot(tilt, tilt), 0.0));
     let hollow = surface.hollow;
-    let canopy = surface.canopy;
+    let is_off_map = any(abs(point.xz) > 0.5 * frame.terrain_size_m);
+    let canopy = surface.canopy * select(1.0, frame.cover_off_map, is_off_map);
     let patches = middle.w + broad.w - 1.0;
 
     let alpine = smoothstep(-260.0, 0.0, point.y - frame.snow_m);
@@ -76,7 +77,6 @@ fn ground_at(point: vec3f, surface: Surface, eye_distance_m: f32, fine: vec4f, m
     let open = (1.0 - rocky) * (1.0 - sandy) * (1.0 - snowy);
     let grassy = mix(open, smoothstep(0.0, 0.15, pictured.g / max(max(pictured.r, pictured.b), 1e-4) - 1.0), picture.a);
     // Where no trees are drawn, past the map's edge or the view distance, the ground takes their colour.
-    let is_off_map = any(abs(point.xz) > 0.5 * frame.terrain_size_m);
     let unplanted = max(f32(is_off_map), smoothstep(0.85, 1.0, eye_distance_m / frame.view_distance_m));
     albedo = mix(albedo, FAR_CANOPY * (0.4 + 1.2 * middle.y), unplanted * smoothstep(0.05, 0.5, canopy));
 

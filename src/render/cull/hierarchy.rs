@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::base::neighbours::group_neighbours;
 use crate::base::random::Key;
 use crate::gpu::GROUP_SIZE;
-use crate::render::shaders::{IS_CLUSTER, SCALE_STEPS_PER_DOUBLING};
+use crate::render::shaders::{HAS_NO_TREES, IS_CLUSTER, SCALE_STEPS_PER_DOUBLING};
 use crate::skeleton::Bounds;
 use crate::world::{Instance, World};
 
@@ -95,20 +95,15 @@ impl Hierarchy {
     }
 
     /// Adds up to 255 groups that have no trees, under one root.
-    pub fn add_groups(&mut self, groups: Vec<Node>, planting: u32) {
-        if groups.is_empty() {
-            return;
-        }
+    pub fn add_groups(&mut self, groups: &[Node], planting: u32) {
         let bounds: Bounds = groups.iter().flat_map(|group| [group.low, group.low + group.extent]).collect();
         self.roots.push(self.nodes.len() as u32);
         self.nodes.push(Node {
             low: bounds.min,
             first: self.nodes.len() as u32 + 1,
             extent: bounds.size(),
-            members: planting | (groups.len() as u32) << 16,
+            members: planting | HAS_NO_TREES | (groups.len() as u32) << 16,
             tree_count: groups.iter().fold(0, |sum, group| sum.saturating_add(group.tree_count)),
-            // So that the root is never drawn as a group itself.
-            roughness_m: f32::MAX,
             ..Node::default()
         });
         self.widen([groups.len()].into_iter());

@@ -39,6 +39,8 @@ const MIN_TREES_TO_SHARE: usize = 8;
 const UNSHARED_IMPOSTOR_BYTES: u64 = 140 << 10;
 /// Sections that serve one tree are baked for the middle of their range, at about half the bytes.
 const UNSHARED_SHARPNESS: f32 = 0.72;
+/// A model with no more triangles costs about as much as its sections, and looks better. It skips them.
+const CHEAP_MODEL_TRIANGLES: usize = 2500;
 const MIN_SHALLOW_CARDS: usize = 40;
 /// `sections:4`.
 const FIRST_DEEP_LEVEL: usize = FIRST_SECTIONS + 3;
@@ -124,6 +126,10 @@ impl LodTable {
         let impostor_px =
             IMPOSTOR_MAGNIFICATION * Octahedral::plant_texels(typical, &hull, self.impostor_tile(&hull));
         let mut thresholds = MIN_PX;
+        if (1..=CHEAP_MODEL_TRIANGLES).contains(&typical.plant.skeleton.model.triangles.len()) {
+            thresholds[FIRST_SECTIONS - 1..IMPOSTOR].fill(impostor_px.min(MIN_PX[FIRST_SECTIONS]));
+            return thresholds;
+        }
         for level in FIRST_SECTIONS + 1..IMPOSTOR {
             let is_last = MIN_PX[level] < impostor_px * NARROWEST_RANGE || level == IMPOSTOR - 1;
             if is_last {

@@ -89,6 +89,7 @@ fn shared_structs_match_the_shaders() {
             near_canopy_m,
             terrain_steps,
             terrain_mirrors,
+            cover_off_map,
             lowest_m,
             leaf_shade_m,
             previous_time_s,

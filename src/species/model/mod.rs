@@ -1,6 +1,8 @@
 //! A species that is someone's model: stood on its foot, and cut into pieces of wood and foliage.
 
 mod cutting;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 use std::sync::Arc;

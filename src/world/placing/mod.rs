@@ -15,7 +15,7 @@ use glam::{Vec2, Vec3Swizzles};
 
 pub use tiles::{Stratum, TILE_TREES};
 
-use super::scene::{Plants, Scene};
+use super::scene::{Plants, Scene, Viewpoint};
 use super::terrain::Ground;
 use super::{Camera, Planting};
 use crate::base::error::Result;
@@ -26,6 +26,8 @@ use scatter::Scatter;
 
 const DEFAULT_SPACING_M: f32 = 2.0;
 const DEFAULT_SCALE: [f32; 2] = [0.85, 1.15];
+/// A forest by the hectare is dense, so the usual `ground` camera gets a clearing of this radius in it.
+const GLADE_M: f32 = 11.0;
 /// Part of the error for a `count` that there is no room for.
 pub const NO_GROUND: &str = "ground was found for only";
 
@@ -39,7 +41,9 @@ pub fn place(
 ) -> Result<Vec<Stratum>> {
     let terrain = &ground.field;
     let stands_low = |camera: &Camera| camera.position.y < terrain.height_at(camera.position) + 30.0;
-    let clearing_m = |name: &String| scene.cameras.get(name).copied().unwrap_or_default().clearing;
+    let is_tiled = scene.plants.iter().any(|plants| plants.per_hectare.is_some());
+    let usual_m = if is_tiled { GLADE_M } else { Viewpoint::default().clearing };
+    let clearing_m = |name: &String| scene.cameras.get(name).map_or(usual_m, |view| view.clearing);
     let low_cameras = cameras.iter().filter(|(_, camera)| stands_low(camera));
     let kept_clear: Arc<[_]> =
         low_cameras.map(|(name, camera)| (camera.position.xz(), clearing_m(name))).collect();

@@ -207,11 +207,12 @@ impl Reader<'_> {
                 grid.values.len()
             ));
         }
+        let is_8_bit = self.raster.full() == 255.0
+            && !matches!(encoding, Some(Encoding::TerrainRgb | Encoding::Terrarium));
+        let has_terraces = is_8_bit || (self.raster.is_survey && grid.has_terraces());
         grid.fill_holes();
-        if self.raster.full() == 255.0
-            && !matches!(encoding, Some(Encoding::TerrainRgb | Encoding::Terrarium))
-        {
-            grid.smooth_terraces(1.0);
+        if has_terraces {
+            grid.smooth_terraces();
         }
 
         let (meaning, height_m) = (self.meaning(encoding, [low, high]), self.terrain.height_m());

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use crate::base::math::{catmull_rom_weights, cell_of, mix};
 
 const SMOOTHING_ROUNDS: u32 = 24;
+const MOST_SMOOTHED_PIXELS: usize = 1 << 22;
 const RELAXING_ROUNDS: u32 = 6;
 const NEIGHBOURS: [IVec2; 4] = [IVec2::X, IVec2::NEG_X, IVec2::Y, IVec2::NEG_Y];
 
@@ -54,9 +55,19 @@ impl Grid {
         }
     }
 
-    /// Eight bits turn a gentle slope into stairs, each `step` high. This blurs them away, but keeps each
-    /// value within half a step of the original, so ridges stay sharp.
-    pub fn smooth_terraces(&mut self, step: f32) {
+    /// Whether it holds whole numbers that change by only a few from pixel to pixel, as fine maps in whole
+    /// metres do. A huge one is passed over, since smoothing it would take seconds.
+    pub fn has_terraces(&self) -> bool {
+        let steps =
+            self.values.windows(2).map(|pair| f64::from((pair[1] - pair[0]).abs())).filter(|it| !it.is_nan());
+        self.values.len() <= MOST_SMOOTHED_PIXELS
+            && self.values.iter().all(|&value| value.is_nan() || value == value as i32 as f32)
+            && steps.sum::<f64>() < 4.0 * self.values.len() as f64
+    }
+
+    /// Whole numbers turn a gentle slope into stairs. This blurs them away, but keeps each value within
+    /// half a step of the original, so ridges stay sharp.
+    pub fn smooth_terraces(&mut self) {
         let stored = self.values.clone();
         for round in 0..SMOOTHING_ROUNDS {
             // Start with a wide kernel, to smooth the wide terraces.
@@ -65,7 +76,7 @@ impl Grid {
                 let at = self.pixel_of(index);
                 let around =
                     NEIGHBOURS.iter().fold(self.at(at), |sum, step| sum + self.at(at + step * reach));
-                (around / 5.0).clamp(stored - step / 2.0, stored + step / 2.0)
+                (around / 5.0).clamp(stored - 0.5, stored + 0.5)
             };
             self.values = stored.par_iter().enumerate().map(smooth).collect();
         }

@@ -33,7 +33,11 @@ impl Mask {
                 return Err(Error::Invalid(format!("{name} has no alpha for `density_channel` to pick")));
             }
             Some(channel) => channel,
-            None if alpha.is_some_and(|alpha| is_one_colour(&raster, alpha)) => Channel::Alpha,
+            None if (!raster.is_survey || raster.channels == 4)
+                && alpha.is_some_and(|alpha| is_one_colour(&raster, alpha)) =>
+            {
+                Channel::Alpha
+            }
             None => {
                 let channel = if is_float { Channel::Red } else { Channel::Grey };
                 if raster.has_colour() {

@@ -1,15 +1,19 @@
 //! Makes one page: a tile's trees, or the groups that stand in for many tiles.
 
-use glam::{IVec2, Vec2, Vec3};
+use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
 
 use super::cut::PageKey;
 use crate::render::cull::hierarchy::{Hierarchy, Node, first_variant_of};
-use crate::render::shaders::IS_GROUP;
+use crate::render::shaders::HAS_NO_TREES;
 use crate::world::World;
 
 pub const GROUPS_PER_SIDE: i32 = 8;
 /// A group asks the planting rules at this many points along each side.
 const SAMPLES_PER_SIDE: i32 = 3;
+/// A group stands on a plane. If that misses the ground by over this share of its width, which is about a
+/// pixel, it is split in four.
+const MOST_MISS: f32 = 0.06;
+const MOST_SPLITS: u32 = 2;
 
 pub fn make(world: &World, key: PageKey) -> Hierarchy {
     let (stratum, mut page) = (&world.strata[key.stratum], Hierarchy::default());
@@ -22,10 +26,11 @@ pub fn make(world: &World, key: PageKey) -> Hierarchy {
     let ((corner, side_m), half_m) = (key.square(world), world.terrain.size_m / 2.0);
     let group_m = side_m / GROUPS_PER_SIDE as f32;
     let lows = cells(GROUPS_PER_SIDE).map(|cell| corner + cell * group_m);
-    let squares = lows
-        .map(|low| [low.max(-half_m), (low + group_m).min(half_m)])
-        .filter(|[low, high]| low.cmplt(*high).all());
-    let grounds: Vec<_> = squares.map(|square| (square, ground_under(world, square))).collect();
+    let squares = lows.map(|low| [low.max(-half_m), (low + group_m).min(half_m)]);
+    let mut grounds = Vec::new();
+    for square in squares.filter(|[low, high]| low.cmplt(*high).all()) {
+        cover_with_planes(world, square, MOST_MISS * group_m, MOST_SPLITS, &mut grounds);
+    }
 
     for (index, member) in (0..).zip(&stratum.members) {
         let group = |(number, (square, ground)): (u64, &([Vec2; 2], Node))| {
@@ -34,10 +39,13 @@ pub fn make(world: &World, key: PageKey) -> Hierarchy {
             let count = density / SAMPLES_PER_SIDE.pow(2) as f32 * (square[1] - square[0]).element_product();
             // Rounding at random keeps a rare species' total right.
             let tree_count = (count + key.random().child(index).child(number).unit()) as u32;
-            let members = member.planting as u32 | IS_GROUP;
+            let members = member.planting as u32 | HAS_NO_TREES;
             (tree_count > 0).then_some(Node { members, tree_count, scales: member.scales.into(), ..*ground })
         };
-        page.add_groups((0..).zip(&grounds).filter_map(group).collect(), member.planting as u32);
+        let groups: Vec<Node> = (0..).zip(&grounds).filter_map(group).collect();
+        groups
+            .chunks(GROUPS_PER_SIDE.pow(2) as usize * 2)
+            .for_each(|groups| page.add_groups(groups, member.planting as u32));
     }
     page
 }
@@ -48,6 +56,28 @@ fn cells(side: i32) -> impl Iterator<Item = Vec2> + Clone {
 
 fn points_in([low, high]: [Vec2; 2]) -> impl Iterator<Item = Vec2> + Clone {
     cells(SAMPLES_PER_SIDE).map(move |cell| low + (high - low) * (cell + 0.5) / SAMPLES_PER_SIDE as f32)
+}
+
+fn cover_with_planes(
+    world: &World,
+    [low, high]: [Vec2; 2],
+    most_miss_m: f32,
+    splits: u32,
+    planes: &mut Vec<([Vec2; 2], Node)>,
+) {
+    let node = ground_under(world, [low, high]);
+    let misses = |cell: Vec2| {
+        let offset = (high - low) * (cell - 1.0) / 2.0;
+        let on_plane = node.ground.x + offset.dot(node.ground.yz());
+        (world.terrain.surface_at(low.midpoint(high) + offset).0 - on_plane).abs() > most_miss_m
+    };
+    if splits == 0 || !cells(3).any(misses) {
+        return planes.push(([low, high], node));
+    }
+    for cell in cells(2) {
+        let corner = low + (high - low) * cell / 2.0;
+        cover_with_planes(world, [corner, corner + (high - low) / 2.0], most_miss_m, splits - 1, planes);
+    }
 }
 
 /// A node with the square's box, and the plane that fits the ground in it.

@@ -17,6 +17,8 @@ const SMOOTHING_M: f32 = 5.0;
 const SHELTER_M: f32 = 24.0;
 /// A crown's area from the side, over that from above.
 const SIDE_OVER_TOP: f32 = 1.5;
+/// A crown's top, over its mean height.
+const TOP_OVER_MEAN: f32 = 1.45;
 /// As in `canopy_sunlight` in the shaders: light fades over this depth.
 const FADING_DEPTH_M: f32 = 5.0;
 
@@ -131,33 +133,43 @@ impl CanopyLayer {
 
     /// `from_beyond` is the height of the shadow that land outside the region casts on a point.
     pub fn shade(&self, toward_sun: Vec3, from_beyond: impl Fn(Vec2) -> f32 + Sync) -> Shade {
-        let slant = toward_sun.xz().length() / toward_sun.y.max(0.02);
-        // The share of the floor that coarse texels' trees shade.
-        let shaded =
-            |n: usize| self.overlaps.as_ref().map(|it| -(-it[n] * (1.0 + SIDE_OVER_TOP * slant)).exp_m1());
-        let tops = || {
-            (0..self.ground.len())
-                .map(|n| self.ground[n] + self.crowns[n] * shaded(n).map_or(1.0, |it| 0.7 * it.powi(3)))
-        };
+        let tops =
+            || self.ground.iter().zip(&self.crowns).map(|(ground, crown)| ground + crown).collect::<Vec<_>>();
         let (land, trees) = rayon::join(
             || self.shadow_heights(&self.ground, toward_sun),
-            || self.shadow_heights(&tops().collect::<Vec<_>>(), toward_sun),
+            || self.overlaps.is_none().then(|| self.shadow_heights(&tops(), toward_sun)),
         );
         // Where no shadow falls, any height will do that is under the hollows between the texels.
         let margin_m = 12.0 + self.region.texel_m.x;
         let texel = |n: usize| {
             let (ground, lowest) = (self.ground[n], self.ground[n] - margin_m);
             let land = land[n].max(lowest).max(from_beyond(self.region.centre_of(self.region.texel_of(n))));
-            // Just deep enough to dim the floor by that share; in a closed wood, half-way up the crowns.
-            let own = shaded(n).filter(|&share| share > 0.01).map_or(lowest, |share| {
-                ground
-                    + FADING_DEPTH_M * share
-                    + (0.55 * self.crowns[n] - FADING_DEPTH_M).max(0.0) * share.powi(4)
-            });
-            let heights = [land, trees[n].max(own), self.smooth_tops[n]].map(|height| height - self.datum_m);
+            let own = self.mean_shade_m(n, toward_sun).map_or(lowest, |depth_m| ground + depth_m);
+            let heights =
+                [land, trees.as_ref().map_or(own, |trees| trees[n].max(lowest)), self.smooth_tops[n]]
+                    .map(|height| height - self.datum_m);
             [heights[0], heights[1], heights[2], self.cover[n]].map(f16::from_f32)
         };
         Shade { toward_sun, texels: (0..self.ground.len()).into_par_iter().map(texel).collect() }
+    }
+
+    /// For a coarse texel with trees: how far up they shade each other.
+    fn mean_shade_m(&self, index: usize, toward_sun: Vec3) -> Option<f32> {
+        let overlap =
+            self.overlaps.as_ref().map(|overlaps| overlaps[index]).filter(|&overlap| overlap > 0.004)?;
+        let (texel, last) = (self.region.texel_of(index), self.region.size - 1);
+        let rise = |step: UVec2| {
+            self.ground[self.region.index_of((texel + step).min(last))]
+                - self.ground[self.region.index_of(texel.saturating_sub(step))]
+        };
+        let slopes = Vec2::from(UVec2::AXES.map(rise)) / (2.0 * self.region.texel_m);
+        // How many crowns a ray of sunlight meets. It is more on a slope that faces away.
+        let crowns = overlap * (toward_sun.y + SIDE_OVER_TOP * toward_sun.xz().length())
+            / (toward_sun.y - slopes.dot(toward_sun.xz())).max(0.02);
+        // In an open wood, it is just deep enough to dim the floor by its shaded share. In a closed one, a
+        // cone's area grows with the square of the depth, so light gets down 1 / √crowns of the way.
+        let for_floor_m = -FADING_DEPTH_M * (-crowns).exp_m1();
+        Some(for_floor_m.max(TOP_OVER_MEAN * self.crowns[index] * (1.0 - crowns.sqrt().recip())))
     }
 
     /// How far above the ground the land's shadow reaches at a point. It is negative in sunlight.

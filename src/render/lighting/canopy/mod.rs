@@ -22,6 +22,8 @@ use layer::{COARSEST_CROWN_TEXEL_M, Region, Shade};
 
 const TEXEL_M: f32 = 1.5;
 const MAX_SIDE: u32 = 2048;
+/// Where a tree would not show in it anyway.
+const COARSE_SIDE: u32 = 1536;
 const NEAR_SIDE: u32 = 1024;
 const NEAR_TEXEL_M: f32 = 2.0;
 /// The near layer moves in steps of this length, and is read up to the second distance from the eye.
@@ -70,8 +72,11 @@ impl Canopy {
         first_variants: Option<&[Arc<VariantGeometry>]>,
         toward_sun: Vec3,
     ) -> Self {
-        let (variants, region): (Arc<[_]>, _) =
-            (first_variants.unwrap_or_default().into(), whole_region(&world, MAX_SIDE));
+        let is_coarse = whole_region(&world, MAX_SIDE).texel_m.x > COARSEST_CROWN_TEXEL_M;
+        let (variants, region): (Arc<[_]>, _) = (
+            first_variants.unwrap_or_default().into(),
+            whole_region(&world, if is_coarse { COARSE_SIDE } else { MAX_SIDE }),
+        );
         let (planted, grown) = (world.clone(), variants.clone());
         let grow = move || {
             let whole = shaded_whole(CanopyLayer::new(&planted, &grown, region), toward_sun);
@@ -82,7 +87,7 @@ impl Canopy {
         Self {
             gpu: gpu.clone(),
             texture: upload(gpu, &empty, false),
-            has_near: region.texel_m.x > COARSEST_CROWN_TEXEL_M && !variants.is_empty(),
+            has_near: is_coarse && !variants.is_empty(),
             world,
             first_variants: variants,
             toward_sun,
