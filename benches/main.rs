@@ -22,6 +22,7 @@ use library::*;
 mod baking;
 mod frames;
 mod growing;
+mod landscapes;
 mod meshing;
 mod motion;
 mod program;
@@ -31,7 +32,7 @@ use std::time::Instant;
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 type Bench = (&'static str, fn() -> Outcome);
 
-const BENCHES: [Bench; 9] = [
+const BENCHES: [Bench; 11] = [
     ("derivation", growing::derivation),
     ("weber-penn", growing::weber_penn),
     ("scaling", growing::scaling),
@@ -41,6 +42,8 @@ const BENCHES: [Bench; 9] = [
     ("frames", frames::frames),
     ("flights", frames::flights),
     ("motion", motion::motion),
+    ("landscape", landscapes::landscape),
+    ("lists", landscapes::lists),
 ];
 
 fn main() -> Outcome {

@@ -64,8 +64,8 @@ fn trees_stand_on_the_relief_that_is_drawn() {
         let eye = Vec3::new(point.x, ground_m + 20.0, point.y);
         let camera = Camera { forward: Vec3::NEG_Y, up: Vec3::Z, ..Camera::looking_at(eye, Vec3::ZERO, 1.0) };
         live_frame(&mut renderer, &Shot { camera, time_s: 0.0 }, UVec2::splat(65), Duration::ZERO);
-        let depths: Vec<f32> = renderer.gpu.read_texels(&renderer.targets.depth_copy, 0).unwrap();
-        let seen_m = crate::render::bindings::uniforms::NEAR_M / depths[65 * 65 / 2];
+        let depths = renderer.gpu.read_picture(&renderer.targets.depth, 0).unwrap();
+        let seen_m = crate::render::bindings::uniforms::NEAR_M / f32::from_le_bytes(depths[(32, 32)].0);
         assert!((seen_m - 20.0).abs() < 0.02, "the ground is {seen_m} m below at {point}");
         bumps.push((ground_m - renderer.world.terrain.surface_at(point).0).abs());
     }
@@ -105,9 +105,11 @@ fn a_plant_50_km_out_looks_as_at_the_origin_while_the_eye_creeps_and_turns() {
     };
     let pictures = |out_m: f32| {
         let scene = format!(
-            "terrain = {{ landform = 'flat', size = [110000, 100] }}\nsky.wind = 0\nplants = [{{ species = 'fern', positions = [[{out_m}, 0]] }}]"
+            "terrain = {{ landform = 'flat', size = [110000, 100] }}\nsky.wind = 0\nplants = [{{ species = 'pole', positions = [[{out_m}, 0]] }}]"
         );
-        let mut renderer = scene_renderer(&scene, settings);
+        // Bare wood, since leaves are dithered by a seed that depends on where they stand.
+        let mut renderer =
+            grammar_renderer(&scene, "axiom: !(0.03) F(0.3) [+(20)F(0.4)] [-(25)F(0.4)] F(0.4)", settings);
         [0.0, 1.0, 2.0].map(|step| {
             let camera = Camera::looking_at(Vec3::new(0.0, 0.5, 0.6), Vec3::new(0.1 * step, 0.4, 0.0), 50.0);
             let eye = camera.exact_position() + glam::DVec3::X * f64::from(out_m) + 0.0013 * f64::from(step);
@@ -119,7 +121,7 @@ fn a_plant_50_km_out_looks_as_at_the_origin_while_the_eye_creeps_and_turns() {
         let coverage =
             near.pixels().zip(far.pixels()).map(|(a, b)| f32::from(a[3].abs_diff(b[3]))).sum::<f32>();
         let difference = coverage / SIZE.element_product() as f32;
-        assert!(area_and_colour(near).0 > 0.1 && difference < 1.5, "{difference}");
+        assert!(area_and_colour(near).0 > 0.02 && difference < 0.02, "{difference}");
     }
 }
 

@@ -122,7 +122,6 @@ fn an_exported_tree_comes_back_as_itself_at_every_level() {
         keep(&format!("model-{lod:?}"), &seen);
         let (own_area, own_colour) = area_and_colour(&seen);
         let errors = [(own_area / area - 1.0).abs(), (own_colour / colour - 1.0).abs().max_element()];
-        println!("{lod:?} {errors:?}");
         assert!(errors.iter().all(|&error| error < 0.1), "{lod:?}: {errors:?}");
     }
 }
