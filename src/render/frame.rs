@@ -157,7 +157,7 @@ impl Renderer {
         let Some(terrain) = &self.terrain else { return drop(recorder.render("clear", cleared)) };
         let patches = terrain.choose_patches(&self.world, view, self.preset.terrain_reach);
         recorded.terrain_triangles = terrain.draw(recorder, globals, cleared, &patches);
-        recorded.draw_calls += 1;
+        recorded.draw_calls += 2;
         if let Some(grass) = self.grass.as_ref().filter(|_| altitude_m < self.preset.grass_reach_m()) {
             grass.place(recorder, globals);
             grass.draw(&mut globals.begin(recorder, "grass", gbuffer), &self.trees.quad_indices);

@@ -34,6 +34,8 @@ pub const CASCADES: usize = 3;
 /// The side, in pixels, of a texel of the Hi-Z pyramid's finest mip.
 pub const HIZ_BLOCK: u32 = 4;
 pub const PATCH_QUADS: u32 = 8;
+/// The ground's finest noise has faded out by this distance.
+pub const NEAR_TERRAIN_M: f32 = 300.0;
 
 const CONSTANTS: &[&[Constant]] = &[
     crate::mesh::VERTEX_CONSTANTS,
@@ -68,6 +70,7 @@ const CONSTANTS: &[&[Constant]] = &[
         U32("CASCADES", CASCADES as u32),
         U32("HIZ_BLOCK", HIZ_BLOCK),
         U32("PATCH_QUADS", PATCH_QUADS),
+        F32("NEAR_TERRAIN_M", NEAR_TERRAIN_M),
         U32("RELIEF_SIDE", crate::world::RELIEF_SIDE),
         F32("RELIEF_FADE_M", crate::world::RELIEF_FADE_M),
         F32("COVERAGE_STEPS_PER_DOUBLING", crate::impostor::COVERAGE_STEPS_PER_DOUBLING),

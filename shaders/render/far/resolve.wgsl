@@ -87,7 +87,7 @@ fn group_texel(pixel: vec4f, has_pages: bool) -> GBufferWithDepth {
     // it is above its own plane.
     let point = view.eye + ray_through(pixel.xy) * along_view_m * nearness;
     let height_m = hit.offset.y + normal_depth.depth * depth_m * group.to_eye.y;
-    let texel = with_rise(pack_gbuffer(surface, vec2(0.0), 0.0), surface_at(point).height_m + height_m - point.y);
+    let texel = with_rise(pack_gbuffer(surface, vec2(0.0), 0.0), true_height_m(surface_at(point)) + height_m - point.y);
     return with_depth(texel, view.depth_scale / (along_view_m * nearness));
 }
 

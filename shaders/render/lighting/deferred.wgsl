@@ -34,8 +34,8 @@ fn sunlight_at(point: vec3f, height_m: f32, surface: GBufferSample, canopy: Cano
     return mix(1.0, trees * land_sunlight(canopy, height_m), frame.shadow_strength);
 }
 
-@fragment
-fn surfaces(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+// `has_near_canopy` is a constant, so that small terrains pay nothing for it.
+fn lit(pixel: vec4f, has_near_canopy: bool) -> vec4f {
     let surface = gbuffer_at(pixel.xy);
     let ray = ray_through(pixel.xy);
     let direction = normalize(ray);
@@ -45,9 +45,19 @@ fn surfaces(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
 
     let height_m = point.y + lift_and_rise.y;
     let noise = dither(pixel.xy, vec2(0.37, 0.71));
-    let canopy = canopy_layer_at(point.xz, distance_m * (1.0 + 0.6 * noise.y) < frame.near_canopy_m);
+    let canopy = canopy_layer_at(point.xz, has_near_canopy && distance_m * (1.0 + 0.6 * noise.y) < frame.near_canopy_m);
     let sunlight = sunlight_at(point, height_m, surface, canopy, noise);
     return vec4(through_haze(reflected_light(surface, direction, sunlight, canopy_ao(canopy, height_m)), direction, distance_m), 1.0);
+}
+
+@fragment
+fn surfaces(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    return lit(pixel, false);
+}
+
+@fragment
+fn surfaces_with_near_canopy(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    return lit(pixel, true);
 }
 
 @fragment

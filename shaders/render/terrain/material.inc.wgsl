@@ -9,7 +9,6 @@ struct Surface {
     mirroring: vec2f,
     // The normal's X and Z.
     tilt: vec2f,
-    height_m: f32,
     hollow: f32,
     canopy: f32,
 }
@@ -20,10 +19,14 @@ fn surface_at(point: vec3f) -> Surface {
     let map = textureSampleLevel(ground_map, clamp_sampler, (corner + 0.5) / (frame.terrain_cells + 1.0), 0.0);
     let mirroring = select(vec2(1.0), vec2(-1.0), fract(unwrapped / (2.0 * frame.terrain_cells)) > vec2(0.5));
     let tilt = 2.0 * map.xy - 256.0 / 255.0;
-    // The nearest corner's height, carried along the slope. It costs one load, where interpolating takes three.
-    let nearest = vec2i(corner + 0.5);
-    let fall_m = dot(tilt, (corner - vec2f(nearest)) * frame.terrain_size_m / frame.terrain_cells) * inverseSqrt(max(1.0 - dot(tilt, tilt), 0.05));
-    return Surface(corner, mirroring, tilt * mirroring, textureLoad(heights, nearest, 0).r - fall_m, map.z - 0.5, map.w);
+    return Surface(corner, mirroring, tilt * mirroring, map.z - 0.5, map.w);
+}
+
+// The nearest corner's height, carried along the slope. It costs one load, where interpolating takes three.
+fn true_height_m(surface: Surface) -> f32 {
+    let nearest = vec2i(surface.corner + 0.5);
+    let step_m = (surface.corner - vec2f(nearest)) * surface.mirroring * (frame.terrain_size_m / frame.terrain_cells);
+    return textureLoad(heights, nearest, 0).r - dot(surface.tilt, step_m) * inverseSqrt(max(1.0 - dot(surface.tilt, surface.tilt), 0.05));
 }
 
 fn relief_place(surface: Surface) -> vec2f {
@@ -50,7 +53,7 @@ const PICTURE_ALBEDO = 0.7;
 
 // `fine`, `middle` and `broad` are the ground noise at three scales; see `maps.rs` for its channels.
 // `picture` is the aerial picture, multiplied by its alpha.
-fn ground_at(point: vec3f, surface: Surface, eye_distance_m: f32, fine: vec4f, middle: vec4f, broad: vec4f, picture: vec4f) -> Ground {
+fn ground_at(point: vec3f, surface: Surface, eye_distance_m: f32, fine: vec4f, middle: vec4f, broad: vec4f, picture: vec4f, is_mapped: bool) -> Ground {
     let tilt = surface.tilt;
     let level = sqrt(max(1.0 - dot(tilt, tilt), 0.0));
     let hollow = surface.hollow;
@@ -71,11 +74,12 @@ fn ground_at(point: vec3f, surface: Surface, eye_distance_m: f32, fine: vec4f, m
     albedo = mix(albedo, ROCK * (0.35 + 1.3 * middle.z) * (0.5 + broad.z) * (0.7 + 0.6 * fine.z), rocky);
     albedo = mix(albedo, SAND * wet * (0.8 + 0.4 * fine.x), sandy);
     albedo = mix(albedo, SNOW, snowy);
-    // A picture has no detail underfoot, so it borrows the noise. Grass grows where it is green.
-    let pictured = PICTURE_ALBEDO * picture.rgb;
-    albedo = albedo * (1.0 - picture.a) + pictured * (0.55 + 0.9 * fine.x) * (0.8 + 0.4 * middle.x);
-    let open = (1.0 - rocky) * (1.0 - sandy) * (1.0 - snowy);
-    let grassy = mix(open, smoothstep(0.0, 0.15, pictured.g / max(max(pictured.r, pictured.b), 1e-4) - 1.0), picture.a);
+    var grassy = (1.0 - rocky) * (1.0 - sandy) * (1.0 - snowy);
+    if is_mapped {
+        // A picture has no detail underfoot, so it borrows the noise. Grass grows where it is green.
+        albedo = albedo * (1.0 - picture.a) + PICTURE_ALBEDO * picture.rgb * (0.55 + 0.9 * fine.x) * (0.8 + 0.4 * middle.x);
+        grassy = mix(grassy, smoothstep(1.0, 1.15, picture.g / max(max(picture.r, picture.b), 1e-4)), picture.a);
+    }
     // Where no trees are drawn, past the map's edge or the view distance, the ground takes their colour.
     let unplanted = max(f32(is_off_map), smoothstep(0.85, 1.0, eye_distance_m / frame.view_distance_m));
     albedo = mix(albedo, FAR_CANOPY * (0.4 + 1.2 * middle.y), unplanted * smoothstep(0.05, 0.5, canopy));

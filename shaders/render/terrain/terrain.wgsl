@@ -29,31 +29,33 @@ fn placed(index: u32, layout_of: vec4f, altitude: f32, has_relief: bool) -> Vary
     return Varyings(clip_of(point, vec3(0.0)), point - view.origin);
 }
 
-// `is_mapped` adds what only a map can have: relief and an aerial picture.
-fn shaded(offset: vec3f, is_mapped: bool) -> GBufferTexel {
+// `is_mapped` adds what only a map can have: relief and an aerial picture. Near patches read the finest
+// noise, and far ones the true height; neither needs both.
+fn shaded(offset: vec3f, is_mapped: bool, is_far: bool) -> GBufferTexel {
     let point = view.origin + offset;
     let places = noise_places(view.origin, offset);
     let distance_m = length(offset);
     var surface = surface_at(point);
     var picture = vec4(0.0);
-    // Far quads skip the grid's ridges and hollows. Without the true height, the land would shade itself.
-    let cell_m = frame.terrain_size_m.x / frame.terrain_cells.x;
-    let rise_m = (surface.height_m - point.y) * saturate(distance_m / (FINE_CELLS * cell_m) - 0.25);
     if is_mapped {
         let bumps = textureSample(relief, repeat_sampler, relief_place(surface)).yz;
         surface.tilt -= bumps * surface.mirroring * relief_strength(point.y);
         picture = textureSampleBias(photo, grass_sampler, surface.corner / frame.terrain_cells, mip_bias());
     }
-    let ground = ground_at(
-        point,
-        surface,
-        distance_m,
-        textureSampleBias(ground_noise, repeat_sampler, places[0], mip_bias()),
-        textureSampleBias(ground_noise, repeat_sampler, places[1], mip_bias()),
-        textureSampleBias(ground_noise, repeat_sampler, places[2], mip_bias()),
-        picture,
-    );
-    return with_rise(pack_gbuffer(GBufferSample(ground.albedo, ground.normal, 0.0, 0.0), vec2(0.0), 0.0), rise_m);
+    var fine = vec4(0.5);
+    if !is_far {
+        fine = mix(fine, textureSampleBias(ground_noise, repeat_sampler, places[0], mip_bias()), saturate(3.0 - 3.0 / NEAR_TERRAIN_M * distance_m));
+    }
+    let middle = textureSampleBias(ground_noise, repeat_sampler, places[1], mip_bias());
+    let broad = textureSampleBias(ground_noise, repeat_sampler, places[2], mip_bias());
+    let ground = ground_at(point, surface, distance_m, fine, middle, broad, picture, is_mapped);
+    let texel = pack_gbuffer(GBufferSample(ground.albedo, ground.normal, 0.0, 0.0), vec2(0.0), 0.0);
+    if !is_far {
+        return texel;
+    }
+    // Far quads skip the grid's ridges and hollows. Without the true height, the land would shade itself.
+    let cells_away = distance_m * frame.terrain_cells.x / frame.terrain_size_m.x;
+    return with_rise(texel, (true_height_m(surface) - point.y) * saturate(cells_away / FINE_CELLS - 0.25));
 }
 
 @vertex
@@ -67,11 +69,21 @@ fn mapped_vertex(@builtin(vertex_index) index: u32, @location(0) layout_of: vec4
 }
 
 @fragment
-fn fragment(in: Varyings) -> GBufferTexel {
-    return shaded(in.offset, false);
+fn near(in: Varyings) -> GBufferTexel {
+    return shaded(in.offset, false, false);
 }
 
 @fragment
-fn mapped_fragment(in: Varyings) -> GBufferTexel {
-    return shaded(in.offset, true);
+fn far(in: Varyings) -> GBufferTexel {
+    return shaded(in.offset, false, true);
+}
+
+@fragment
+fn mapped_near(in: Varyings) -> GBufferTexel {
+    return shaded(in.offset, true, false);
+}
+
+@fragment
+fn mapped_far(in: Varyings) -> GBufferTexel {
+    return shaded(in.offset, true, true);
 }

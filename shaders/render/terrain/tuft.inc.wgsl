@@ -62,7 +62,7 @@ fn place_tuft(thread: Thread, is_mapped: bool) {
         surface.tilt -= textureSampleLevel(relief, repeat_sampler, relief_place(surface), 0.0).yz * surface.mirroring * relief_strength(foot.y);
         picture = textureSampleLevel(photo, clamp_sampler, surface.corner / frame.terrain_cells, 0.0);
     }
-    let ground = ground_at(foot, surface, 0.0, vec4(0.5), middle, textureSampleLevel(ground_noise, repeat_sampler, places[2], 0.0), picture);
+    let ground = ground_at(foot, surface, 0.0, vec4(0.5), middle, textureSampleLevel(ground_noise, repeat_sampler, places[2], 0.0), picture, is_mapped);
     if ground.grass < 0.04 + 0.9 * hash_unit(seed + 2u) {
         return;
     }

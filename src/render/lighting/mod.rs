@@ -21,7 +21,13 @@ pub struct DeferredLighting {
 }
 
 impl DeferredLighting {
-    pub fn new(gpu: &Gpu, globals_layout: &Layout, has_sky: bool, has_water: bool) -> Self {
+    pub fn new(
+        gpu: &Gpu,
+        globals_layout: &Layout,
+        has_sky: bool,
+        has_water: bool,
+        has_near_canopy: bool,
+    ) -> Self {
         let layout = Layout::new(gpu, &[shaders::DEFERRED, shaders::WATER], 1);
         // The full-screen triangle lies on the far plane, so the depth test alone tells sky from surface.
         let raster = |shader, fragment, test| Raster {
@@ -29,9 +35,10 @@ impl DeferredLighting {
             depth: Some((test, false)),
             ..Raster::new(shader, &[globals_layout, &layout], &[HDR_FORMAT])
         };
+        let surfaces = if has_near_canopy { "surfaces_with_near_canopy" } else { "surfaces" };
         let blend = Some(wgpu::BlendState::ALPHA_BLENDING);
         Self {
-            surfaces: raster(shaders::DEFERRED, "surfaces", CompareFunction::Less).build(gpu),
+            surfaces: raster(shaders::DEFERRED, surfaces, CompareFunction::Less).build(gpu),
             sky: has_sky.then(|| raster(shaders::DEFERRED, "sky", CompareFunction::Equal).build(gpu)),
             water: has_water.then(|| {
                 Raster { blend, ..raster(shaders::WATER, "fragment", CompareFunction::Greater) }.build(gpu)

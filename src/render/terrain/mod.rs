@@ -11,7 +11,7 @@ use crate::gpu::{Attachments, Buffer, Gpu, Layout, Raster, RasterPipeline, Recor
 use crate::render::bindings::globals::Globals;
 use crate::render::bindings::targets::GBUFFER_FORMATS;
 use crate::render::bindings::uniforms::View;
-use crate::render::shaders::{self, PATCH_QUADS};
+use crate::render::shaders::{self, NEAR_TERRAIN_M, PATCH_QUADS};
 use crate::world::World;
 
 /// The sea bed cannot be seen through water this deep, so it is not drawn.
@@ -36,7 +36,8 @@ pub struct Patch {
 }
 
 pub struct Terrain {
-    pipeline: RasterPipeline,
+    /// For the near patches, and for the far.
+    pipelines: [RasterPipeline; 2],
     indices: Buffer,
 }
 
@@ -48,22 +49,27 @@ impl Terrain {
             attributes: &const { wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32] },
         };
 
-        let (vertex, fragment) =
-            if is_mapped(world) { ("mapped_vertex", "mapped_fragment") } else { ("vertex", "fragment") };
-        let pipeline = Raster {
-            vertex,
-            fragment,
-            vertex_layout: Some(layout),
-            depth: Some((CompareFunction::Greater, true)),
-            cull_back: true,
-            ..Raster::new(shaders::TERRAIN, &[globals_layout], &GBUFFER_FORMATS)
-        }
-        .build(gpu);
+        let (vertex, fragments) = if is_mapped(world) {
+            ("mapped_vertex", ["mapped_near", "mapped_far"])
+        } else {
+            ("vertex", ["near", "far"])
+        };
+        let pipelines = fragments.map(|fragment| {
+            Raster {
+                vertex,
+                fragment,
+                vertex_layout: Some(layout.clone()),
+                depth: Some((CompareFunction::Greater, true)),
+                cull_back: true,
+                ..Raster::new(shaders::TERRAIN, &[globals_layout], &GBUFFER_FORMATS)
+            }
+            .build(gpu)
+        });
         let row = PATCH_QUADS + 1;
         let quads = (0..PATCH_QUADS * PATCH_QUADS).map(|quad| quad / PATCH_QUADS * row + quad % PATCH_QUADS);
         let indices: Vec<_> =
             quads.map(|first| [0, row + 1, 1, 0, row, row + 1].map(|corner| first + corner)).collect();
-        Self { pipeline, indices: gpu.upload_as("patch indices", &indices, BufferUsages::INDEX) }
+        Self { pipelines, indices: gpu.upload_as("patch indices", &indices, BufferUsages::INDEX) }
     }
 
     /// Returns the number of triangles.
@@ -72,20 +78,25 @@ impl Terrain {
         recorder: &mut Recorder,
         globals: &Globals<'_>,
         gbuffer: Attachments<'_>,
-        patches: &[Patch],
+        [near, far]: &[Vec<Patch>; 2],
     ) -> u64 {
-        let instances = recorder.vertices(patches);
+        let patches = [&near[..], far].concat();
+        let instances = recorder.vertices(&patches);
         let mut pass = globals.begin(recorder, "terrain", gbuffer);
-        pass.set_pipeline(&self.pipeline.current());
         pass.set_vertex_buffer(0, instances.slice());
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
-        pass.draw_indexed(0..PATCH_INDICES, 0, 0..patches.len() as u32);
+        for (pipeline, range) in
+            self.pipelines.iter().zip([0..near.len() as u32, near.len() as u32..patches.len() as u32])
+        {
+            pass.set_pipeline(&pipeline.current());
+            pass.draw_indexed(0..PATCH_INDICES, 0, range);
+        }
         patches.len() as u64 * u64::from(PATCH_INDICES / 3)
     }
 
     /// Walks a quadtree that tiles the whole plane. A square that lies within a finer level's range is
-    /// split in four. The result is sorted from near to far.
-    pub fn choose_patches(&self, world: &World, view: &View, reach: f32) -> Vec<Patch> {
+    /// split in four. Returns the near patches and the far, each sorted by distance.
+    pub fn choose_patches(&self, world: &World, view: &View, reach: f32) -> [Vec<Patch>; 2] {
         let (low_m, high_m) =
             (world.terrain.range_m[0] - RELIEF_MARGIN_M, world.terrain.range_m[1] + RELIEF_MARGIN_M);
         let (cell_m, half_m) =
@@ -132,6 +143,10 @@ impl Terrain {
         }
         patches
             .sort_by(|a, b| ground_distance(a.corner, a.quad).total_cmp(&ground_distance(b.corner, b.quad)));
-        patches
+        let is_near = |patch: &Patch| {
+            ground_distance(patch.corner, patch.quad).hypot(altitude) * cell_m.min_element() < NEAR_TERRAIN_M
+        };
+        let far = patches.split_off(patches.partition_point(is_near));
+        [patches, far]
     }
 }

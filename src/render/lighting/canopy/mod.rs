@@ -43,7 +43,7 @@ pub struct Canopy {
     /// The first frames are drawn with an empty canopy.
     growing_whole: Background<(Shaded, GroundMap)>,
     growing_near: Background<Shaded>,
-    has_near: bool,
+    pub has_near: bool,
 }
 
 fn whole_region(world: &World, most: u32) -> Region {
