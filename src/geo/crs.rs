@@ -1,5 +1,7 @@
 //! Coordinate reference systems (CRS): what a map's two numbers mean.
 
+use std::collections::BTreeMap;
+
 use glam::DVec2;
 use proj4rs::Proj;
 use serde::Deserialize;
@@ -46,29 +48,22 @@ impl Crs {
         ))
     }
 
-    /// Reads a `.prj` file. Beyond EPSG codes and UTM zones, only the unit is understood.
-    pub fn from_wkt(text: &str) -> Self {
-        let text = text.trim().to_ascii_uppercase().replace(['"', ' ', '\n', '\t'], "");
-        let after_last = |word: &str| text.rsplit_once(word).map(|(_, rest)| rest);
-        // The whole system's code closes the text. Earlier codes are those of its parts.
-        let code = after_last("[EPSG,").and_then(|rest| rest.strip_suffix("]]")?.parse().ok());
-        let is_degrees = text.starts_with("GEOG") || text.starts_with("PROJECTIONGEOGRAPHIC");
-        let unit = after_last("UNIT[").and_then(|rest| rest.split([',', ']']).nth(1)?.parse().ok());
-        let utm = || {
-            let zone = after_last("UTM_ZONE_").or(after_last("UTMZONE"))?;
-            // Older datums lie hundreds of metres from WGS 84.
-            let zone = Some(zone).filter(|_| text.contains(",6378137"))?;
-            let (number, rest) = zone.split_at(zone.find(|c: char| !c.is_ascii_digit())?);
-            Self::utm(number.parse().ok()?, rest.starts_with('S'))
-                .filter(|_| unit.is_none_or(|unit| unit == 1.0))
-        };
-        code.and_then(Self::from_epsg).or_else(utm).unwrap_or_else(|| {
-            if is_degrees {
-                Self::degrees()
-            } else {
-                Self::local(unit.filter(|unit| *unit > 0.0).unwrap_or(1.0))
-            }
-        })
+    /// A projection that a file spells out, by PROJ's names. Its datum is taken to be WGS 84, and its false
+    /// origin is in its own unit.
+    pub fn from_parameters(method: &str, parameters: BTreeMap<&str, f64>, unit: f64) -> Option<Self> {
+        let mut text = format!("+proj={method} +datum=WGS84 +to_meter={unit}");
+        for (&name, &value) in &parameters {
+            text += &match (method, name) {
+                _ if !value.is_finite() => return None,
+                (_, "x_0" | "y_0") => format!(" +{name}={}", value * unit),
+                ("merc", "lat_1") => format!(" +lat_ts={value}"),
+                ("lcc", "lat_0") if !parameters.contains_key("lat_1") => {
+                    format!(" +lat_0={value} +lat_1={value}")
+                }
+                _ => format!(" +{name}={value}"),
+            };
+        }
+        Self::from_proj(&text)
     }
 
     /// Reads `EPSG:32610`, an OGC name that ends in such a code, or a PROJ string.

@@ -9,8 +9,9 @@ use serde_json::{Map, Value};
 use super::{Crs, Table};
 use crate::base::error::{Error, Result};
 
-/// Further properties are left out, so that a file cannot make every row enormous.
+/// Further properties and letters are left out, so that a file cannot make every row enormous.
 const MAX_COLUMNS: usize = 256;
+const MAX_CELL_CHARS: usize = 200;
 
 /// A feature, or a collection of them. Features stay text until their turn, which saves most of the memory.
 #[derive(Default, Deserialize)]
@@ -29,9 +30,9 @@ struct Builder {
 }
 
 impl Builder {
-    fn add(&mut self, feature: Object<'_>) {
+    fn add(&mut self, feature: Object<'_>) -> Result<()> {
         let text = |value: Value| match value {
-            Value::String(text) => text,
+            Value::String(text) => text.chars().take(MAX_CELL_CHARS).collect(),
             Value::Number(number) => number.to_string(),
             _ => String::new(),
         };
@@ -57,7 +58,11 @@ impl Builder {
         for point in points {
             (cells[0], cells[1]) = (text(point[0].clone()), text(point[1].clone()));
             self.table.push(self.feature_count, cells.iter().map(String::as_str));
+            if self.table.is_full() {
+                return Err(Error::Limit("a list holds 1 GiB at most".into()));
+            }
         }
+        Ok(())
     }
 }
 
@@ -76,8 +81,8 @@ pub fn parse(text: &str) -> Result<Table> {
             match object.features.take() {
                 Some(features) => features
                     .iter()
-                    .for_each(|it| builder.add(serde_json::from_str(it.get()).unwrap_or_default())),
-                None => builder.add(object),
+                    .try_for_each(|it| builder.add(serde_json::from_str(it.get()).unwrap_or_default()))?,
+                None => builder.add(object)?,
             }
         }
     }

@@ -6,6 +6,7 @@ mod geojson;
 mod geotiff;
 mod number;
 mod placement;
+mod prj;
 mod raster;
 mod raw;
 mod spreadsheet;

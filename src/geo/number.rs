@@ -33,9 +33,17 @@ fn could_part_thousands(cell: &str, mark: char) -> bool {
 }
 
 impl NumberStyle {
-    pub fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
+    pub fn of<'a>(cells: impl Iterator<Item = &'a str> + Clone, is_comma_separated: bool) -> Self {
         let sure = |cell: &str| thousands_mark(cell).filter(|&mark| could_part_thousands(cell, mark));
-        Self { thousands: cells.filter(|cell| Self::default().parse(cell).is_some()).find_map(sure) }
+        let numbers = || cells.clone().filter(|cell| Self::default().parse(cell).is_some());
+        // `1,250` has thousands too, if it stands beside `3.5`, or beside `980` where commas part the cells.
+        let is_hundreds = |cell: &str| is_comma_separated && cell.len() == 3 && cell.parse::<u16>().is_ok();
+        let is_english = || {
+            numbers().all(|cell| !cell.contains(',') || could_part_thousands(cell, ','))
+                && numbers()
+                    .any(|cell| is_hundreds(cell) || (cell.contains('.') && !could_part_thousands(cell, '.')))
+        };
+        Self { thousands: numbers().find_map(sure).or_else(|| is_english().then_some(',')) }
     }
 
     /// The number, and the length in metres of any unit that follows it.
@@ -43,9 +51,11 @@ impl NumberStyle {
         if let Some(number) = cell.parse().ok().filter(|_| self.thousands != Some('.')) {
             return Some((number, None)).filter(|_| f64::is_finite(number));
         }
-        let digits = cell.trim_end_matches(|c: char| c.is_alphabetic() || c == '°');
+        let digits = cell.trim_end_matches(|c: char| c.is_alphabetic() || "°'′\"″".contains(c));
         let unit = match &cell[digits.len()..] {
             "" | "°" => None,
+            "'" | "′" => metres_per("ft"),
+            "\"" | "″" | "''" => metres_per("in"),
             unit => Some(metres_per(unit)?),
         };
         let thousands =

@@ -71,11 +71,15 @@ impl Placement {
 
     /// From a web map tile's zoom, column and row, as in `14-2625-6369.png` or `14/2625/6369.png`.
     pub fn from_tile_name(path: &Path, size: UVec2) -> Option<Self> {
+        // A date such as `12_05_24` has leading zeros, or would lie at a pole.
+        let plain = |word: &str| word.parse::<u32>().ok().filter(|number| number.to_string() == word);
         let name = path.to_string_lossy();
         let name = name.trim_end_matches(|c: char| c.is_ascii_alphabetic()).trim_end_matches('.');
-        let mut numbers = name.trim_end_matches("@2x").rsplit(['-', '_', '/', '\\']).map(str::parse::<u32>);
-        let [row, column, zoom] = [numbers.next()?.ok()?, numbers.next()?.ok()?, numbers.next()?.ok()?];
-        let count = 1u32.checked_shl(zoom).filter(|&count| column.max(row) < count && zoom <= 22)?;
+        let mut numbers = name.trim_end_matches("@2x").rsplit(['-', '_', '/', '\\']).map(plain);
+        let [row, column, zoom] = [numbers.next()??, numbers.next()??, numbers.next()??];
+        let count = 1u32
+            .checked_shl(zoom)
+            .filter(|&count| column.max(row) < count && row >= count / 64 && zoom <= 22)?;
         let side_m = WEB_MERCATOR_SIDE_M / f64::from(count);
         let from_middle = DVec2::new(column.into(), row.into()) * side_m - WEB_MERCATOR_SIDE_M / 2.0;
         let north_west = from_middle * DVec2::new(1.0, -1.0);

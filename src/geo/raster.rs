@@ -7,7 +7,7 @@ use glam::UVec2;
 use image::DynamicImage;
 
 use super::placement::sidecar;
-use super::{Crs, Placement, RawFormat, ascii_grid, geotiff, raw};
+use super::{Placement, RawFormat, ascii_grid, geotiff, prj, raw};
 use crate::base::error::{Error, Result};
 use crate::base::picture::read_picture;
 
@@ -67,8 +67,11 @@ impl Raster {
         };
         raster.placement = raster.placement.or_else(|| Placement::from_world_file(path));
         raster.placement.take_if(|placement| !placement.is_usable());
-        if let Some(placement) = raster.placement.as_mut().filter(|placement| placement.crs.is_none()) {
-            placement.crs = sidecar(path, "prj").map(|text| Crs::from_wkt(&text));
+        if let Some(placement) = raster.placement.as_mut().filter(|placement| placement.crs.is_none())
+            && let Some((crs, height_unit)) = sidecar(path, "prj").map(|text| prj::parse(&text))
+        {
+            placement.crs = Some(crs);
+            raster.metres_per_value = raster.metres_per_value.or(height_unit.map(|unit| unit as f32));
         }
         Ok(raster)
     }

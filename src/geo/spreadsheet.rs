@@ -19,7 +19,9 @@ fn cells(record: &csv::StringRecord, separator: u8) -> impl Iterator<Item = &str
     // Columns that are lined up with spaces have runs of them.
     let cells = record.iter().filter(move |cell| separator != b' ' || !cell.is_empty());
     // The reader keeps the quotes of a cell that has a space before it.
-    cells.map(|cell| cell.trim().trim_matches('"'))
+    cells
+        .map(|cell| cell.trim())
+        .map(|cell| cell.strip_prefix('"').map_or(cell, |rest| rest.trim_end_matches('"')))
 }
 
 fn names(line: &str, separator: u8) -> Vec<String> {
@@ -28,16 +30,16 @@ fn names(line: &str, separator: u8) -> Vec<String> {
 }
 
 pub fn parse(text: &str, is_header: &dyn Fn(&[String]) -> bool) -> Result<Table> {
-    let text = text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
+    let text = text.trim_end_matches(['\u{1a}', '\0']).replace("\r\n", "\n").replace('\r', "\n");
     let lines = || text.split_inclusive('\n').take(MOST_TITLE_LINES).enumerate();
     let candidates = SEPARATORS.into_iter().flat_map(|separator| lines().map(move |line| (separator, line)));
-    // A title may pass for a header too, but has no numbers straight under it.
-    let has_numbers_below = |separator: u8, index: usize| {
+    // A title may pass for a header too, but then has the real one under it.
+    let is_last_header = |separator: u8, index: usize| {
         let mut below = text.lines().skip(index + 1).map(|line| names(line, separator));
         below.find(|cells| cells.iter().any(|cell| !cell.is_empty())).is_none_or(|cells| !is_header(&cells))
     };
     let mut headers = candidates.filter(|(separator, (_, line))| is_header(&names(line, *separator)));
-    let found = headers.find(|(separator, (index, _))| has_numbers_below(*separator, *index));
+    let found = headers.find(|(separator, (index, _))| is_last_header(*separator, *index));
     // With no header that fits, the first line is taken for one, so that the caller can show its names.
     let (separator, (index, line)) = found
         .or_else(|| {
@@ -47,7 +49,7 @@ pub fn parse(text: &str, is_header: &dyn Fn(&[String]) -> bool) -> Result<Table>
         .ok_or_else(|| Error::Invalid("the file is empty".into()))?;
 
     let mut table = Table::default();
-    table.header = names(line, separator);
+    (table.header, table.is_comma_separated) = (names(line, separator), separator == b',');
     let body = &text[lines().take(index + 1).map(|(_, line)| line.len()).sum()..];
     let (mut reader, mut record) = (reader(body, separator), csv::StringRecord::new());
     while reader.read_record(&mut record).map_err(|error| Error::Invalid(error.to_string()))? {
@@ -57,7 +59,15 @@ pub fn parse(text: &str, is_header: &dyn Fn(&[String]) -> bool) -> Result<Table>
         // A quote that is never closed would swallow the rest of the file without a word.
         if record.iter().any(|cell| cell.contains('\n')) {
             let raw = &body.as_bytes()[start..reader.position().byte() as usize];
-            if raw.iter().filter(|&&byte| byte == b'"').count() % 2 == 1 {
+            // A stray one further down may close it, and the cell then holds whole rows.
+            let is_row = |line: &str| {
+                line.matches(char::from(separator)).count() + 1 == table.header.len()
+                    && line.contains(|c: char| c.is_ascii_digit())
+            };
+            let has_rows = separator != b' '
+                && table.header.len() > 2
+                && record.iter().any(|cell| cell.lines().skip(1).any(is_row));
+            if has_rows || raw.iter().filter(|&&byte| byte == b'"').count() % 2 == 1 {
                 return Err(Error::Invalid(format!("line {number} opens a quote that is never closed")));
             }
         }

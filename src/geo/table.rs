@@ -8,6 +8,8 @@ use crate::base::error::{Error, Result};
 use crate::base::source::read_bounded;
 use crate::base::text::decode_verbatim;
 
+const MAX_BYTES: usize = 1 << 30;
+
 /// The cells lie end to end in one string, so that a million rows take few allocations.
 #[derive(Debug, Default)]
 pub struct Table {
@@ -16,6 +18,7 @@ pub struct Table {
     pub has_points: bool,
     /// The system of those points, if the file names it.
     pub crs: Option<Crs>,
+    pub is_comma_separated: bool,
     text: String,
     cell_ends: Vec<u32>,
     /// For each row: where its cells end in `cell_ends`, and its line or feature in the file.
@@ -34,7 +37,7 @@ impl Table {
             [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => "a workbook or an archive",
             [0, 0, 0x27, 0x0a, ..] => "a shapefile",
             _ if bytes.starts_with(b"SQLite format") => "a GeoPackage",
-            _ if bytes.len() > i32::MAX as usize / 2 => {
+            _ if bytes.len() > MAX_BYTES => {
                 return Err(Error::Limit("a list holds 1 GiB at most".into()));
             }
             _ => {
@@ -53,6 +56,11 @@ impl Table {
             self.cell_ends.push(self.text.len() as u32);
         }
         self.rows.push((self.cell_ends.len() as u32, number as u32));
+    }
+
+    /// Bounds what repeated points can make of a small file.
+    pub(super) fn is_full(&self) -> bool {
+        self.text.len() + 4 * self.cell_ends.len() > MAX_BYTES
     }
 
     pub fn row_count(&self) -> usize {

@@ -96,13 +96,13 @@ fn projections_give_known_points_and_lengths() {
     for utm in [
         Crs::from_name("EPSG:32633").unwrap(),
         Crs::from_name("urn:ogc:def:crs:EPSG::32633").unwrap(),
-        Crs::from_wkt(esri),
+        prj::parse(esri).0,
     ] {
         let point = Crs::degrees().convert(DVec2::new(15.0, 45.0), &utm).unwrap();
         assert!(point.abs_diff_eq(DVec2::new(500_000.0, 0.9996 * 4_984_944.38), 0.05), "{point}");
         assert_eq!(utm.ground_metres_per_unit(point), DVec2::ONE);
     }
-    assert!(!Crs::from_wkt(&esri.replace("6378137.0", "6378206.4")).is_known());
+    assert!(!prj::parse(&esri.replace("6378137.0", "6378206.4")).0.is_known());
     // Web Mercator doubles lengths at 60°.
     let mercator = Crs::from_epsg(3857).unwrap().ground_metres_per_unit(DVec2::new(0.0, 8_399_738.0));
     assert!(mercator.abs_diff_eq(DVec2::splat(0.5), 0.002), "{mercator}");
@@ -110,9 +110,31 @@ fn projections_give_known_points_and_lengths() {
 }
 
 #[test]
+fn a_prj_file_gives_its_projection_and_both_units() {
+    let sphere = r#"GEOGCS["g",DATUM["d",SPHEROID["s",6378137.0,298.257]],UNIT["Degree",0.01745]]"#;
+    let carolina = format!(
+        r#"PROJCS["NC",{sphere},PROJECTION["Lambert_Conformal_Conic"],PARAMETER["False_Easting",2000000.0],
+        PARAMETER["Central_Meridian",-79.0],PARAMETER["Standard_Parallel_1",36.1666666667],PARAMETER["Standard_Parallel_2",34.3333333333],
+        PARAMETER["Latitude_Of_Origin",33.75],UNIT["Foot_US",0.3048006096]],VERTCS["NAVD",UNIT["Meter",1.0]]"#
+    );
+    let web = format!(r#"PROJCS["Web",{sphere},PROJECTION["Mercator_Auxiliary_Sphere"],UNIT["Meter",1.0]]"#);
+    let older = "Projection UTM\r\nZone 17\r\nDatum NAD83\r\nUnits METERS\r\nZunits FEET";
+    for (text, code, height_unit) in
+        [(&carolina[..], 2264, Some(1.0)), (&web, 3857, None), (older, 32617, Some(0.3048))]
+    {
+        let place = |crs: &Crs| Crs::degrees().convert(DVec2::new(-80.0, 35.5), crs).unwrap();
+        let (crs, unit) = prj::parse(text);
+        assert!(place(&crs).abs_diff_eq(place(&Crs::from_epsg(code).unwrap()), 0.1), "{code}");
+        assert_eq!(unit, height_unit);
+    }
+    assert_eq!(prj::parse("Projection STATEPLANE\nUnits FEET").0.metres_per_unit, Some(0.3048));
+}
+
+#[test]
 fn numbers_are_read_in_their_tables_style() {
-    let parse =
-        |cell: &str, others: &[&str]| NumberStyle::of(others.iter().copied()).parse(cell).map(|it| it.0);
+    let parse = |cell: &str, others: &[&str]| {
+        NumberStyle::of(others.iter().copied(), true).parse(cell).map(|it| it.0)
+    };
     for cell in [
         "1234.5",
         "1234,5",
@@ -127,6 +149,10 @@ fn numbers_are_read_in_their_tables_style() {
         assert_eq!(parse(cell, &[]), Some(1234.5), "{cell}");
     }
     assert_eq!([parse("581,415", &["5,074,523"]), parse("581.415", &["5.074.523"])], [Some(581_415.0); 2]);
+    assert_eq!(
+        [parse("1,250", &["980"]), parse("1,250", &["3.5"]), parse("1,250", &["980", "2,5"])],
+        [1250.0, 1250.0, 1.25].map(Some)
+    );
     assert_eq!([parse("45,123", &["7,5"]), parse("45.123", &["5,074,523"])], [Some(45.123); 2]);
     assert_eq!(parse("−0,5", &[]), Some(-0.5));
     assert!(
@@ -195,7 +221,7 @@ proptest! {
 
     #[test]
     fn a_damaged_projection_has_a_usable_unit(text in damaged(r#"PROJCS["UTM_Zone_33N",SPHEROID["W",6378137,298],UNIT["foot",0.3048],AUTHORITY["EPSG","2927"]]"#)) {
-        prop_assert!(Crs::from_wkt(&text).metres_per_unit.is_none_or(|unit| unit > 0.0));
+        prop_assert!(prj::parse(&text).0.metres_per_unit.is_none_or(|unit| unit > 0.0));
     }
 
     #[test]
@@ -205,6 +231,6 @@ proptest! {
         let sign = if whole < 0 { "-" } else { "" };
         let cell = format!("{sign}{}{}{cents:02}", groups.join(marks.0), marks.1);
         let plain: f64 = format!("{sign}{}.{cents:02}", whole.unsigned_abs()).parse().unwrap();
-        prop_assert_eq!(NumberStyle::of([cell.as_str()].into_iter()).parse(&cell), Some((plain, None)));
+        prop_assert_eq!(NumberStyle::of([cell.as_str()].into_iter(), false).parse(&cell), Some((plain, None)));
     }
 }

@@ -1,6 +1,7 @@
 //! Reads glTF, GLB and OBJ files into plain triangles and materials. It knows nothing of plants.
 
 mod gltf;
+mod levels;
 mod material;
 mod obj;
 #[cfg(test)]
@@ -10,6 +11,7 @@ mod tests;
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
@@ -21,6 +23,8 @@ use crate::base::limits::{HOW_TO_RAISE, raised};
 
 const MAX_FILE_BYTES: usize = 512 << 20;
 const MAX_TRIANGLES: usize = 2_000_000;
+/// Of all its images together, unpacked.
+const MAX_IMAGE_BYTES: usize = 1 << 30;
 const MAX_MATERIALS: usize = 4096;
 const EXTENSIONS: [&str; 3] = ["glb", "gltf", "obj"];
 /// Known only so that they can be refused by name.
@@ -91,6 +95,14 @@ impl Model {
             return Err(Error::Limit(format!("a model may use {MAX_MATERIALS} materials at most")));
         }
         self.materials.push(material);
+        let images = self.materials.iter().flat_map(|it| [&it.image, &it.normals]).flatten();
+        let distinct: HashMap<_, _> = images.map(|image| (Arc::as_ptr(image), image.len())).collect();
+        if distinct.values().sum::<usize>() > raised(MAX_IMAGE_BYTES) {
+            return Err(Error::Limit(format!(
+                "its images unpack to over {} MiB; {HOW_TO_RAISE}",
+                raised(MAX_IMAGE_BYTES) >> 20
+            )));
+        }
         Ok(self.materials.len() as u16 - 1)
     }
 

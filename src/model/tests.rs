@@ -129,6 +129,71 @@ fn an_objs_materials_are_found_and_its_mask_becomes_alpha() {
     assert!(material.colour == Vec3::ONE && material.normals.is_some() && model.warnings.is_empty());
 }
 
+fn obj_with(mtl: &str) -> Result<Model> {
+    let folder = Folder::new();
+    RgbaImage::from_pixel(1, 1, Rgba([20, 120, 20, 255])).save(folder.path("my leaf.png")).unwrap();
+    folder.write("b.mtl", "newmtl other");
+    folder.write("a.mtl", mtl);
+    Model::read(&folder.write("a.obj", OBJ.replace("mtllib", "mtllib b.mtl")))
+}
+
+const MTL: &str = "newmtl leaf\nKa 0.2\nKd 0,1 0,5 0,1\nillum 2.0\nd -halo 0.5\nmap_Kd -clamp off -s 2 3 -o 0.5 0 0 my leaf.png\nmap_d\n";
+
+#[test]
+fn odd_lines_of_an_mtl_file_cost_no_others() {
+    let model = obj_with(MTL).unwrap();
+    let material = &model.materials[0];
+    assert_eq!((material.colour, &model.warnings[..]), (Vec3::new(0.1, 0.5, 0.1), &[][..]));
+    assert_eq!(material.image.as_ref().unwrap().as_raw(), &[20, 120, 20, 127]);
+    assert_eq!(corners(&model)[2].uv, Vec2::new(2.5, -2.0));
+    assert_eq!(obj_with("newmtl leaf\nKd 0.25").unwrap().materials[0].colour, Vec3::splat(0.25));
+    assert_says(obj_with("newmtl leaf\nKd spectral a.rfl").unwrap().warnings, "`Kd spectral a.rfl`");
+}
+
+#[test]
+fn coarser_levels_and_hulls_are_left_out_by_name() {
+    let cases: [(&[&str], usize); 6] = [
+        (&["Oak_LOD0.001", "Oak_LOD1.001"], 1),
+        (&["Oak_LOD0_Bark", "Oak_LOD0_Leaves", "Oak_LOD1_Bark", "Oak_lod_2"], 2),
+        (&["Oak", "Oak_LOD1", "Oak_LOD2"], 1),
+        (&["OakLOD1", "OakLOD2"], 1),
+        (&["Oak", "UCX_Oak_01"], 1),
+        (&["Clod1", "Clod2"], 2),
+    ];
+    for (names, kept) in cases {
+        let nodes = gltf(|root| {
+            root["nodes"] = names.iter().map(|name| json!({ "name": name, "mesh": 0 })).collect();
+            root["scenes"] = json!([{ "nodes": (0..names.len()).collect::<Vec<_>>() }, { "name": "empty" }]);
+        });
+        let objects: String = names.iter().map(|name| format!("o {name}\nf 1 2 3 4\n")).collect();
+        let objects = read("a.obj", format!("v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n{objects}"));
+        assert_eq!([nodes, objects].map(|model| model.unwrap().triangles.len()), [2 * kept; 2], "{names:?}");
+    }
+}
+
+#[test]
+fn a_skinned_mesh_follows_its_joints_and_not_its_node() {
+    let model = gltf(|root| {
+        root["nodes"] =
+            json!([{ "mesh": 0, "skin": 0, "scale": [0.01, 0.01, 0.01] }, { "translation": [0, 5, 0] }]);
+        (root["skins"], root["scenes"]) = (json!([{ "joints": [1] }]), json!([{ "nodes": [0, 1] }]));
+    });
+    assert_eq!(corners(&model.unwrap())[2].position, Vec3::new(1.0, 7.0, 0.0));
+}
+
+#[test]
+fn materials_that_mask_one_image_alike_share_it() {
+    let model = gltf(|root| {
+        paint(root, &RgbaImage::from_pixel(1, 1, Rgba([9, 9, 9, 200])), None);
+        let mut primitive = root["meshes"][0]["primitives"][0].clone();
+        primitive["material"] = 1.into();
+        root["meshes"][0]["primitives"].as_array_mut().unwrap().push(primitive);
+        root["materials"] = json!([root["materials"][0], root["materials"][0]]);
+    });
+    let images: Vec<_> = model.unwrap().materials.into_iter().flat_map(|material| material.image).collect();
+    assert!(Arc::ptr_eq(&images[0], &images[1]) && images[0].as_raw()[3] == 255);
+}
+
 #[test]
 fn what_cannot_be_read_is_named() {
     let with = |key: &'static str, value: Value| gltf(move |root| root[key] = value);
@@ -143,7 +208,12 @@ fn what_cannot_be_read_is_named() {
         "gone.bin is missing",
     );
     assert_says(gltf(|root| root["accessors"][0]["count"] = 400.into()).err(), "runs past the end");
-    assert_says(gltf(|root| root["accessors"][0]["count"] = 2.into()).err(), "uses vertex 2");
+    assert_says(gltf(|root| root["accessors"][1]["count"] = 2.into()).err(), "differ in length");
+    assert_says(
+        gltf(|root| (0..2).for_each(|it| root["accessors"][it]["count"] = 2.into())).err(),
+        "uses vertex 2",
+    );
+    assert_says(read("a.obj", OBJ.replace("mtllib", "#")).unwrap().warnings, "no MTL file describes `leaf`");
     assert_says(read("a.glb", &glb()[..200]).err(), "cut short");
     assert_says(read("a.obj", "v 0 0 0").err(), "no triangles");
     assert_says(read("a.fbx", "").err(), "save the model as .glb");
@@ -209,6 +279,14 @@ proptest! {
         numbers(&mut root, &mut found);
         changes.into_iter().for_each(|(place, number)| **place.get_mut(&mut found) = number.into());
         prop_assert!(is_sound("a.gltf", root.to_string()));
+    }
+
+    #[test]
+    fn a_damaged_mtl_still_gives_a_colour(text in damaged(MTL)) {
+        match obj_with(&text) {
+            Ok(model) => prop_assert!(model.materials[0].colour.is_finite() && model.triangles.len() == 2),
+            Err(error) => prop_assert!(error.to_string().contains("is enormous"), "{error}"),
+        }
     }
 
     #[test]

@@ -55,7 +55,11 @@ fn build_as_given(mut scene: Scene, load: Load<'_>) -> Result<World> {
     if scene.terrain.size.is_none() && scene.terrain.heightmap.is_none() {
         scene.terrain.size = inventory::side_to_hold(&lists).map(Size::Side);
     }
-    let ground = Ground::new(&scene.terrain, &scene.folder, key.child(0), &mut warnings)?;
+    let mut ground = Ground::new(&scene.terrain, &scene.folder, key.child(0), &mut warnings)?;
+    if scene.is_bare_map {
+        scene.suit_to(&ground, &mut warnings);
+    }
+    ground.meet_water(&scene.terrain, &mut warnings);
     let photo = scene
         .terrain
         .texture
@@ -64,17 +68,6 @@ fn build_as_given(mut scene: Scene, load: Load<'_>) -> Result<World> {
     let photo = photo.transpose().map_err(|error| error.within("`terrain.texture`"))?;
     plantings.extend(inventory::plant(&lists, (&scene, &ground), load, key.child(u64::MAX), &mut warnings)?);
     drop(lists);
-    if scene.is_bare_map {
-        scene.suit_to(&ground);
-    }
-    if let Some(water_m) =
-        scene.terrain.water.filter(|&it| ground.has_own_altitudes && it < ground.field.range_m[0])
-    {
-        let lowest_m = ground.field.range_m[0];
-        warnings.push(format!(
-            "`terrain.water` is {water_m}, and the map's lowest ground is at {lowest_m} m, so no water shows"
-        ));
-    }
     check_limits(&scene, &plantings)?;
 
     let listed = plantings.iter().flat_map(|planting| &planting.trees).map(|tree| tree.position);

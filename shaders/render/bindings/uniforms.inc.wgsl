@@ -40,7 +40,7 @@ struct Frame {
     terrain_mirrors: u32,
     // 1 if the forest seems to go on past the terrain's edge, or else 0.
     cover_off_map: f32,
-    lowest_m: f32,
+    haze_floor_m: f32,
     // How far behind a leaf its shadow is at full strength.
     leaf_shade_m: f32,
     // When the frame before was drawn, for motion vectors.

@@ -32,7 +32,7 @@ fn cloudy_sky(direction: vec3f) -> vec3f {
 }
 
 fn through_haze(light: vec3f, direction: vec3f, distance_m: f32) -> vec3f {
-    let mean_height_m = view.eye.y + 0.5 * direction.y * distance_m - frame.lowest_m;
+    let mean_height_m = view.eye.y + 0.5 * direction.y * distance_m - frame.haze_floor_m;
     let thickness = frame.haze_per_m * distance_m * exp2(-max(mean_height_m, 0.0) / HAZE_HALVING_M);
     // Blue scatters first. The world ends at the view distance, so the haze hides it before that.
     let clearness = exp(-thickness * vec3(0.72, 0.95, 1.3));

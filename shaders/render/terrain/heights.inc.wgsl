@@ -16,7 +16,8 @@ fn corner_of(point: vec2f) -> vec2f {
 }
 
 fn relief_strength(height_m: f32) -> f32 {
-    return saturate((height_m - frame.lowest_m) / RELIEF_FADE_M);
+    let level_m = select(0.0, frame.water_m, frame.water_m > -1e5);
+    return saturate(abs(height_m - level_m) / RELIEF_FADE_M);
 }
 
 // `Heightfield::corner_with_relief` is its twin.

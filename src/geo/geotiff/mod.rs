@@ -8,7 +8,7 @@ use std::path::Path;
 use glam::{DMat2, UVec2};
 use tiff_reader::{Ifd, TiffError, TiffFile};
 
-use super::{Raster, Reading, Samples};
+use super::{Placement, Raster, Reading, Samples};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{HOW_TO_RAISE, raised};
 use crate::base::picture::{check_size, most_pixels, read_picture};
@@ -31,7 +31,8 @@ pub fn read(path: &Path, reading: Reading) -> Result<Raster> {
     let file = TiffFile::open(path).map_err(unreadable)?;
     let ifd = file.ifd(0).map_err(unreadable)?;
     let (stored, tags) = (size_of(ifd), GeoTags::new(ifd));
-    let (placement, no_data) = (tags.placement(), tags.no_data());
+    let (placement, no_data) =
+        (tags.placement().or_else(|| Placement::from_world_file(path)), tags.no_data());
     let is_survey = placement.is_some() || no_data.is_some();
 
     let (count, limit) = (stored.as_u64vec2().element_product(), raised(MAX_STORED_PIXELS));

@@ -78,34 +78,35 @@ impl<'a> GeoTags<'a> {
         known.filter(has_unit).or(unit.map(Crs::local))
     }
 
-    /// A projection that the file spells out, having no code for it. Its datum is taken to be WGS 84.
+    /// A projection that the file spells out, having no code for it.
     fn own_projection(&self, unit: f64) -> Option<Crs> {
         if let Some(code @ (16001..=16060 | 16101..=16160)) = self.key(PROJECTION_KEY) {
             return Crs::utm((code % 100).into(), code > 16100);
         }
         let method = match self.key(METHOD_KEY)? {
             1 => "tmerc",
-            8 => "lcc",
+            7 => "merc",
+            8 | 9 => "lcc",
             10 => "laea",
             11 => "aea",
             _ => return None,
         };
         // Each parameter has a key for each kind of origin.
-        let parameters: [(&str, &[u16], f64); 7] = [
-            ("lat_1", &[3078], 1.0),
-            ("lat_2", &[3079], 1.0),
-            ("lon_0", &[3080, 3084, 3088], 1.0),
-            ("lat_0", &[3081, 3085, 3089], 1.0),
-            ("x_0", &[3082, 3086], unit),
-            ("y_0", &[3083, 3087], unit),
-            ("k_0", &[3092], 1.0),
+        let parameters: [(&str, &[u16]); 7] = [
+            ("lat_1", &[3078]),
+            ("lat_2", &[3079]),
+            ("lon_0", &[3080, 3084, 3088]),
+            ("lat_0", &[3081, 3085, 3089]),
+            ("x_0", &[3082, 3086]),
+            ("y_0", &[3083, 3087]),
+            ("k_0", &[3092]),
         ];
         let numbers = self.numbers(KEY_NUMBERS_TAG);
-        let given = parameters.iter().filter_map(|(name, keys, unit)| {
+        let given = parameters.iter().filter_map(|(name, keys)| {
             let value = keys.iter().find_map(|&key| numbers.get(usize::from(self.key(key)?)))?;
-            Some(format!(" +{name}={}", value * unit))
+            Some((*name, *value))
         });
-        Crs::from_proj(&format!("+proj={method} +datum=WGS84 +to_meter={unit}{}", given.collect::<String>()))
+        Crs::from_parameters(method, given.collect(), unit)
     }
 
     pub fn no_data(&self) -> Option<f32> {

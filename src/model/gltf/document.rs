@@ -7,6 +7,7 @@ use gltf_json::accessor::ComponentType;
 use gltf_json::root::Get;
 use gltf_json::validation::Checked;
 use gltf_json::{Accessor, Index, Root, buffer};
+use serde_json::Value;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits::raised;
@@ -44,8 +45,14 @@ impl<'a> Document<'a> {
     /// `check` may refuse the file before its buffers are read.
     pub fn new(bytes: &[u8], folder: &'a Path, check: impl FnOnce(&Root) -> Result<()>) -> Result<Self> {
         let [json, binary] = chunks(bytes)?;
-        let root: Root =
+        let mut json: Value =
             serde_json::from_str(decode_verbatim(json).trim_end_matches('\0')).map_err(damaged)?;
+        // A scene may be empty, but `gltf_json` insists on its list.
+        let scenes = json.get_mut("scenes").and_then(Value::as_array_mut).into_iter().flatten();
+        for scene in scenes.filter_map(Value::as_object_mut) {
+            scene.entry("nodes").or_insert(Value::Array(Vec::new()));
+        }
+        let root: Root = serde_json::from_value(json).map_err(damaged)?;
         check(&root)?;
         let mut document = Self { root, folder, buffers: Vec::new() };
         let mut total = 0;
@@ -131,7 +138,7 @@ impl<'a> Document<'a> {
             return Err(fault());
         };
         let (kind, width, count) = (kind.0, shape.multiplicity(), accessor.count.0 as usize);
-        if !(N..=4).contains(&width) {
+        if !(N..=N.max(4)).contains(&width) {
             return Err(fault());
         }
         if count > 3 * raised(MAX_TRIANGLES) {

@@ -28,6 +28,8 @@ pub struct Mapping {
 pub struct Materials {
     made: HashMap<Option<usize>, (u16, Mapping)>,
     images: HashMap<usize, Option<Arc<RgbaImage>>>,
+    /// By the image's address and the table of its new alphas. Many materials may share one atlas.
+    masked: HashMap<(Option<*const RgbaImage>, [u8; 256]), Option<Arc<RgbaImage>>>,
 }
 
 fn or<T: for<'a> Deserialize<'a>>(value: &Value, usual: T) -> T {
@@ -102,11 +104,13 @@ impl Materials {
             if image.is_some() { (mapping(base), wrap) } else { (mapping(bumps), normals_wrap) };
 
         let cutoff = 255.0 * or(&material["alphaCutoff"], 0.5f32);
-        let image = with_alpha(image, |alpha| match material["alphaMode"].as_str() {
-            Some("BLEND") => (f32::from(alpha) * factor.w) as u8,
-            Some("MASK") if f32::from(alpha) * factor.w < cutoff => 0,
+        let alphas = std::array::from_fn(|alpha| match material["alphaMode"].as_str() {
+            Some("BLEND") => (alpha as f32 * factor.w) as u8,
+            Some("MASK") if alpha as f32 * factor.w < cutoff => 0,
             _ => u8::MAX,
         });
+        let masked = self.masked.entry((image.as_ref().map(Arc::as_ptr), alphas));
+        let image = masked.or_insert_with(|| with_alpha(image, |alpha| alphas[usize::from(alpha)])).clone();
         // A white surface is a poor guess for one whose picture is missing.
         let colour = factor.truncate().clamp(Vec3::ZERO, Vec3::ONE)
             * if image.is_none() && !base.is_null() { 0.3 } else { 1.0 };

@@ -8,8 +8,9 @@ use std::path::Path;
 use glam::{DMat3, DMat4, DQuat, DVec2, DVec3, Mat4, Quat, Vec3};
 use gltf_json::mesh::{Mode, Primitive, Semantic};
 use gltf_json::validation::Checked;
-use gltf_json::{Index, Node, Root};
+use gltf_json::{Index, Node, Root, Skin};
 
+use super::levels::Levels;
 use super::{Model, ModelVertex};
 use crate::base::error::{Error, Result};
 use document::{Document, damaged};
@@ -39,39 +40,42 @@ fn check(root: &Root) -> Result<()> {
     })
 }
 
-/// The level that a name such as `Oak_LOD2` gives.
-fn level_of(node: &Node) -> Option<u32> {
-    node.name.as_ref()?.to_ascii_lowercase().rsplit_once("lod")?.1.parse().ok()
-}
-
 pub fn read(bytes: &[u8], folder: &Path) -> Result<Model> {
     let document = Document::new(bytes, folder, check)?;
     let (root, mut model, mut materials) = (&document.root, Model::default(), Materials::default());
     for extension in root.extensions_used.iter().filter(|it| !is_handled(it)).take(20) {
         model.warn(format!("the extension {extension:.60} is not read"));
     }
-    let finest = root.nodes.iter().filter_map(level_of).min();
+    let levels =
+        Levels::new(root.nodes.iter().filter_map(|node| Some((node.name.as_deref()?, node.mesh.is_some()))));
     let mut open: Vec<_> =
         top_nodes(&document)?.into_iter().rev().map(|node| (node, DMat4::IDENTITY)).collect();
     let (mut is_visited, mut placed) = (vec![false; root.nodes.len()], 0);
+    let (mut transforms, mut meshes) = (vec![DMat4::IDENTITY; root.nodes.len()], Vec::new());
     while let Some((index, parent)) = open.pop() {
         let node = document.get(index)?;
         if std::mem::replace(&mut is_visited[index.value()], true) {
             return Err(damaged(format!("node {index} has two parents, or is its own ancestor")));
         }
-        if level_of(node) > finest {
-            model.warn("it has several levels of detail, and only the finest is used".into());
+        if let Some(reason) = node.name.as_ref().and_then(|name| levels.reason_to_skip(name)) {
+            model.warn(reason.into());
             continue;
         }
         let transform = parent * local_transform(node);
         open.extend(node.children.iter().flatten().rev().map(|&child| (child, transform)));
-        let Some(mesh) = node.mesh else { continue };
-        for instance in instances(&document, node)? {
-            for primitive in &document.get(mesh)?.primitives {
-                placed += 1;
-                if placed > MAX_PLACED_MESHES {
-                    return Err(Error::Limit(format!("it places over {MAX_PLACED_MESHES} meshes")));
-                }
+        transforms[index.value()] = transform;
+        meshes.extend(node.mesh.map(|mesh| (node, mesh, transform)));
+    }
+    for (node, mesh, transform) in meshes {
+        // A skinned mesh is placed by its joints, and not by its node.
+        let transform = node.skin.map_or(Ok(transform), |skin| rest_pose(&document, skin, &transforms))?;
+        let (primitives, instances) = (&document.get(mesh)?.primitives, instances(&document, node)?);
+        placed += instances.len() * primitives.len().max(1);
+        if placed > MAX_PLACED_MESHES {
+            return Err(Error::Limit(format!("it places over {MAX_PLACED_MESHES} meshes")));
+        }
+        for instance in instances {
+            for primitive in primitives {
                 add_primitive(&document, primitive, transform * instance, &mut materials, &mut model)?;
             }
         }
@@ -103,6 +107,14 @@ fn local_transform(node: &Node) -> DMat4 {
         )
     };
     node.matrix.as_ref().map_or_else(parts, Mat4::from_cols_array).as_dmat4()
+}
+
+/// At rest, every joint of a skin moves the mesh in the same way, so the first stands for all.
+fn rest_pose(document: &Document<'_>, skin: Index<Skin>, transforms: &[DMat4]) -> Result<DMat4> {
+    let skin = document.get(skin)?;
+    let joint = skin.joints.first().and_then(|joint| transforms.get(joint.value()));
+    let binds = skin.inverse_bind_matrices.map_or(Ok(Vec::new()), |it| document.read::<16>(it))?;
+    Ok(*joint.unwrap_or(&DMat4::IDENTITY) * binds.first().map_or(DMat4::IDENTITY, DMat4::from_cols_array))
 }
 
 fn instances(document: &Document<'_>, node: &Node) -> Result<Vec<DMat4>> {
@@ -140,6 +152,14 @@ fn add_primitive(
     };
     let (material, mapping) = materials.get(document, primitive.material, model)?;
     let positions = document.read::<3>(positions)?;
+    for (semantic, &index) in &primitive.attributes {
+        if document.get(index)?.count.0 != positions.len() as u64 {
+            return Err(damaged(format!(
+                "a mesh's {} and its POSITION differ in length",
+                semantic.to_string()
+            )));
+        }
+    }
     let [normals, colours] = [Semantic::Normals, Semantic::Colors(0)]
         .map(|it| attribute(it).map_or(Ok(Vec::new()), |it| document.read::<3>(it)));
     let (normals, colours) = (normals?, colours?);

@@ -42,7 +42,7 @@ pub struct Frame {
     pub terrain_steps: f32,
     pub terrain_mirrors: u32,
     pub cover_off_map: f32,
-    pub lowest_m: f32,
+    pub haze_floor_m: f32,
     pub leaf_shade_m: f32,
     pub previous_time_s: f32,
     pub first_normal_mip: u32,

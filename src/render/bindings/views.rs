@@ -102,7 +102,8 @@ impl Renderer {
             terrain_steps: world.terrain.steps() as f32,
             terrain_mirrors: world.terrain.mirrors.into(),
             cover_off_map: f32::from(!world.has_tree_lists),
-            lowest_m: world.terrain.range_m[0],
+            // A sea bed is no floor for the air.
+            haze_floor_m: world.terrain.range_m[0].max(world.water_m.unwrap_or(0.0).min(0.0)),
             first_normal_mip: self.streamer.atlas.normal_detail as u32,
             ..Frame::default()
         };

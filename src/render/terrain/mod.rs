@@ -16,7 +16,6 @@ use crate::world::World;
 
 /// The sea bed cannot be seen through water this deep, so it is not drawn.
 const OPAQUE_WATER_M: f32 = 9.0;
-const RELIEF_MARGIN_M: f32 = 2.0;
 const PATCH_INDICES: u32 = 6 * PATCH_QUADS * PATCH_QUADS;
 
 /// Whether the land has relief or an aerial picture, and so needs the shaders that read those.
@@ -97,8 +96,7 @@ impl Terrain {
     /// Walks a quadtree that tiles the whole plane. A square that lies within a finer level's range is
     /// split in four. Returns the near patches and the far, each sorted by distance.
     pub fn choose_patches(&self, world: &World, view: &View, reach: f32) -> [Vec<Patch>; 2] {
-        let (low_m, high_m) =
-            (world.terrain.range_m[0] - RELIEF_MARGIN_M, world.terrain.range_m[1] + RELIEF_MARGIN_M);
+        let [low_m, high_m] = world.terrain.bounds_m;
         let (cell_m, half_m) =
             (world.terrain.cell_m() / world.terrain.steps() as f32, world.terrain.size_m / 2.0);
         let eye = (view.eye.xz() + half_m) / cell_m;

@@ -90,7 +90,7 @@ fn shared_structs_match_the_shaders() {
             terrain_steps,
             terrain_mirrors,
             cover_off_map,
-            lowest_m,
+            haze_floor_m,
             leaf_shade_m,
             previous_time_s,
             first_normal_mip

@@ -164,7 +164,10 @@ impl ModelledPlant {
         let (bounds, mut doubts) = (self.mesh.bounds(), Vec::new());
         // The share of its length that lies on the negative side of each axis.
         let below = -bounds.min / bounds.size().max(Vec3::splat(1e-20));
-        if parameter(growth, "z_up").is_none() && below.z.abs() < 0.1 && (0.25..0.75).contains(&below.y) {
+        if parameter(growth, "z_up").is_none()
+            && (-0.1..ROOT_SHARE).contains(&below.z)
+            && (ROOT_SHARE..0.75).contains(&below.y)
+        {
             doubts.push("it seems to stand along Z, and so lies on its side; `--set z_up=1`, or `set = { z_up = 1 }` in a scene, stands it up".into());
         }
         let is_sized = growth

@@ -1,5 +1,6 @@
 //! Finds what each column of a tree list holds, from its name.
 
+use super::column_names::{fits, plain};
 use crate::base::error::{Error, Result, suggest};
 use crate::geo::{Table, metres_per};
 use crate::world::scene::ColumnNames;
@@ -24,16 +25,18 @@ const WELL_KNOWN_TEXT: &str = "wkt geometry geom thegeom shape point";
 // Each list is in order of preference. A `*` stands for any letters.
 const SPECIES: &str = "species *species* spp sp spcd *scientific* *latin* taxon* *common* genus *baumart* art* gattung* \
     essence esp*ce genre especie *soort* tr*slag treetype type";
-const HEIGHT: &str =
-    "height treeheight totalheight ht h totht actualht hgt *height* *h*he hauteur* altura *hoogte h*jd";
-const DIAMETER: &str = "dbh *dbh* diameter dia diam d d130 bhd dap dhp trunk*diam* stem*diam* diameter*breast* \
+const SURE_HEIGHT: &str = "height tree*height* total*height ht treeht h totht actualht hgt h*he baumh*he hauteur \
+    hauteurtotale altura hoogte boomhoogte h*jd height1* height2*";
+const LIKELY_HEIGHT: &str = "*height* *h*he hauteur* *hoogte";
+const DIAMETER: &str = "dbh *dbh* diameter dia diam d d130 bhd dap dhp trunk*diam* stem*diam* diameter*breast* diameterat* \
     *stammdurchmesser diam*tre di*metro";
 const GIRTH: &str = "girth *girth* gbh *circumference* *umfang circonf*rence*";
 const CROWN: &str = "crownwidth crown*width* crown*diam* *diam*crown crown cw cd canopy*width* canopy*diam* *spread \
     kronendurch* kronenbreite";
 const CROWN_RADIUS: &str = "crown*rad* canopy*rad*";
 /// Heights of other things than the treetop.
-const NOT_HEIGHT: &str = "*crown* *base* *breast* *bole* *ground* *class* *krone* *ellips* *gel*nde*";
+const NOT_HEIGHT: &str = "*crown* *base* *breast* *bole* *ground* *class* *krone* *ellips* *gel*nde* \
+    *range* *id *code *ortho* see* meer* *diam* *elev* alt* *instrument* *antenna*";
 
 /// Where a row's position is.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -66,29 +69,11 @@ pub struct Columns {
     pub diameter: Option<Measure>,
     pub crown: Option<Measure>,
     pub yaw: Option<usize>,
-}
-
-/// A column's name in lower-case letters and digits, and the unit that it ends in: `DBH (cm)` is `dbh`.
-fn plain(name: &str) -> (String, Option<f64>) {
-    let name = name.to_lowercase();
-    let mut words: Vec<&str> =
-        name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    let unit = words.last().and_then(|last| metres_per(last)).filter(|_| words.len() > 1);
-    words.truncate(words.len() - usize::from(unit.is_some()));
-    let joined = words.concat();
-    let run_together = ["height", "ht", "dbh", "diameter", "crownwidth"]
-        .into_iter()
-        .find_map(|stem| Some((stem.to_owned(), Some(metres_per(joined.strip_prefix(stem)?)?))));
-    run_together.unwrap_or((joined, unit))
-}
-
-fn fits(name: &str, pattern: &str) -> bool {
-    match pattern.split_once('*') {
-        None => name == pattern,
-        Some((start, rest)) => name
-            .strip_prefix(start)
-            .is_some_and(|name| (0..=name.len()).any(|at| name.get(at..).is_some_and(|end| fits(end, rest)))),
-    }
+    /// The length in metres of the unit that each column's name gives.
+    pub units: Vec<Option<f64>>,
+    /// Whether the row under the header holds units, and no tree.
+    pub has_unit_row: bool,
+    pub notes: Vec<String>,
 }
 
 struct Header<'a> {
@@ -147,7 +132,9 @@ impl<'a> Header<'a> {
             (Some(_), None) | (None, Some(_)) => {
                 return Err(Error::Invalid("`columns` needs both `x` and `y`, or neither".into()));
             }
-            _ if self.given.iter().eq(EXPORTED_HEADER) => vec![Position::Scene([0, 2])],
+            _ if self.given.iter().take(EXPORTED_HEADER.len()).eq(EXPORTED_HEADER) => {
+                vec![Position::Scene([0, 2])]
+            }
             _ => {
                 let grid = self.pairs(&GRID_AXES).into_iter().map(Position::Grid);
                 let text = self.matching(WELL_KNOWN_TEXT).map(Position::Text);
@@ -170,9 +157,21 @@ impl<'a> Header<'a> {
                 .find_map(|(_, names, factor)| Some((Ok(self.matching(names).find(is_allowed)?), *factor)))
         };
         let measure = |(column, factor): (Result<usize>, f64)| {
-            column.map(|column| Measure { column, unit: self.names[column].1, factor })
+            column.map(|column| Measure { column, unit: None, factor })
         };
         named.or_else(usual).map(measure).transpose()
+    }
+
+    fn doubt_of_height(&self, found: Option<Measure>) -> Option<String> {
+        let (column, outcome) = match found.map(|measure| measure.column) {
+            Some(column) if self.matching(SURE_HEIGHT).any(|sure| sure == column) => return None,
+            Some(column) => (column, "is taken for the trees' height"),
+            None => (self.matching("*height* z").next()?, "is not taken for the trees' height"),
+        };
+        Some(format!(
+            "`{:.60}` {outcome}; `columns = {{ height = \"…\" }}` names the column that is",
+            self.given[column]
+        ))
     }
 }
 
@@ -195,22 +194,39 @@ impl Columns {
                 table.header.join(", ")
             )));
         }
+        if table.row_count() == 0 {
+            return Err(Error::Invalid("it lists no trees".into()));
+        }
+        let first_row =
+            || (0..header.names.len()).map(|column| table.cell(0, column).trim_matches(['(', ')', '[', ']']));
+        let has_unit_row = first_row().any(|cell| metres_per(cell).is_some())
+            && !first_row().any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
         let diameters =
             [(&given.diameter, DIAMETER, 1.0), (&given.girth, GIRTH, std::f64::consts::FRAC_1_PI)];
+        let height =
+            header.measure(&[(&given.height, SURE_HEIGHT, 1.0), (&None, LIKELY_HEIGHT, 1.0)], NOT_HEIGHT)?;
+        let unit = |(cell, (_, named)): (&str, &(String, Option<f64>))| {
+            named.or(metres_per(cell).filter(|_| has_unit_row))
+        };
+        let units: Vec<_> = first_row().zip(&header.names).map(unit).collect();
+        let with_unit = |measure: Option<Measure>| measure.map(|it| Measure { unit: units[it.column], ..it });
         Ok(Self {
+            notes: header.doubt_of_height(height).filter(|_| given.height.is_none()).into_iter().collect(),
+            has_unit_row,
             yaw: matches!(positions[0], Position::Scene(_)).then_some(EXPORTED_HEADER.len() - 1),
             positions,
             species: given.species.as_ref().map_or(Ok(header.matching(SPECIES).collect()), |name| {
                 header.named(name).map(|it| vec![it])
             })?,
-            height: header.measure(&[(&given.height, HEIGHT, 1.0)], NOT_HEIGHT)?,
-            diameter: header.measure(&diameters, "*crown* *krone* *class*")?,
-            crown: header.measure(&[(&given.crown, CROWN, 1.0), (&None, CROWN_RADIUS, 2.0)], "")?,
+            height: with_unit(height),
+            diameter: with_unit(header.measure(&diameters, "*crown* *krone* *class*")?),
+            crown: with_unit(header.measure(&[(&given.crown, CROWN, 1.0), (&None, CROWN_RADIUS, 2.0)], "")?),
+            units,
         })
     }
 
     /// The columns that hold numbers.
-    pub fn numeric(&self) -> impl Iterator<Item = usize> {
+    pub fn numeric(&self) -> impl Iterator<Item = usize> + Clone {
         let positions = self.positions.iter().flat_map(|position| match *position {
             Position::Grid(pair) | Position::Degrees(pair) | Position::Scene(pair) => pair,
             Position::Text(column) => [column; 2],

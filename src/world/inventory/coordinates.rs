@@ -1,6 +1,6 @@
 //! Takes a tree list's coordinates into the scene.
 
-use glam::{DVec2, Vec2};
+use glam::{DVec2, Vec2, Vec2Swizzles};
 use rayon::prelude::*;
 
 use super::TreeList;
@@ -12,8 +12,12 @@ use crate::world::terrain::{Georeference, Ground, describe_box};
 
 /// How many rows decide between the ways that a list could be read.
 const TRIAL_ROWS: usize = 500;
-/// Unnamed coordinates are taken for degrees if they lie this close together, far from zero. No plot is so small.
+/// Unnamed coordinates are taken for degrees if half lie this close to their middle. No plot in metres is so small.
 const WIDEST_IN_DEGREES: f64 = 0.5;
+/// GeoJSON is in degrees by its standard, but is also written in metres.
+const WIDEST_GEOJSON_IN_DEGREES: f64 = 5.0;
+
+const NORTH_TO_Z: DVec2 = DVec2::new(1.0, -1.0);
 
 pub struct Located {
     /// The scene's X and Z for each row. NaN if the row has no position.
@@ -55,11 +59,22 @@ impl TreeList {
         self.spec.crs.as_ref().or(self.table.crs.as_ref())
     }
 
-    /// Of the columns that could be its position, those that most rows fill in.
+    fn unit_of(&self, position: Position) -> Option<f64> {
+        let Position::Grid([x, _]) = position else { return None };
+        self.columns.units[x]
+    }
+
+    /// Of the columns that could be its position, those that most rows fill in. Degrees win a tie with a
+    /// grid that the scene does not describe, since that may be in feet.
     fn fullest_position(&self) -> Position {
         let positions = self.columns.positions.iter().rev().copied();
         positions
-            .max_by_key(|&position| self.trial_points(position).count())
+            .max_by_key(|&position| {
+                (
+                    self.trial_points(position).count(),
+                    self.crs().is_none() && matches!(position, Position::Degrees(_)),
+                )
+            })
             .unwrap_or(self.columns.positions[0])
     }
 }
@@ -124,25 +139,50 @@ fn in_metres(lists: &[TreeList]) -> Vec<(Vec<DVec2>, Vec<String>)> {
         let (position, mut notes) = (list.fullest_position(), Vec::new());
         let middle = median(list.trial_points(position));
         let spread = median(list.trial_points(position).map(|point| (point - middle).abs())).max_element();
-        let is_on_globe = middle.abs().cmple(DVec2::new(360.0, 90.0)).all();
+        let is_on_globe = |point: DVec2| point.abs().cmple(DVec2::new(360.0, 90.0)).all();
+        let is_swapped = !is_on_globe(middle)
+            && is_on_globe(middle.yx())
+            && list.crs().is_none()
+            && matches!(position, Position::Grid(_));
+        let on_globe = move |point: DVec2| if is_swapped { point.yx() } else { point };
+        let could_be_degrees = is_on_globe(on_globe(middle));
+        let mut assume = |what: &str| {
+            notes.push(format!(
+                "its coordinates are taken to be {what}; `crs` settles it, as \"EPSG:4326\" or \"metres\""
+            ))
+        };
         let is_degrees = match (list.crs(), position) {
             (_, Position::Scene(_)) => return (list.points(position, Some), notes),
             (Some(crs), _) => crs.is_degrees(),
-            (_, Position::Degrees(_)) => is_on_globe,
-            _ if list.table.has_points => is_on_globe && spread < WIDEST_IN_DEGREES,
-            _ if is_on_globe && spread > 0.0 && spread < WIDEST_IN_DEGREES / 4.0 && middle.length() > 3.0 => {
-                notes.push("its coordinates are taken to be longitude and latitude; `crs` settles it, as \"EPSG:4326\" or \"metres\"".into());
+            (_, Position::Degrees(_)) => could_be_degrees,
+            _ if !could_be_degrees => false,
+            _ if list.table.has_points && !is_swapped => {
+                let is_degrees = spread < WIDEST_GEOJSON_IN_DEGREES;
+                if spread >= WIDEST_IN_DEGREES {
+                    assume(if is_degrees { "longitude and latitude" } else { "metres" });
+                }
+                is_degrees
+            }
+            _ if spread > 0.0
+                && spread < WIDEST_IN_DEGREES
+                && middle.length() > 3.0
+                && list.unit_of(position).is_none() =>
+            {
+                assume(if is_swapped { "latitude and longitude" } else { "longitude and latitude" });
                 true
             }
             _ => false,
         };
-        let (origin, scale) = if is_degrees {
-            let origin = *origin_deg.get_or_insert(middle);
-            (origin, metres_per_degree(origin.y))
+        let points = if is_degrees {
+            let origin = *origin_deg.get_or_insert(on_globe(middle));
+            let scale = metres_per_degree(origin.y) * NORTH_TO_Z;
+            list.points(position, |point| Some((on_globe(point) - origin) * scale))
         } else {
-            (DVec2::ZERO, list.crs().map_or(DVec2::ONE, |crs| crs.ground_metres_per_unit(middle)))
+            let named = DVec2::splat(list.unit_of(position).unwrap_or(1.0));
+            let scale = list.crs().map_or(named, |crs| crs.ground_metres_per_unit(middle)) * NORTH_TO_Z;
+            list.points(position, |point| Some(point * scale))
         };
-        (list.points(position, |point| Some((point - origin) * scale * DVec2::new(1.0, -1.0))), notes)
+        (points, notes)
     };
     lists.iter().map(convert).collect()
 }

@@ -25,17 +25,17 @@ pub fn median(values: impl Iterator<Item = f32>) -> f32 {
     if values.is_empty() { f32::NAN } else { *values.select_nth_unstable_by(middle, f32::total_cmp).1 }
 }
 
-/// One column, and whether its unit is known. If not, the values are in `usual` units.
+/// One column, and its unit if that is known. If not, the values are in `usual` units.
 fn column(
     list: &TreeList,
     measure: Option<Measure>,
     unit: Option<Unit>,
     usual: f64,
     notes: &mut Vec<String>,
-) -> (Vec<f32>, bool) {
+) -> (Vec<f32>, Option<f64>) {
     let rows = 0..list.table.row_count();
     let Some(Measure { column, unit: named, factor }) = measure else {
-        return (vec![f32::NAN; rows.len()], true);
+        return (vec![f32::NAN; rows.len()], None);
     };
     let unit = unit.map(|unit| unit.0).or(named);
     let value = |row: usize| {
@@ -50,6 +50,7 @@ fn column(
     };
     let mut unreadable = rows
         .clone()
+        .skip(list.columns.has_unit_row.into())
         .filter(|&row| list.number(row, column).is_none() && !is_blank(list.table.cell(row, column)));
     if let Some(row) = unreadable.next() {
         let (count, name) = (1 + unreadable.count(), &list.table.header[column]);
@@ -58,35 +59,35 @@ fn column(
             list.table.place_of(row)
         ));
     }
-    (rows.into_par_iter().map(value).collect(), unit.is_some())
+    let in_cells = || rows.clone().take(100).find_map(|row| list.number(row, column)?.1);
+    (rows.clone().into_par_iter().map(value).collect(), unit.or_else(in_cells))
 }
 
 pub fn read(list: &TreeList, notes: &mut Vec<String>) -> Vec<Measures> {
     let (columns, units) = (&list.columns, list.spec.units);
-    let (mut heights, has_height_unit) = column(list, columns.height, units.height, 1.0, notes);
+    let (mut heights, height_unit) = column(list, columns.height, units.height, 1.0, notes);
     // A survey in feet measures trunks in inches.
-    let is_in_feet =
-        units.height.map(|unit| unit.0).or(columns.height.and_then(|it| it.unit)) == Some(FOOT_M);
-    let (mut trunks, has_trunk_unit) =
+    let is_in_feet = height_unit == Some(FOOT_M);
+    let (mut trunks, trunk_unit) =
         column(list, columns.diameter, units.diameter, if is_in_feet { 0.0254 } else { 0.01 }, notes);
     let (mut crowns, _) =
         column(list, columns.crown, units.crown, if is_in_feet { FOOT_M } else { 1.0 }, notes);
 
+    // Trees are about 70 times as tall as they are thick, which tells centimetres from metres and millimetres.
+    let slenderness = median(heights.iter().zip(&trunks).map(|(height, trunk)| height / trunk));
     let typical_m = median(heights.iter().copied());
-    if !has_height_unit && typical_m > 50.0 {
+    if height_unit.is_none() && (typical_m > 38.0 || (250.0..1500.0).contains(&slenderness)) {
         notes.push(format!(
             "half its trees are over {typical_m} m tall; if that is feet, set `units = {{ height = \"ft\" }}`"
         ));
     }
-    // Trees are about 70 times as tall as they are thick, which tells centimetres from metres and millimetres.
-    let slenderness = median(heights.iter().zip(&trunks).map(|(height, trunk)| height / trunk));
     let slenderness = if slenderness.is_nan() { 20.0 / median(trunks.iter().copied()) } else { slenderness };
     let guess = match slenderness {
         1500.0.. => Some((100.0, "m")),
         ..12.0 => Some((0.1, "mm")),
         _ => None,
     };
-    if let Some((factor, unit)) = guess.filter(|_| !has_trunk_unit && !is_in_feet) {
+    if let Some((factor, unit)) = guess.filter(|_| trunk_unit.is_none() && !is_in_feet) {
         trunks.iter_mut().for_each(|trunk| *trunk *= factor);
         notes.push(format!("its trunks fit their trees only in {unit}, and are read so; `units = {{ diameter = \"{unit}\" }}` says so"));
     }

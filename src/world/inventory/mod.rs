@@ -1,5 +1,6 @@
 //! Tree lists: each row of a table becomes a tree of the right species and size, in its place on the map.
 
+mod column_names;
 mod columns;
 mod coordinates;
 mod measures;
@@ -45,12 +46,10 @@ impl TreeList {
         let table = Table::read(&path, &|header| Columns::is_header(header, &spec.columns))?;
         let name = path.display().to_string();
         let columns = Columns::find(&table, &spec.columns).map_err(|error| error.within(&name))?;
-        if table.row_count() == 0 {
-            return Err(Error::Invalid(format!("{name} lists no trees")));
-        }
         let rows = 0..table.row_count().min(10_000);
         let numbers = rows.flat_map(|row| columns.numeric().map(move |column| (row, column)));
-        let style = NumberStyle::of(numbers.map(|(row, column)| table.cell(row, column)));
+        let style =
+            NumberStyle::of(numbers.map(|(row, column)| table.cell(row, column)), table.is_comma_separated);
         Ok(Self { name, spec: spec.clone(), table, columns, style })
     }
 
@@ -92,9 +91,10 @@ pub fn plant(
     let mut plantings = Vec::new();
     for ((index, list), located) in (0..).zip(lists).zip(coordinates::locate(lists, ground)?) {
         let Located { points, extent, mut notes } = located;
+        notes.extend(list.columns.notes.iter().cloned());
         let names = Names::new(list, &scene.folder, &mut notes);
         let (mut skipped, mut rows_of_plant) = (Skipped::default(), vec![Vec::new(); names.plants.len()]);
-        for (row, point) in points.iter().enumerate() {
+        for (row, point) in points.iter().enumerate().skip(list.columns.has_unit_row.into()) {
             match names.plant_of_row[row] {
                 _ if !list.table.has_points && list.table.overflows(row) => {
                     skipped.add(row, "with more cells than the header")
@@ -124,7 +124,7 @@ pub fn plant(
             let growth = Growth { seed: key.bits(), season: scene.season, overrides, ..Growth::default() };
             let species =
                 load(plant).map_err(|error| error.within(&format!("`species` of {}", list.name)))?;
-            let tree = |&row: &usize| instance(list, row, points[row], ground, key.child(row as u64));
+            let tree = |&row: &usize| instance(list, row, points[row], ground, key);
             let mut planting = Planting {
                 name: plant.clone(),
                 view_distance_m: list.spec.view_distance.unwrap_or(f32::MAX),
@@ -143,6 +143,8 @@ pub fn plant(
 }
 
 fn instance(list: &TreeList, row: usize, point: Vec2, ground: &Ground, key: Key) -> Instance {
+    // By its place, so that sorting the list turns no tree.
+    let key = key.cell((point.x * 100.0) as i32, (point.y * 100.0) as i32);
     let yaw_deg = list.columns.yaw.and_then(|column| list.number(row, column));
     Instance {
         position: Vec3::new(point.x, ground.field.ground_at(point), point.y),

@@ -94,7 +94,15 @@ impl Names {
             *rows += 1;
             *plant
         };
-        let plant_of_row = (0..table.row_count()).map(plant_of).collect();
+        let mut plant_of_row: Vec<_> = (0..table.row_count()).map(plant_of).collect();
+        let commonest = seen.iter().filter_map(|(name, (plant, rows))| Some((*rows, *name, (*plant)?))).max();
+        if let (Some(column), Some((None, _)), Some((_, _, plant))) = (column, seen.get(""), commonest) {
+            let empty = (usize::from(list.columns.has_unit_row)..table.row_count())
+                .filter(|&row| table.cell(row, column).is_empty());
+            let count = empty.map(|row| plant_of_row[row] = Some(plant)).count();
+            notes.extend((count > 0).then(|| format!("{count} rows name no species, and get the commonest, `{}`; `species = {{ \"*\" = \"pine\" }}` picks another", plants[plant as usize])));
+            seen.remove("");
+        }
         let unknown = seen.into_iter().filter(|(_, (plant, _))| plant.is_none());
         let mut unknown: Vec<_> = unknown.map(|(name, (_, rows))| (name.to_owned(), rows)).collect();
         unknown.sort_by(|a, b| b.1.cmp(&a.1).then(a.0.cmp(&b.0)));

@@ -110,6 +110,57 @@ fn without_a_map_metres_stay_put_degrees_become_metres_and_the_land_grows_to_fit
 }
 
 #[test]
+fn without_a_map_the_coordinates_unit_is_found() {
+    // In each, the second tree stands 1,250 m east of the first.
+    let lists = [
+        "lat,lon,x_sp,y_sp\n45,10,1000,5\n45,10.0158535,5101,5",
+        "X (ft),Y (ft)\n0,0\n4101.05,0",
+        "x,y\nft,ft\n0,0\n4101.05,0",
+        "x,y\n45,-121\n45,-120.9841465",
+        "x,y\n0,980\n\"1,250\",980",
+        "x,y,z,species,variant,height,yaw,note\n0,7,0,bush,0,3,0,a\n1250,9,0,bush,0,3,0,b",
+    ];
+    for list in lists {
+        let world = listed(list, "", "species = 'bush'").unwrap();
+        let apart = trees(&world)[1].0 - trees(&world)[0].0;
+        assert!(apart.abs_diff_eq(Vec2::new(1250.0, 0.0), 0.1), "{list}: {apart}");
+    }
+}
+
+#[test]
+fn the_trees_height_is_told_from_other_heights() {
+    let read =
+        |header: &str, rows: &str| listed(format!("x,y,{header}\n{rows}"), FLAT, "species = 'bush'").unwrap();
+    let cases = [
+        ("Seehöhe,Baumhöhe", "1,0,85,9.144"),
+        ("Ortho Height,Tree Ht", "1,0,42,9.144"),
+        ("height_ft_2019", "1,0,30"),
+        ("TreeHeightFt", "1,0,30"),
+        ("Height in m,Diameter at 1.3 m height", "1,0,9.144,20"),
+        ("height,dbh", "1,0,30',\"8\"\"\""),
+        ("height,dbh", "m,m,(ft),(in)\n1,0,30,8"),
+    ];
+    for (header, rows) in cases {
+        let world = read(header, rows);
+        assert_eq!((trees(&world)[0].2, &world.warnings[..]), (9.14, &[][..]), "{header}");
+    }
+    assert_says(read("HEIGHT_RANGE_ID", "1,0,3").warnings, "`HEIGHT_RANGE_ID` is not taken for");
+    assert_says(read("Z", "1,0,3").warnings, "`Z` is not taken for");
+    assert_says(read("sign height", "1,0,3").warnings, "`sign height` is taken for");
+    assert_says(read("HT,DIA", "1,0,35,7").warnings, "if that is feet");
+}
+
+#[test]
+fn the_order_of_rows_changes_no_tree() {
+    let turns = |list: &str| {
+        let mut trees = listed(list, FLAT, "").unwrap().plantings.remove(0).trees;
+        trees.sort_by(|a, b| a.position.x.total_cmp(&b.position.x));
+        trees.iter().map(|tree| (tree.yaw, tree.scale)).collect::<Vec<_>>()
+    };
+    assert_eq!(turns("x,y\n1,2\n30,40"), turns("x,y\n30,40\n1,2"));
+}
+
+#[test]
 fn skipped_rows_are_counted_and_explained() {
     let list = format!(
         "{LIST},5199950,honda\n0,0,honda\n500020,5199950,TSHE\n500020,5,5199950,honda,3,4\nn/a,n/a,honda\n"
@@ -129,6 +180,7 @@ fn skipped_rows_are_counted_and_explained() {
     let cases = [
         ("a,b\n1,2", "", "the header is `a, b`"),
         ("x,y\n1,2", "columns = { height = 'tall' }", "no column `tall`"),
+        ("x,y,note\n1,2,\"big\n3,4,ok\n5,6,6\" limb", "", "line 2 opens a quote"),
         ("x,y\n", "", "lists no trees"),
         ("x,y,species\n1,2,PSME", "", "PSME"),
         ("PK\x03\x04", "", "save it as CSV"),
@@ -139,15 +191,15 @@ fn skipped_rows_are_counted_and_explained() {
 
 #[test]
 fn species_go_by_entry_then_by_built_in_name_then_by_the_star() {
-    let list = "x,y,spp\n1,0,tshe\n2,0,Fern\n3,0,Picea abies\n4,0,bush";
+    let list = "x,y,spp\n1,0,tshe\n2,0,Fern\n3,0,Picea abies\n4,0,bush\n5,0,\n6,0,bush";
     let species = |keys: &str| {
         trees(&listed(list, FLAT, keys).unwrap()).iter().map(|tree| tree.1).collect::<Vec<_>>().join(" ")
     };
     assert_eq!(
         species("species = { TSHE = 'honda', bush = 'palm', '*' = 'hazel' }"),
-        "honda fern hazel palm"
+        "honda fern hazel palm hazel palm"
     );
-    assert_eq!(species(""), "fern spruce bush");
+    assert_eq!(species(""), "fern spruce bush bush bush");
 }
 
 #[test]

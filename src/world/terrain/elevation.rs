@@ -80,14 +80,25 @@ fn decode(raster: &Raster, encoding: Option<Encoding>, pixel: usize) -> f32 {
     let has_no_data =
         raster.is_missing(pixel) || raster.alpha_channel().is_some_and(|it| raster.value(pixel, it) == 0.0);
     match encoding {
-        // Pictures of heights often have an empty alpha channel, which means nothing.
         Some(Encoding::TerrainRgb | Encoding::Terrarium) if has_no_data || red == 0.0 => f32::NAN,
+        // Pictures of heights often have an empty alpha channel, which means nothing.
         _ if raster.is_missing(pixel) || (has_no_data && raster.is_survey) => f32::NAN,
         Some(Encoding::TerrainRgb) => (0.1 * (65536.0 * red + 256.0 * green + blue) - 10_000.0) as f32,
         Some(Encoding::Terrarium) => (256.0 * red + green + blue / 256.0 - 32_768.0) as f32,
         // Exporters of floats often fill the red channel alone.
         _ if matches!(raster.samples, Samples::Floats(_)) => red as f32,
         _ => ((red + green + blue) / 3.0) as f32,
+    }
+}
+
+/// Gaps may also be marked with a round number below zero. A sea bed would have depths near it too.
+fn drop_low_markers(grid: &mut Grid) {
+    let Some([marker, _]) = grid.range().filter(|[low, _]| [-99.0, -999.0, -1000.0, -10_000.0].contains(low))
+    else {
+        return;
+    };
+    if grid.values.iter().all(|&value| value == marker || value.is_nan() || value > marker / 2.0) {
+        grid.values.iter_mut().filter(|value| **value == marker).for_each(|value| *value = f32::NAN);
     }
 }
 
@@ -156,12 +167,15 @@ impl Reader<'_> {
         }
         let grid_unit = raster.placement.as_ref().and_then(|it| it.crs.as_ref()?.metres_per_unit);
         let is_grid_in_feet = grid_unit.is_some_and(|unit| (unit as f32 - FOOT_M).abs() < 1e-3);
-        let is_scaled = self.terrain.height.is_some();
+        let (is_scaled, is_8_bit) = (self.terrain.height.is_some(), raster.full() == 255.0);
         let (meaning, doubt) = match if is_grid_in_feet { FOOT_M } else { 1.0 } {
             _ if is_unit_range && (is_scaled || high - low > 0.99) => {
                 (Meaning::Shades, "runs from 0 to 1, and is read from black to white".into())
             }
-            _ if !is_float && is_scaled && raster.no_data.is_none() && high > HIGHEST_LAND_M => {
+            _ if is_scaled
+                && raster.no_data.is_none()
+                && (is_8_bit || (!is_float && high > HIGHEST_LAND_M)) =>
+            {
                 (Meaning::Shades, String::new())
             }
             unit if high * unit > HIGHEST_LAND_M => {
@@ -174,8 +188,9 @@ impl Reader<'_> {
                 Meaning::Heights(unit),
                 "has its grid in feet and no unit of height, so heights are taken to be feet too".into(),
             ),
-            unit if raster.full() == 255.0 && high - low > 250.0 => {
-                (Meaning::Heights(unit), "has 8-bit values, which are taken to be metres".into())
+            unit if (is_8_bit || is_unit_range) && high > low => {
+                let values = if is_8_bit { "8-bit values" } else { "values between 0 and 1" };
+                (Meaning::Heights(unit), format!("has {values}, which are taken to be metres"))
             }
             unit => return Meaning::Heights(unit),
         };
@@ -196,6 +211,9 @@ impl Reader<'_> {
             && grid.values.iter().all(|&value| is_marker(value) || value.is_nan() || value < HIGHEST_LAND_M)
         {
             grid.values.iter_mut().filter(|value| is_marker(**value)).for_each(|value| *value = f32::NAN);
+        }
+        if raster.is_survey {
+            drop_low_markers(&mut grid);
         }
         let [low, high] = grid.range().ok_or_else(|| {
             Error::Invalid(format!("{} holds no heights, only \"no data\"", self.path.display()))

@@ -3,9 +3,9 @@
 use glam::{IVec2, UVec2, Vec2, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::Elevation;
 use super::landform::Land;
 use super::relief::{RELIEF_FADE_M, Relief};
+use super::{Elevation, sea_bed};
 use crate::base::math::{cell_of, mix};
 use crate::base::random::Key;
 use crate::world::scene::{Landform, Terrain};
@@ -21,8 +21,10 @@ pub struct Heightfield {
     /// Along X and Z; they are about square. Each row has `cells.x + 1` heights.
     pub cells: UVec2,
     pub heights: Vec<f32>,
-    /// The lowest and highest ground, without relief.
+    /// The lowest and highest ground, as the map gives it.
     pub range_m: [f32; 2],
+    /// The same as it is drawn, with relief and any sea bed.
+    pub bounds_m: [f32; 2],
     /// Whether the land is mirrored past its edge. If not, the edge's heights extend outward.
     pub mirrors: bool,
     pub relief: Option<Relief>,
@@ -71,7 +73,21 @@ impl Heightfield {
         let field = Self::from_fn(map.size_m, cells, true, |place| map.height_at(place));
         let cell_m = field.cell_m().max_element();
         let relief = Relief::new(cell_m, pixel_m.max_element().max(cell_m), relief, key);
-        Self { range_m: map.range_m, relief, ..field }
+        let bumps = relief.iter().flat_map(|relief| &relief.heights);
+        let reach_m = bumps.map(|height| height.to_f32().abs()).fold(0.0, f32::max);
+        let bounds_m = [map.range_m[0] - reach_m, map.range_m[1] + reach_m];
+        Self { range_m: map.range_m, bounds_m, relief, ..field }
+    }
+
+    pub fn share_at_zero(&self) -> f32 {
+        self.heights.iter().filter(|&&height| sea_bed::is_sea(height)).count() as f32
+            / self.heights.len() as f32
+    }
+
+    pub(super) fn dig_sea_bed(&mut self) {
+        let cell_m = self.cell_m();
+        sea_bed::dig(&mut self.heights, self.cells + 1, cell_m);
+        self.bounds_m[0] -= sea_bed::DEEPEST_M;
     }
 
     pub fn flat(size_m: f32) -> Self {
@@ -92,7 +108,8 @@ impl Heightfield {
         }
         let lowest = points.map(|point| point.y).reduce(f32::min).unwrap_or(0.0);
         field.heights.iter_mut().filter(|height| **height == f32::MAX).for_each(|height| *height = lowest);
-        Self { range_m: range_of(&field.heights), ..field }
+        let range_m = range_of(&field.heights);
+        Self { range_m, bounds_m: range_m, ..field }
     }
 
     /// `height` is called with X and Z normalised to the range 0 to 1.
@@ -103,7 +120,8 @@ impl Heightfield {
                 .zip(row)
                 .for_each(|(x, it)| *it = height(UVec2::new(x, z as u32).as_vec2() / cells.as_vec2()));
         });
-        Self { size_m, cells, range_m: range_of(&heights), heights, mirrors, relief: None }
+        let range_m = range_of(&heights);
+        Self { size_m, cells, range_m, bounds_m: range_m, heights, mirrors, relief: None }
     }
 
     pub fn cell_m(&self) -> Vec2 {
@@ -145,7 +163,7 @@ impl Heightfield {
         let first = (low.y * (self.cells.x + 1) + low.x) as usize;
         let row = |first: usize| mix(self.heights[first], self.heights[first + 1], within.x);
         let height = mix(row(first), row(first + self.cells.x as usize + 1), within.y);
-        height + relief.at(corner) * ((height - self.range_m[0]) / RELIEF_FADE_M).clamp(0.0, 1.0)
+        height + relief.at(corner) * ((height - relief.level_m).abs() / RELIEF_FADE_M).min(1.0)
     }
 
     /// The height and its gradient along X and Z, without relief.

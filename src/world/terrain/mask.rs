@@ -1,5 +1,6 @@
 //! A `density` mask: how thickly a species grows at each place.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use glam::Vec2;
@@ -28,11 +29,20 @@ impl Mask {
         let alpha = raster.alpha_channel().filter(|&alpha| varies(alpha));
         let is_float = matches!(raster.samples, Samples::Floats(_));
 
+        // A splat map's alpha is a layer like the others, so only a mask with no chosen channel fades with it.
+        let mut is_faded = plants.density_channel.is_none();
         let channel = match plants.density_channel {
             Some(Channel::Alpha) if raster.alpha_channel().is_none() => {
                 return Err(Error::Invalid(format!("{name} has no alpha for `density_channel` to pick")));
             }
             Some(channel) => channel,
+            None if alpha.is_some_and(|alpha| is_ink_on_clear_paper(&raster, alpha)) => {
+                warnings.push(format!(
+                    "{name} is black on clear white, and plants grow on the white; `density_channel` picks grey or alpha"
+                ));
+                is_faded = false;
+                Channel::Grey
+            }
             None if (!raster.is_survey || raster.channels == 4)
                 && alpha.is_some_and(|alpha| is_one_colour(&raster, alpha)) =>
             {
@@ -49,8 +59,7 @@ impl Mask {
                 channel
             }
         };
-        // A splat map's alpha is a layer like the others, so only a mask with no chosen channel fades with it.
-        let fading = alpha.filter(|_| plants.density_channel.is_none() && channel != Channel::Alpha);
+        let fading = alpha.filter(|_| is_faded && channel != Channel::Alpha);
         let value = |pixel: usize| {
             let value = match channel {
                 _ if raster.is_missing(pixel) => 0.0,
@@ -62,24 +71,12 @@ impl Mask {
         };
         let mut values: Vec<f32> = pixels.map(value).collect();
 
-        let is_percent = plants.density_full.is_none() && is_percent(&raster, &values);
-        let highest = values.iter().copied().fold(0.0, f32::max);
-        let full = match highest {
-            _ if is_percent => 100.0,
-            ..=1.01 => 1.0,
-            _ if is_float || (raster.is_survey && raster.full() > 255.0) => highest,
-            _ => raster.full(),
-        };
-        if plants.per_hectare.is_some() && plants.density_full.is_none() && highest == 100.0 && full > 100.0 {
-            warnings
-                .push(format!("{name} reaches 100 of {full}; if that is percent, set `density_full = 100`"));
-        }
+        let scale = plants.density_full.map_or_else(|| Scale::of(&raster, &values), Scale::plain);
+        // With `count`, only the mask's proportions matter.
+        let matters = |_: &String| scale.has_codes || scale.is_classes || plants.per_hectare.is_some();
+        warnings.extend(scale.doubt.clone().filter(matters).map(|doubt| format!("{name} {doubt}")));
         for value in &mut values {
-            *value = if is_percent && *value > 100.5 {
-                0.0
-            } else {
-                (*value / plants.density_full.unwrap_or(full)).min(1.0)
-            };
+            *value = if scale.has_codes && *value > 100.5 { 0.0 } else { (*value / scale.full).min(1.0) };
         }
         Ok(Self {
             overlay: Overlay::new(&raster, path, ground, warnings)?,
@@ -101,10 +98,66 @@ fn is_one_colour(raster: &Raster, alpha: usize) -> bool {
     colours.next().is_none_or(|first| colours.all(|colour| colour == first))
 }
 
-/// Maps of tree cover run to 100, and may use codes from 200 up for water, cloud or no data.
-fn is_percent(raster: &Raster, values: &[f32]) -> bool {
-    let is_code = |value: f32| raster.is_survey && (200.0..=255.0).contains(&value);
-    (raster.is_survey || raster.full() == 1.0)
-        && values.iter().any(|value| (1.01..=100.5).contains(value))
-        && values.iter().all(|&value| value <= 100.5 || is_code(value))
+/// Its colours then say the opposite of its alpha.
+fn is_ink_on_clear_paper(raster: &Raster, alpha: usize) -> bool {
+    let paper = |pixel| if raster.value(pixel, alpha) == 0.0 { raster.full() } else { 0.0 };
+    (0..raster.pixel_count()).all(|pixel| raster.rgb(pixel) == [paper(pixel); 3])
+}
+
+/// What a mask's values mean.
+struct Scale {
+    full: f32,
+    /// Whether values over 100 stand for water, cloud or no data, as in maps of tree cover.
+    has_codes: bool,
+    is_classes: bool,
+    doubt: Option<String>,
+}
+
+impl Scale {
+    fn plain(full: f32) -> Self {
+        Self { full, has_codes: false, is_classes: false, doubt: None }
+    }
+
+    fn of(raster: &Raster, values: &[f32]) -> Self {
+        const KEY: &str = "`density_full` sets the value of full density";
+        let (highest, white) = (values.iter().copied().fold(0.0, f32::max), raster.full());
+        if highest <= 1.01 {
+            return Self::plain(1.0);
+        }
+        if !raster.is_survey && white > 1.0 {
+            let doubt =
+                format!("reaches only {highest} of {white}; if that is percent, set `density_full = 100`");
+            return Self { doubt: (highest <= 100.0).then_some(doubt), ..Self::plain(white) };
+        }
+        let mut is_used = [false; 257];
+        values.iter().for_each(|&value| is_used[(value.ceil() as usize).min(256)] = true);
+        let used = |range: RangeInclusive<usize>| range.filter(|&value| is_used[value]).count();
+        let (percents, codes) = (used(1..=100), used(200..=255));
+        // 255 alone may be white, as it is beside a grey or two.
+        let has_codes = percents > 0
+            && (1..=4).contains(&codes)
+            && used(101..=199) + used(256..=256) == 0
+            && (highest < 255.0 || codes > 1 || percents >= 8 || used(2..=100) == 0);
+        let top = values.iter().copied().filter(|&value| !has_codes || value <= 100.0).fold(0.0, f32::max);
+        let is_whole = values.iter().all(|value| value.fract() == 0.0);
+        // Land cover has a few arbitrary numbers, where percent cover has many, or round ones.
+        let is_round = (1..=100).all(|value| !is_used[value] || value % 5 == 0);
+        let is_classes = is_whole && top <= 100.0 && (2..=16).contains(&percents) && !is_round;
+        let full = match top {
+            ..=1.01 => 1.0,
+            ..=20.0 if is_classes || percents == 1 && !is_round => top,
+            ..=100.5 => 100.0,
+            _ if white == 255.0 => white,
+            _ => top,
+        };
+        let doubt = if is_classes {
+            Some(format!(
+                "has only {percents} values, which may be classes, and are read as densities out of {full}; {KEY}"
+            ))
+        } else {
+            has_codes
+                .then(|| format!("is read as cover out of {full}, with values from 200 up as bare; {KEY}"))
+        };
+        Self { full, has_codes, is_classes, doubt }
+    }
 }

@@ -8,6 +8,7 @@ mod landform;
 mod mask;
 mod photo;
 mod relief;
+mod sea_bed;
 #[cfg(test)]
 mod tests;
 
@@ -24,6 +25,9 @@ pub use relief::{RELIEF_FADE_M, RELIEF_SIDE};
 use super::scene::Terrain;
 use crate::base::error::Result;
 use crate::base::random::Key;
+
+/// A map has a sea if this share of it lies at zero, or far below.
+pub const SEA_SHARE: f32 = 0.02;
 
 pub struct Ground {
     pub field: Heightfield,
@@ -46,5 +50,26 @@ impl Ground {
             has_own_altitudes: map.has_own_altitudes,
             georeference: map.georeference,
         })
+    }
+
+    /// Fits the ground to the scene's water, and warns of levels that miss the map.
+    pub fn meet_water(&mut self, terrain: &Terrain, warnings: &mut Vec<String>) {
+        let lowest_m = self.field.range_m[0];
+        let mut warn_if_below = |key: &str, level: Option<f32>, result: &str| {
+            if let Some(level) = level.filter(|&level| self.has_own_altitudes && level < lowest_m) {
+                warnings.push(format!(
+                    "`terrain.{key}` is {level}, and the map's lowest ground is at {lowest_m} m, so {result}"
+                ));
+            }
+        };
+        warn_if_below("water", terrain.water, "no water shows");
+        warn_if_below("snow", terrain.snow, "all of it is under snow");
+        if let Some((relief, water_m)) = self.field.relief.as_mut().zip(terrain.water) {
+            relief.level_m = water_m;
+        }
+        let has_flat_sea = self.has_own_altitudes && self.field.share_at_zero() > SEA_SHARE;
+        if has_flat_sea && terrain.water.is_some_and(|water_m| water_m >= 0.0) {
+            self.field.dig_sea_bed();
+        }
     }
 }

@@ -8,7 +8,7 @@ use crate::base::noise::smooth;
 use crate::base::random::Key;
 
 pub const RELIEF_SIDE: u32 = 256;
-/// It fades in over this height above the lowest ground, so that a sea stays level.
+/// It fades out within this height of the water, so that shores keep their shape.
 pub const RELIEF_FADE_M: f32 = 4.0;
 /// A map with smaller pixels holds all that the ground's quads can show.
 const COARSE_PIXEL_M: f32 = 12.0;
@@ -21,6 +21,8 @@ pub struct Relief {
     pub steps: u32,
     /// One for each quad's corner. They are half floats, so that the GPU has the same values.
     pub heights: Vec<f16>,
+    /// The water's level. With no water it is 0, so that a flat sea stays flat.
+    pub level_m: f32,
 }
 
 impl Relief {
@@ -42,7 +44,7 @@ impl Relief {
             };
             f16::from_f32(strength * widths.clone().map(octave).sum::<f32>())
         };
-        Some(Self { steps, heights: (0..RELIEF_SIDE * RELIEF_SIDE).map(height).collect() })
+        Some(Self { steps, level_m: 0.0, heights: (0..RELIEF_SIDE * RELIEF_SIDE).map(height).collect() })
     }
 
     #[inline]

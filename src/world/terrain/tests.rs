@@ -230,18 +230,87 @@ fn every_kind_of_mask_keeps_plants_to_its_quarter() {
 
     let share =
         |mask: &str| share_in_quarter(&folder, "landform = 'flat', size = 200", &format!("density = {mask}"));
-    for mask in
-        ["'white.png'", "'black.png'", "'splat.png', density_channel = 'red'", "'gaps.tif'", "'coded.tif'"]
-    {
+    for mask in ["'white.png'", "'black.png'", "'splat.png', density_channel = 'red'", "'gaps.tif'"] {
         assert_eq!(share(mask), (1.0, vec![]), "{mask}");
     }
     assert_eq!(share("'splat.png', density_channel = 'blue'").0, 0.0);
+    RgbaImage::from_fn(32, 32, |x, y| Rgba([!byte(x, y), !byte(x, y), !byte(x, y), byte(x, y)]))
+        .save(folder.path("ink.png"))
+        .unwrap();
+    for (mask, wanted, key) in
+        [("'coded.tif'", 1.0, "`density_full`"), ("'ink.png'", 0.0, "`density_channel`")]
+    {
+        assert_eq!(share(mask).0, wanted);
+        assert_says(share(mask).1, key);
+    }
     assert_says(share("'splat.png'").1, "`density_channel`");
     assert!((share("'percent.tif'").0 - 0.4).abs() < 0.03);
 
     let scene = "terrain = { landform = 'flat', size = 400 }\nplants = [{ species = 'fern', per_hectare = 1000, density = 'coded.tif' }]";
     let count = world_in(&folder, scene).unwrap().census().0[0];
     assert!((2150..2500).contains(&count), "{count} on 4 hectares of 60% cover");
+}
+
+#[test]
+fn a_surveyed_masks_scale_is_found_from_its_values() {
+    let folder = Folder::new();
+    let cases: [([u8; 3], [f32; 3], bool); 6] = [
+        ([0, 85, 255], [0.0, 1.0 / 3.0, 1.0], false),
+        ([0, 40, 90], [0.0, 0.4, 0.9], false),
+        ([0, 1, 255], [0.0, 1.0, 0.0], true),
+        ([80, 200, 254], [0.8, 0.0, 0.0], true),
+        ([0, 1, 2], [0.0, 0.5, 1.0], true),
+        ([11, 42, 82], [0.11, 0.42, 0.82], true),
+    ];
+    let ground =
+        super::Ground::new(&Default::default(), "".as_ref(), Default::default(), &mut Vec::new()).unwrap();
+    for (values, wanted, is_doubted) in cases {
+        let (path, mut warnings) = (folder.path("mask.tif"), Vec::new());
+        GeoTiff { size: [3, 1], ..GeoTiff::default() }.write::<Gray8, 1>(&path, |x, _| [values[x as usize]]);
+        let mask =
+            super::Mask::read(&path, &toml::from_str("species = 'fern'").unwrap(), &ground, &mut warnings)
+                .unwrap();
+        let found = glam::Vec3::new(0.5, 1.5, 2.5).map(|x| mask.at(Vec2::new(x / 3.0, 0.5)));
+        assert!(found.abs_diff_eq(wanted.into(), 1e-4), "{values:?}: {found}");
+        assert_eq!(warnings.concat().contains("`density_full`"), is_doubted, "{values:?}");
+    }
+}
+
+#[test]
+fn doubtful_surveys_are_mended_or_name_their_key() {
+    let (folder, tiff) = (Folder::new(), GeoTiff::default());
+    tiff.write::<GrayI16, 1>(&folder.path("gaps.tif"), |x, y| {
+        [if x == 7 { -999 } else { ramp(x, y) as i16 }]
+    });
+    assert_measures(&map_world(&folder, "gaps.tif", ""), [400.0, 200.0], [420.0, 632.0]);
+    assert_says(map_world(&folder, "gaps.tif", "snow = 70").warnings, "all of it is under snow");
+
+    tiff.write::<Gray8, 1>(&folder.path("bytes.tif"), |x, _| [51 + 102 * u8::from(x > 20)]);
+    tiff.write::<Gray32Float, 1>(&folder.path("unit.tif"), |x, _| [0.2 + 0.01 * x as f32]);
+    for name in ["bytes.tif", "unit.tif"] {
+        assert_says(map_world(&folder, name, "").warnings, "`encoding` settles it");
+    }
+    assert_measures(&map_world(&folder, "bytes.tif", "height = 100"), [400.0, 200.0], [20.0, 60.0]);
+
+    RgbImage::from_pixel(8, 8, Rgb([1, 150, 0])).save(folder.path("dem_12_5_24.png")).unwrap();
+    assert_says(map_world(&folder, "dem_12_5_24.png", "").warnings, "does not say how large it is");
+}
+
+#[test]
+fn a_flat_sea_gets_a_bed_and_low_land_stays_dry() {
+    let folder = Folder::new();
+    let bare = |west: i16| {
+        let tiff = GeoTiff { pixel: 30.0, ..GeoTiff::default() };
+        tiff.write::<GrayI16, 1>(&folder.path("map.tif"), |x, _| {
+            [if x < 20 { west } else { 9 * x as i16 - 170 }]
+        });
+        World::new(&Scene::load(folder.path("map.tif").to_str().unwrap()).unwrap()).unwrap()
+    };
+    let (coast, offshore) = (bare(0), Vec2::new(-400.0, 0.0));
+    assert!(coast.water_m.is_some() && coast.terrain.range_m[0] == 0.0);
+    assert!((coast.terrain.bounds_m[0]..-8.0).contains(&coast.terrain.ground_at(offshore)));
+    assert_eq!(bare(-4).water_m, None);
+    assert_says(bare(-300).warnings, "is taken for sea");
 }
 
 #[test]

@@ -87,7 +87,7 @@ impl PageKey {
         let heights = (0..9)
             .map(|n| terrain.surface_at(low + (high - low) * IVec2::new(n % 3, n / 3).as_vec2() / 2.0).0);
         let [bottom, top] = [f32::min, f32::max].map(|pick| heights.clone().fold(f32::NAN, pick));
-        let [lowest_m, highest_m] = terrain.range_m;
+        let [lowest_m, highest_m] = terrain.bounds_m;
         let low = low.extend((bottom - 0.25 * side_m).max(lowest_m)).xzy();
         let high = high.extend((top + 0.25 * side_m).min(highest_m) + plant_m).xzy();
 

@@ -166,6 +166,9 @@ impl Canopy {
         }
         let is_low =
             |eye: &Vec3| eye.y - self.world.terrain.height_at(*eye) < NEAR_REACH_M && eye.length() < 1e7;
+        if waits && eye.is_some_and(|eye| !is_low(&eye)) {
+            self.near = None;
+        }
         if let Some(eye) = eye.filter(|eye| self.has_near && !self.is_pending() && is_low(eye)) {
             let low = (eye.xz() / NEAR_STEP_M).round() * NEAR_STEP_M - NEAR_SIDE as f32 * NEAR_TEXEL_M / 2.0;
             let region = Region { low, texel_m: Vec2::splat(NEAR_TEXEL_M), size: UVec2::splat(NEAR_SIDE) };
