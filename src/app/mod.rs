@@ -30,8 +30,8 @@ use window_size::WindowSize;
 const IDLE_WAKE: Duration = Duration::from_millis(400);
 
 pub enum Start {
-    Fly(FlyOptions),
-    Studio(StudioOptions),
+    Fly(Box<FlyOptions>),
+    Studio(Box<StudioOptions>),
 }
 
 /// `subject` is the scene's or the plant's name, as the user gave it. `size` is in physical pixels.
@@ -72,8 +72,8 @@ struct Open {
 impl Open {
     fn new(window: AppWindow, start: Start) -> Result<Self> {
         let (fly_mode, studio) = match start {
-            Start::Fly(fly_options) => (Some(FlyMode::new(&window, fly_options)?), None),
-            Start::Studio(options) => (None, Some(Studio::new(&window.gpu, options))),
+            Start::Fly(fly_options) => (Some(FlyMode::new(&window, *fly_options)?), None),
+            Start::Studio(options) => (None, Some(Studio::new(&window.gpu, *options))),
         };
         Ok(Self { fly_mode, studio, gui: Gui::new(&window), window, shader_fault: None })
     }

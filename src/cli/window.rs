@@ -23,7 +23,7 @@ pub fn fly(arguments: Fly) -> Result<()> {
             setup::scene(scene.as_deref(), &nature, &scene_flags, &picture)
         }),
     };
-    open(&name, size, Start::Fly(fly_options))
+    open(&name, size, Start::Fly(fly_options.into()))
 }
 
 #[cfg(feature = "app")]
@@ -36,7 +36,7 @@ pub fn view(arguments: View) -> Result<()> {
         dialect: flags.dialect,
         recovery_folders: recovery_folders(),
     };
-    open(&plant, size, Start::Studio(options))
+    open(&plant, size, Start::Studio(options.into()))
 }
 
 #[cfg(not(feature = "app"))]

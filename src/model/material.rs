@@ -1,5 +1,6 @@
 //! What a model's surfaces look like, and how the images for that are found.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -13,6 +14,9 @@ pub enum Wrap {
     Mirror,
     Clamp,
 }
+
+/// Many materials may share one atlas, so each image is made once. `None` stands for one that is missing.
+pub(super) type ImageCache<Key> = HashMap<Key, Option<Arc<RgbaImage>>>;
 
 #[derive(Debug, Clone)]
 pub struct ModelMaterial {
@@ -46,6 +50,11 @@ impl Wrap {
 }
 
 impl ModelMaterial {
+    /// One texel may stand for an opacity alone.
+    pub fn needs_uvs(&self) -> bool {
+        self.image.as_ref().is_some_and(|image| image.dimensions() != (1, 1))
+    }
+
     /// The image's nearest texel, in sRGB from 0 to 1. White if there is no image.
     pub fn texel_at(&self, uv: Vec2) -> Vec4 {
         let Some(image) = &self.image else { return Vec4::ONE };

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::camera::Stage;
 use super::inventory::{self, TreeList};
 use super::scene::{MAX_PLANTINGS, Plants, Size, Terrain};
-use super::terrain::{Ground, Photo};
+use super::terrain::{Ground, Photo, UNFIT_SIZE};
 use super::{MAX_TREES, MAX_VARIANTS, Planting, Scene, World, placing};
 use crate::base::error::{Error, Result};
 use crate::base::random::Key;
@@ -20,14 +20,16 @@ pub type Load<'a> = &'a (dyn Fn(&str) -> Result<Species> + Sync);
 
 pub fn build(scene: &Scene, load: Load<'_>) -> Result<World> {
     let error = match build_as_given(scene.clone(), load) {
-        Err(error) if error.to_string().contains(placing::NO_GROUND) => error,
+        Err(error) if [placing::NO_GROUND, UNFIT_SIZE].iter().any(|it| error.to_string().contains(it)) => {
+            error
+        }
         outcome => return outcome,
     };
     // Version 0.1 read no size or altitudes from a TIFF, so its scenes give heights for the default ones.
     let Terrain { size, height, heightmap, .. } = &scene.terrain;
     let is_tiff =
         heightmap.as_ref().is_some_and(|path| path.to_string_lossy().to_lowercase().contains(".tif"));
-    if !is_tiff || (size.is_some() && height.is_some()) || !scene.inventory.is_empty() {
+    if !is_tiff || (size.is_some() && height.is_some()) || !scene.inventory.is_empty() || scene.is_bare_map {
         return Err(error);
     }
     let mut older = scene.clone();
@@ -35,7 +37,7 @@ pub fn build(scene: &Scene, load: Load<'_>) -> Result<World> {
     (older.terrain.size, older.terrain.height) = (Some(Size::Sides(side_m)), Some(height_m));
     let Ok(mut world) = build_as_given(older, load) else { return Err(error) };
     world.warnings.push(format!(
-        "the map is made {} m wide and {height_m} m high, because at its true size and altitudes the plants do not fit: {error}",
+        "the map is made {} m wide and {height_m} m high, because the scene does not fit its true size and altitudes: {error}",
         side_m.x
     ));
     Ok(world)

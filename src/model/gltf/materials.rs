@@ -14,7 +14,7 @@ use serde_json::Value;
 use super::document::{Document, damaged};
 use crate::base::error::{Error, Result};
 use crate::base::picture::picture_from_bytes;
-use crate::model::material::with_alpha;
+use crate::model::material::{ImageCache, with_alpha};
 use crate::model::{Model, ModelMaterial, Wrap};
 
 /// Which texture coordinates a texture uses, and how they are moved.
@@ -27,9 +27,9 @@ pub struct Mapping {
 #[derive(Default)]
 pub struct Materials {
     made: HashMap<Option<usize>, (u16, Mapping)>,
-    images: HashMap<usize, Option<Arc<RgbaImage>>>,
-    /// By the image's address and the table of its new alphas. Many materials may share one atlas.
-    masked: HashMap<(Option<*const RgbaImage>, [u8; 256]), Option<Arc<RgbaImage>>>,
+    images: ImageCache<usize>,
+    /// By the image's address and the table of its new alphas.
+    masked: ImageCache<(Option<*const RgbaImage>, [u8; 256])>,
 }
 
 fn or<T: for<'a> Deserialize<'a>>(value: &Value, usual: T) -> T {

@@ -165,7 +165,7 @@ fn add_primitive(
     let (normals, colours) = (normals?, colours?);
     let uvs =
         attribute(Semantic::TexCoords(mapping.set)).map_or(Ok(Vec::new()), |it| document.read::<2>(it))?;
-    if uvs.is_empty() && model.materials[usize::from(material)].image.is_some() {
+    if uvs.is_empty() && model.materials[usize::from(material)].needs_uvs() {
         model.warn("some meshes have a texture and no texture coordinates".into());
     }
     let for_normals = DMat3::from_mat4(transform).inverse().transpose();

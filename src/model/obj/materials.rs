@@ -12,7 +12,7 @@ use super::mtl::{self, Map, Mtl};
 use super::{statements, text_of};
 use crate::base::picture::read_picture;
 use crate::base::source::read_bounded;
-use crate::model::material::{file_beside, with_alpha};
+use crate::model::material::{ImageCache, file_beside, with_alpha};
 use crate::model::{MAX_FILE_BYTES, Model, ModelMaterial};
 
 const MAX_MTL_FILES: usize = 100;
@@ -20,9 +20,9 @@ const MAX_MTL_FILES: usize = 100;
 pub struct Reader<'a> {
     pub model: Model,
     folder: &'a Path,
-    images: HashMap<String, Option<Arc<RgbaImage>>>,
-    /// By the files of the colour and the mask, and the opacity. Many materials may share one atlas.
-    masked: HashMap<([Option<String>; 2], u32), Option<Arc<RgbaImage>>>,
+    images: ImageCache<String>,
+    /// By the files of the colour and the mask, and the opacity.
+    masked: ImageCache<([Option<String>; 2], u32)>,
 }
 
 fn with_mask(image: Option<Arc<RgbaImage>>, mask: &RgbaImage) -> RgbaImage {

@@ -3,6 +3,7 @@
 mod materials;
 mod mtl;
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
@@ -48,19 +49,19 @@ pub fn read(bytes: &[u8], folder: &Path) -> Result<Model> {
         let has_colours = mesh.vertex_color.len() == mesh.positions.len();
         let name = mesh.material_id.map(|id| names[id]);
         let (key, described) = ((name, has_colours), name.and_then(|name| library.get(name)));
-        if !index_of.contains_key(&key) {
+        if let Entry::Vacant(entry) = index_of.entry(key) {
             let material = match name.zip(described) {
                 Some((name, described)) => reader.material(name, described),
                 None => reader.plain_material(name, has_colours),
             };
-            index_of.insert(key, reader.model.add_material(material)?);
+            entry.insert(reader.model.add_material(material)?);
         }
         let transform =
             described.and_then(|it| it.colour_map.as_ref()).map(|map| map.transform).unwrap_or_default();
         // Where only some faces have an attribute, its list no longer lines up with the positions.
         let count = mesh.positions.len() / 3;
         let (has_normals, has_uvs) = (mesh.normals.len() == 3 * count, mesh.texcoords.len() == 2 * count);
-        if !has_uvs && reader.model.materials[usize::from(index_of[&key])].image.is_some() {
+        if !has_uvs && reader.model.materials[usize::from(index_of[&key])].needs_uvs() {
             reader.model.warn("some faces have a texture and no texture coordinates".into());
         }
         let full = if mesh.vertex_color.iter().any(|&value| value > 2.0) { 255.0 } else { 1.0 };

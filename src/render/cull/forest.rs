@@ -65,8 +65,8 @@ impl Forest {
         self.tree_rows.lengthen::<PackedTree>(&self.gpu, &mut recorder, &mut self.trees);
         recorder.submit();
 
-        let upload = |(mut hierarchy, rows): (Hierarchy, Option<(Range<u32>, Range<u32>)>)| {
-            let (nodes, trees) = rows?;
+        let upload = |(mut hierarchy, rows): (Hierarchy, Option<(Range<u32>, _)>)| {
+            let (nodes, trees): (_, Range<u32>) = rows?;
             for node in &mut hierarchy.nodes {
                 node.first += if node.members & IS_CLUSTER != 0 { trees.start } else { nodes.start };
             }

@@ -13,6 +13,7 @@ use crate::world::scene::{Encoding, MAX_SIZE_M, Size, Terrain};
 
 /// No land on Earth is higher.
 const HIGHEST_LAND_M: f32 = 9000.0;
+pub const UNFIT_SIZE: &str = "but a side must be";
 const FOOT_M: f32 = 0.3048;
 
 pub struct Elevation {
@@ -206,7 +207,7 @@ impl Reader<'_> {
         let values = (0..raster.pixel_count()).into_par_iter().map(|pixel| decode(raster, encoding, pixel));
         let mut grid = Grid { size: raster.size, values: values.collect() };
         // Surveys mark gaps with the largest number there is, and do not always say so.
-        let is_marker = |value: f32| [32_767.0, 65_535.0].contains(&value) || value >= 1e5;
+        let is_marker = |value: f32| [9999.0, 32_767.0, 65_535.0].contains(&value) || value >= 1e5;
         if raster.is_survey
             && grid.values.iter().all(|&value| is_marker(value) || value.is_nan() || value < HIGHEST_LAND_M)
         {
@@ -286,7 +287,7 @@ impl Reader<'_> {
         };
         if !size_m.to_array().iter().all(|side| (1.0..=MAX_SIZE_M).contains(side)) {
             return Err(Error::Limit(format!(
-                "{} measures {} by {} m, but a side must be from 1 to {MAX_SIZE_M}; crop it, or set `terrain.size` or `terrain.crs`",
+                "{} measures {} by {} m, {UNFIT_SIZE} from 1 to {MAX_SIZE_M}; crop it, or set `terrain.size` or `terrain.crs`",
                 self.path.display(),
                 own_m.x,
                 own_m.y

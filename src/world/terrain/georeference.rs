@@ -65,7 +65,7 @@ impl Overlay {
                     "{name} has another shape than the map, and is stretched over it; a GeoTIFF or a world file would line up"
                 ));
             }
-            return Ok(Self { size, warp: None });
+            return Ok(Self::stretched(raster));
         };
         let guessed =
             (!terrain.crs.is_degrees() && placement.looks_like_degrees(raster.size)).then(Crs::degrees);
@@ -102,6 +102,10 @@ impl Overlay {
             values: pixels.iter().map(|it| it[axis]).collect(),
         };
         Ok(Self { size, warp: Some([grid(0), grid(1)]) })
+    }
+
+    pub fn stretched(raster: &Raster) -> Self {
+        Self { size: raster.size.as_vec2(), warp: None }
     }
 
     /// Measured from the outer corner of the first pixel. It may lie off the raster.

@@ -78,10 +78,15 @@ impl Mask {
         for value in &mut values {
             *value = if scale.has_codes && *value > 100.5 { 0.0 } else { (*value / scale.full).min(1.0) };
         }
-        Ok(Self {
-            overlay: Overlay::new(&raster, path, ground, warnings)?,
-            grid: Grid { size: raster.size, values },
-        })
+        let overlay = match Overlay::new(&raster, path, ground, warnings) {
+            // Version 0.1 stretched every mask, and its scenes still open.
+            Err(error) if plants.per_hectare.is_none() => {
+                warnings.push(format!("{error}. It is stretched over the map instead"));
+                Overlay::stretched(&raster)
+            }
+            overlay => overlay?,
+        };
+        Ok(Self { overlay, grid: Grid { size: raster.size, values } })
     }
 
     /// At a place on the terrain, from 0 to 1 along X and Z. Nothing grows in a bare pixel, or off the mask.

@@ -14,7 +14,7 @@ mod tests;
 
 use std::path::Path;
 
-pub use elevation::Elevation;
+pub use elevation::{Elevation, UNFIT_SIZE};
 pub use georeference::{Georeference, describe_box};
 pub use heightfield::Heightfield;
 pub use landform::Noise;

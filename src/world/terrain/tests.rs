@@ -163,13 +163,18 @@ fn a_scene_for_the_old_default_height_still_opens() {
         "terrain.heightmap = 'map.tif'\nplants = [{ species = 'fern', count = 50, altitude = [10, 60] }]";
     let world = world_in(&folder, scene).unwrap();
     assert_measures(&world, [1024.0; 2], [0.0, 80.0]);
-    assert_says(world.warnings, "at its true size and altitudes the plants do not fit");
+    assert_says(world.warnings, "the scene does not fit its true size and altitudes");
 
     let world =
         map_world(&folder, "map.tif", "[cameras.default]\nposition = [0, 282, 0]\nlook_at = [0, 0, -282]");
     let camera = world.camera(None).unwrap();
     assert!(camera.position.y == 702.0 && (camera.forward.y - camera.forward.z).abs() < 1e-6);
     assert_says(world.warnings, "count from the map's lowest point");
+
+    write_ramp(&folder, GeoTiff { keys: DEGREES, north_west: [0.0, 60.0], pixel: 1.0, ..GeoTiff::default() });
+    let continent = map_world(&folder, "map.tif", "");
+    assert_eq!(continent.terrain.size_m, Vec2::splat(1024.0));
+    assert_says(continent.warnings, "crop it");
 }
 
 #[test]
@@ -333,8 +338,10 @@ fn a_georeferenced_mask_and_picture_line_up_with_the_map() {
     }
     GeoTiff { north_west: [600_000.0, 5_200_000.0], ..same }
         .write::<Gray8, 1>(&folder.path("mask.tif"), |_, _| [1]);
-    let scene = "terrain.heightmap = 'map.tif'\nplants = [{ species = 'fern', density = 'mask.tif' }]";
-    assert_says(world_in(&folder, scene).err(), "lies wholly off the map");
+    let scene =
+        "terrain.heightmap = 'map.tif'\nplants = [{ species = 'fern', count = 9, density = 'mask.tif' }]";
+    assert_says(world_in(&folder, scene).unwrap().warnings, "lies wholly off the map");
+    assert_says(world_in(&folder, &scene.replace("count", "per_hectare")).err(), "lies wholly off the map");
 }
 
 fn small_map() -> Vec<u8> {
