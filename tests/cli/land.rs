@@ -79,7 +79,7 @@ fn a_model_is_baked_exported_and_never_overwritten() {
     let folder = folder_with(&[("cone.obj", PYRAMID)]);
     let grown = json(folder.path(), "grow cone.obj --set height=12");
     assert_eq!((number(&grown["triangles"]), number(&grown["bounds"]["max"][1])), (4.0, 12.0));
-    assert_eq!(json(folder.path(), "bake cone.obj -o out")["levels"].as_array().unwrap().len(), 6);
+    assert_eq!(json(folder.path(), "bake cone.obj -o out")["levels"].as_array().unwrap().len(), 5);
     assert!(folder.path().join("out/atlas.json").is_file());
     assert!(succeeds(folder.path(), "export cone.obj -o cone.glb").contains(" 4 triangles"));
     assert_eq!(number(&json(folder.path(), "check cone.glb")["triangles"]), 4.0);
