@@ -101,7 +101,7 @@ impl Renderer {
             terrain_cells: world.terrain.cells.as_vec2(),
             terrain_steps: world.terrain.steps() as f32,
             terrain_mirrors: world.terrain.mirrors.into(),
-            cover_off_map: f32::from(!world.has_tree_lists),
+            cover_off_map: f32::from(!world.has_tree_lists && world.photo.is_none()),
             // A sea bed is no floor for the air.
             haze_floor_m: world.terrain.range_m[0].max(world.water_m.unwrap_or(0.0).min(0.0)),
             first_normal_mip: self.streamer.atlas.normal_detail as u32,

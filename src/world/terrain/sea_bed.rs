@@ -2,7 +2,7 @@
 
 use glam::{UVec2, Vec2};
 
-const SLOPE: f32 = 0.04;
+const SLOPE: f32 = 0.1;
 pub const DEEPEST_M: f32 = 12.0;
 
 pub fn is_sea(height_m: f32) -> bool {
