@@ -26,7 +26,9 @@ fn size_of(ifd: &Ifd) -> UVec2 {
 
 pub fn read(path: &Path, reading: Reading) -> Result<Raster> {
     let unreadable = |error: TiffError| {
-        Error::Invalid(format!("{} is not a readable TIFF image: {error}", path.display()))
+        let is_packing = matches!(error, TiffError::UnsupportedCompression(_));
+        let hint = if is_packing { "; save it with LZW, Deflate or ZSTD" } else { "" };
+        Error::Invalid(format!("{} is not a readable TIFF image: {error}{hint}", path.display()))
     };
     let file = TiffFile::open(path).map_err(unreadable)?;
     let ifd = file.ifd(0).map_err(unreadable)?;
