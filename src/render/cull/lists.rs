@@ -37,6 +37,8 @@ impl List {
 }
 
 const FIRST_CAPACITY: usize = 1 << 14;
+/// A descent into a landscape brings in every shadow cascade at once, with no earlier frame to warn of it.
+const FIRST_LANDSCAPE_CAPACITY: usize = 1 << 16;
 const MAX_ROUNDS: u32 = 2048;
 /// Room is made from an earlier frame's report, so it allows for a frame this much heavier.
 const HEADROOM: f64 = 1.5;
@@ -54,7 +56,8 @@ pub struct DrawLists {
 }
 
 impl DrawLists {
-    pub fn new(gpu: &Gpu) -> Self {
+    pub fn new(gpu: &Gpu, is_landscape: bool) -> Self {
+        let capacity = if is_landscape { FIRST_LANDSCAPE_CAPACITY } else { FIRST_CAPACITY };
         let draws = List::ALL.map(|list| DrawIndexedIndirectArgs {
             index_count: list.indices_per_entry(),
             ..Default::default()
@@ -62,9 +65,9 @@ impl DrawLists {
         let default_binding = wgpu::Limits::default().max_storage_buffer_binding_size as usize;
         Self {
             gpu: gpu.clone(),
-            entries: entries(gpu, FIRST_CAPACITY),
+            entries: entries(gpu, capacity),
             draws: gpu.upload_as("draws", &draws, BufferUsages::INDIRECT),
-            capacity: FIRST_CAPACITY,
+            capacity,
             largest_capacity: default_binding / size_of::<Drawn>() / (List::ALL.len() + 1),
             round_count: 1,
         }

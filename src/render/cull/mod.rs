@@ -94,7 +94,7 @@ impl Culler {
             work: gpu.buffer::<[u32; 4]>("indirect work", 2, BufferUsages::INDIRECT),
             tree_groups: gpu.upload_as("tree groups", &[0u32, 1, 1], BufferUsages::INDIRECT),
             feedback: gpu.buffer::<u32>("feedback", feedback_words, BufferUsages::empty()),
-            lists: DrawLists::new(gpu),
+            lists: DrawLists::new(gpu, !world.strata.is_empty()),
         }
     }
 
