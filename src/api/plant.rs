@@ -5,7 +5,7 @@ use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::species;
 
-/// A kind of plant: a grammar or Weber-Penn parameters, with its materials. Clones are cheap.
+/// A kind of plant: a grammar, Weber-Penn parameters or a model, with its materials. Clones are cheap.
 #[derive(Debug, Clone)]
 pub struct Species(Arc<species::Species>);
 
@@ -120,7 +120,7 @@ pub struct Leaf {
 }
 
 impl Plant {
-    /// The segments of its trunk and branches.
+    /// The segments of its trunk and branches. A model has none.
     pub fn segments(&self) -> impl ExactSizeIterator<Item = Segment> {
         self.0.grown.skeleton.segments.iter().map(|segment| Segment {
             start: segment.start.into(),

@@ -65,6 +65,22 @@ fn a_forest_is_depth_tested_against_the_callers_scene_and_follows_their_camera()
 }
 
 #[test]
+fn a_model_is_drawn_at_the_height_that_the_caller_sets() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("post.obj");
+    let corners = "v -1 0 1\nv 1 0 1\nv 1 0 -1\nv -1 0 -1\nv -1 8 1\nv 1 8 1\nv 1 8 -1\nv -1 8 -1\n";
+    std::fs::write(&path, format!("{corners}f 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\n")).unwrap();
+    let species = Species::load(path.to_str().unwrap()).unwrap();
+    let post = species.grow(&Growth::from_seed(1).set("height", 4.0)).unwrap();
+
+    let mut forest = Forest::new(&for_tests().device, &for_tests().queue).unwrap();
+    forest.add(&post, [2.0, -50.0, 0.0], 0.0, 1.0).unwrap();
+    let [left, right] = covered(&mut forest, perspective(1.0, 1.0, 0.1, 100.0), Vec3::Y, 11.0);
+    // Its front is 1 by 4 m, and half the picture is 54 square metres there.
+    assert!(left == 0.0 && (0.06..0.1).contains(&right), "{left} {right}");
+}
+
+#[test]
 fn an_empty_forest_draws_nothing_and_misuse_is_an_error() {
     let mut forest = Forest::new(&for_tests().device, &for_tests().queue).unwrap();
     assert_eq!(covered(&mut forest, perspective(1.0, 1.0, 0.1, 100.0), Vec3::Y, 50.0), [0.0; 2]);
