@@ -115,7 +115,7 @@ mod tests {
                 let middle = between(&between(&part[0], &part[1], 0.47), &part[2], 0.31);
                 let [shown, wanted] =
                     [middle.uv, middle.position.truncate()].map(|uv| uv.map(|it| wrap.apply(it)));
-                assert!(shown.abs_diff_eq(wanted, OVERSHOOT), "{wrap:?}: {shown} for {wanted}");
+                assert!(shown.abs_diff_eq(wanted, 1e-3), "{wrap:?}: {shown} for {wanted}");
             }
         }
     }
