@@ -34,6 +34,12 @@ pub struct Patch {
     pub altitude: f32,
 }
 
+/// Sorted from near to far.
+pub struct Patches {
+    all: Vec<Patch>,
+    near_count: usize,
+}
+
 pub struct Terrain {
     /// For the near patches, and for the far.
     pipelines: [RasterPipeline; 2],
@@ -77,25 +83,23 @@ impl Terrain {
         recorder: &mut Recorder,
         globals: &Globals<'_>,
         gbuffer: Attachments<'_>,
-        [near, far]: &[Vec<Patch>; 2],
+        patches: &Patches,
     ) -> u64 {
-        let patches = [&near[..], far].concat();
-        let instances = recorder.vertices(&patches);
+        let (near_count, count) = (patches.near_count as u32, patches.all.len() as u32);
+        let instances = recorder.vertices(&patches.all);
         let mut pass = globals.begin(recorder, "terrain", gbuffer);
         pass.set_vertex_buffer(0, instances.slice());
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
-        for (pipeline, range) in
-            self.pipelines.iter().zip([0..near.len() as u32, near.len() as u32..patches.len() as u32])
-        {
+        for (pipeline, range) in self.pipelines.iter().zip([0..near_count, near_count..count]) {
             pass.set_pipeline(&pipeline.current());
             pass.draw_indexed(0..PATCH_INDICES, 0, range);
         }
-        patches.len() as u64 * u64::from(PATCH_INDICES / 3)
+        u64::from(count) * u64::from(PATCH_INDICES / 3)
     }
 
     /// Walks a quadtree that tiles the whole plane. A square that lies within a finer level's range is
-    /// split in four. Returns the near patches and the far, each sorted by distance.
-    pub fn choose_patches(&self, world: &World, view: &View, reach: f32) -> [Vec<Patch>; 2] {
+    /// split in four.
+    pub fn choose_patches(&self, world: &World, view: &View, reach: f32) -> Patches {
         let [low_m, high_m] = world.terrain.bounds_m;
         let (cell_m, half_m) =
             (world.terrain.cell_m() / world.terrain.steps() as f32, world.terrain.size_m / 2.0);
@@ -144,7 +148,6 @@ impl Terrain {
         let is_near = |patch: &Patch| {
             ground_distance(patch.corner, patch.quad).hypot(altitude) * cell_m.min_element() < NEAR_TERRAIN_M
         };
-        let far = patches.split_off(patches.partition_point(is_near));
-        [patches, far]
+        Patches { near_count: patches.partition_point(is_near), all: patches }
     }
 }

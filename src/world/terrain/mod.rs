@@ -67,8 +67,8 @@ impl Ground {
         if let Some((relief, water_m)) = self.field.relief.as_mut().zip(terrain.water) {
             relief.level_m = water_m;
         }
-        let has_flat_sea = self.has_own_altitudes && self.field.share_at_zero() > SEA_SHARE;
-        if has_flat_sea && terrain.water.is_some_and(|water_m| water_m >= 0.0) {
+        let floods_zero = self.has_own_altitudes && terrain.water.is_some_and(|water_m| water_m >= 0.0);
+        if floods_zero && self.field.share_at_zero() > SEA_SHARE {
             self.field.dig_sea_bed();
         }
     }
