@@ -3,12 +3,11 @@
 use std::error::Error;
 
 use crate::Outcome;
-use crate::program::wildwood;
+use crate::program::bench_report;
 
 /// Prints the run, and returns its median frame time.
 fn bench(arguments: &str) -> Result<f64, Box<dyn Error>> {
-    let report: serde_json::Value =
-        serde_json::from_slice(&wildwood(&format!("bench --json {arguments}"), &[])?)?;
+    let report = bench_report(arguments, &[])?;
     let figure = |path: &str| {
         report
             .pointer(&format!("/{path}"))

@@ -1,11 +1,10 @@
 //! Real land and long lists, through the `wildwood` program.
 
-use std::error::Error;
 use std::fmt::Write;
 use std::path::Path;
 
 use crate::base::random::Key;
-use crate::program::wildwood;
+use crate::program::{bench_report, wildwood};
 use crate::{Outcome, Times, time_in_turn};
 
 /// It ends 50 km from the origin.
@@ -20,10 +19,6 @@ const DESCENT: &str = "plants = [{ species = 'spruce', per_hectare = 400 }]
         { position = [20000, 1.7, 45800], look_at = [20000, 3, 45750], above_ground = true },
     ]";
 
-fn bench(flags: &str, scene: &Path) -> Result<serde_json::Value, Box<dyn Error>> {
-    Ok(serde_json::from_slice(&wildwood(&format!("bench --json {flags}"), &[scene.as_os_str()])?)?)
-}
-
 pub fn landscape() -> Outcome {
     let Some(samples) = std::env::var_os("WILDWOOD_SAMPLES") else {
         println!("skipped: it needs land/N44W072.hgt in the folder that WILDWOOD_SAMPLES names");
@@ -36,16 +31,19 @@ pub fn landscape() -> Outcome {
     let mut first_frames = [Vec::new(), Vec::new()];
     for _ in 0..=3 {
         for (times, scene) in first_frames.iter_mut().zip([&scene, Path::new("valley")]) {
-            times
-                .push(bench("--cold --frames 1", scene)?["first_frame_ms"].as_f64().ok_or("no first frame")?);
+            times.push(
+                bench_report("--cold --frames 1", &[scene.as_os_str()])?["first_frame_ms"]
+                    .as_f64()
+                    .ok_or("no first frame")?,
+            );
         }
     }
     let [own, valley] = first_frames.map(|times| Times::of(&times));
     println!("first frame {own}; the valley's {valley}: {:.2} times as long", own.median / valley.median);
 
     let (flight, walk) = (
-        bench("--flight --frames 200", &scene)?,
-        bench("--flight --frames 30", "valley-walk.toml".as_ref())?,
+        bench_report("--flight --frames 200", &[scene.as_os_str()])?,
+        bench_report("--flight --frames 30 valley-walk.toml", &[])?,
     );
     let median_ms = |report: &serde_json::Value| report["frame_ms"]["median"].as_f64().unwrap_or(f64::NAN);
     println!(

@@ -18,3 +18,8 @@ pub fn wildwood(arguments: &str, more: &[&OsStr]) -> Result<Vec<u8>, Box<dyn Err
         Err(format!("wildwood {arguments} failed").into())
     }
 }
+
+/// The report of `wildwood bench`.
+pub fn bench_report(arguments: &str, more: &[&OsStr]) -> Result<serde_json::Value, Box<dyn Error>> {
+    Ok(serde_json::from_slice(&wildwood(&format!("bench --json {arguments}"), more)?)?)
+}

@@ -7,6 +7,7 @@ use wgpu::{TextureFormat, TextureUsages};
 
 use super::*;
 use crate::Error;
+use crate::base::testing::Folder;
 use crate::gpu::{Gpu, Texture, TextureShape, choose_adapter, for_tests};
 
 const SIZE: UVec2 = UVec2::splat(64);
@@ -66,10 +67,9 @@ fn a_forest_is_depth_tested_against_the_callers_scene_and_follows_their_camera()
 
 #[test]
 fn a_model_is_drawn_at_the_height_that_the_caller_sets() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("post.obj");
+    let folder = Folder::new();
     let corners = "v -1 0 1\nv 1 0 1\nv 1 0 -1\nv -1 0 -1\nv -1 8 1\nv 1 8 1\nv 1 8 -1\nv -1 8 -1\n";
-    std::fs::write(&path, format!("{corners}f 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\n")).unwrap();
+    let path = folder.write("post.obj", format!("{corners}f 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\n"));
     let species = Species::load(path.to_str().unwrap()).unwrap();
     let post = species.grow(&Growth::from_seed(1).set("height", 4.0)).unwrap();
 

@@ -16,9 +16,14 @@ pub fn decode_verbatim(bytes: &[u8]) -> Cow<'_, str> {
     unmarked.decode(bytes).0
 }
 
+/// Turns the line endings of Windows and of old Macs into `\n`.
+pub fn plain_line_endings(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
 /// As [`decode_verbatim`], with plain line endings and typography.
 pub fn decode(bytes: &[u8]) -> String {
-    let text = decode_verbatim(bytes).replace("\r\n", "\n").replace('\r', "\n");
+    let text = plain_line_endings(&decode_verbatim(bytes));
     text.trim_end_matches('\u{1a}').split_inclusive('\n').map(plain_line).collect()
 }
 

@@ -6,6 +6,8 @@ use glam::DVec2;
 use proj4rs::Proj;
 use serde::Deserialize;
 
+use super::FOOT_M;
+
 const WGS84: &str = "+proj=longlat +datum=WGS84";
 const EQUATORIAL_RADIUS_M: f64 = 6_378_137.0;
 const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_14;
@@ -134,7 +136,7 @@ impl TryFrom<Spelling> for Crs {
         };
         match name.as_str() {
             "metres" | "meters" => Some(Self::local(1.0)),
-            "feet" => Some(Self::local(0.3048)),
+            "feet" => Some(Self::local(FOOT_M)),
             _ => Self::from_name(&name),
         }
         .ok_or(format!("`{name}` is not a known EPSG code, a PROJ string, \"metres\" or \"feet\""))

@@ -58,9 +58,7 @@ impl Builder {
         for point in points {
             (cells[0], cells[1]) = (text(point[0].clone()), text(point[1].clone()));
             self.table.push(self.feature_count, cells.iter().map(String::as_str));
-            if self.table.is_full() {
-                return Err(Error::Limit("a list holds 1 GiB at most".into()));
-            }
+            self.table.check_size()?;
         }
         Ok(())
     }

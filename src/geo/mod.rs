@@ -17,7 +17,7 @@ pub mod testing;
 mod tests;
 
 pub use crs::{Crs, metres_per_degree};
-pub use number::{NumberStyle, metres_per};
+pub use number::{FOOT_M, NumberStyle, metres_per};
 pub use placement::Placement;
 pub use raster::{Raster, Reading, Samples, roughness};
 pub use raw::RawFormat;

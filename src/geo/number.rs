@@ -1,12 +1,14 @@
 //! Numbers as people and spreadsheets write them: `1,234.5`, `1.234,5`, `1 234,5` or `12 m`.
 
+pub const FOOT_M: f64 = 0.3048;
+
 pub fn metres_per(unit: &str) -> Option<f64> {
     match unit.to_lowercase().as_str() {
         "m" | "metre" | "metres" | "meter" | "meters" => Some(1.0),
         "dm" | "decimetre" | "decimetres" | "decimeter" | "decimeters" => Some(0.1),
         "cm" | "centimetre" | "centimetres" | "centimeter" | "centimeters" => Some(0.01),
         "mm" | "millimetre" | "millimetres" | "millimeter" | "millimeters" => Some(0.001),
-        "ft" | "ftus" | "foot" | "feet" => Some(0.3048),
+        "ft" | "ftus" | "foot" | "feet" => Some(FOOT_M),
         "in" | "inch" | "inches" => Some(0.0254),
         _ => None,
     }

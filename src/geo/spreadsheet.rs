@@ -2,6 +2,7 @@
 
 use super::Table;
 use crate::base::error::{Error, Result};
+use crate::base::text::plain_line_endings;
 
 /// The space comes last, since it is the likeliest to part a title into words that pass for a header.
 const SEPARATORS: [u8; 5] = *b",;\t| ";
@@ -30,7 +31,7 @@ fn names(line: &str, separator: u8) -> Vec<String> {
 }
 
 pub fn parse(text: &str, is_header: &dyn Fn(&[String]) -> bool) -> Result<Table> {
-    let text = text.trim_end_matches(['\u{1a}', '\0']).replace("\r\n", "\n").replace('\r', "\n");
+    let text = plain_line_endings(text.trim_end_matches(['\u{1a}', '\0']));
     let lines = || text.split_inclusive('\n').take(MOST_TITLE_LINES).enumerate();
     let candidates = SEPARATORS.into_iter().flat_map(|separator| lines().map(move |line| (separator, line)));
     // A title may pass for a header too, but then has the real one under it.

@@ -10,6 +10,13 @@ use crate::base::text::decode_verbatim;
 
 const MAX_BYTES: usize = 1 << 30;
 
+fn check_bytes(count: usize) -> Result<()> {
+    if count > MAX_BYTES {
+        return Err(Error::Limit("a list holds 1 GiB at most".into()));
+    }
+    Ok(())
+}
+
 /// The cells lie end to end in one string, so that a million rows take few allocations.
 #[derive(Debug, Default)]
 pub struct Table {
@@ -37,10 +44,8 @@ impl Table {
             [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => "a workbook or an archive",
             [0, 0, 0x27, 0x0a, ..] => "a shapefile",
             _ if bytes.starts_with(b"SQLite format") => "a GeoPackage",
-            _ if bytes.len() > MAX_BYTES => {
-                return Err(Error::Limit("a list holds 1 GiB at most".into()));
-            }
             _ => {
+                check_bytes(bytes.len())?;
                 let text = decode_verbatim(bytes);
                 let is_json =
                     text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{1e}').starts_with('{');
@@ -59,8 +64,8 @@ impl Table {
     }
 
     /// Bounds what repeated points can make of a small file.
-    pub(super) fn is_full(&self) -> bool {
-        self.text.len() + 4 * self.cell_ends.len() > MAX_BYTES
+    pub(super) fn check_size(&self) -> Result<()> {
+        check_bytes(self.text.len() + 4 * self.cell_ends.len())
     }
 
     pub fn row_count(&self) -> usize {

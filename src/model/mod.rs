@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
+use image::{DynamicImage, RgbaImage};
 
 pub use material::{ModelMaterial, Wrap};
 
@@ -88,6 +89,13 @@ impl Model {
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
+    }
+
+    /// A model opens without an image that cannot be read.
+    fn image_or_warn(&mut self, picture: Result<DynamicImage>) -> Option<Arc<RgbaImage>> {
+        let picture =
+            picture.inspect_err(|error| self.warn(format!("{error}, so the model is drawn without it")));
+        picture.ok().map(|picture| Arc::new(picture.into_rgba8()))
     }
 
     fn add_material(&mut self, material: ModelMaterial) -> Result<u16> {

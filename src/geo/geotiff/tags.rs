@@ -3,7 +3,7 @@
 use glam::{DAffine2, DVec2};
 use tiff_reader::Ifd;
 
-use crate::geo::{Crs, Placement, metres_per};
+use crate::geo::{Crs, FOOT_M, Placement, metres_per};
 
 const PIXEL_SCALE_TAG: u16 = 33550;
 const TIE_POINT_TAG: u16 = 33922;
@@ -128,7 +128,7 @@ impl<'a> GeoTags<'a> {
     pub fn metres_per_value(&self) -> Option<f32> {
         let by_name = || metres_per(self.metadata("unittype")?.rsplit(['-', '_', ' ']).next()?);
         let by_system = || match self.key(VERTICAL_CRS_KEY)? {
-            code if HEIGHTS_IN_FEET.contains(&code) => Some(0.3048),
+            code if HEIGHTS_IN_FEET.contains(&code) => Some(FOOT_M),
             0 | 32767 => None,
             _ => Some(1.0),
         };
@@ -140,7 +140,7 @@ impl<'a> GeoTags<'a> {
 fn metres_per_unit_code(code: u16) -> Option<f64> {
     match code {
         9001 => Some(1.0),
-        9002 => Some(0.3048),
+        9002 => Some(FOOT_M),
         9003 => Some(1200.0 / 3937.0),
         9036 => Some(1000.0),
         1033 => Some(0.01),

@@ -152,11 +152,7 @@ impl Materials {
             let file = image.uri.clone().filter(|uri| !uri.starts_with("data:"));
             picture_from_bytes(&bytes, file.unwrap_or(format!("image {source}")).as_ref())
         };
-        let image = self.images.entry(source.value()).or_insert_with(|| {
-            let picture =
-                read().inspect_err(|error| model.warn(format!("{error}, so the model is drawn without it")));
-            picture.ok().map(|picture| Arc::new(picture.into_rgba8()))
-        });
+        let image = self.images.entry(source.value()).or_insert_with(|| model.image_or_warn(read()));
         Ok((image.clone(), wrap))
     }
 }

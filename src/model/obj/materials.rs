@@ -79,14 +79,8 @@ impl<'a> Reader<'a> {
 
     fn image(&mut self, map: Option<&Map>) -> Option<Arc<RgbaImage>> {
         let name = &map?.file;
-        let read = || match file_beside(self.folder, name).and_then(|path| read_picture(&path)) {
-            Ok(picture) => Some(Arc::new(picture.into_rgba8())),
-            Err(error) => {
-                self.model.warn(format!("{error}, so the model is drawn without it"));
-                None
-            }
-        };
-        self.images.entry(name.clone()).or_insert_with(read).clone()
+        let read = || file_beside(self.folder, name).and_then(|path| read_picture(&path));
+        self.images.entry(name.clone()).or_insert_with(|| self.model.image_or_warn(read())).clone()
     }
 
     pub fn material(&mut self, name: &str, mtl: &Mtl) -> ModelMaterial {

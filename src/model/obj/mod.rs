@@ -13,12 +13,12 @@ use super::levels::Levels;
 use super::{Model, ModelVertex};
 use crate::base::colour::linear_from_srgb;
 use crate::base::error::{Error, Result};
-use crate::base::text::decode_verbatim;
+use crate::base::text::{decode_verbatim, plain_line_endings};
 use materials::Reader;
 use mtl::split_word;
 
 fn text_of(bytes: &[u8]) -> String {
-    decode_verbatim(bytes).replace("\r\n", "\n").replace('\r', "\n").replace("\\\n", " ")
+    plain_line_endings(&decode_verbatim(bytes)).replace("\\\n", " ")
 }
 
 /// What follows the keyword, on each line that starts with it.

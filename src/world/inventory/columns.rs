@@ -54,8 +54,6 @@ pub enum Position {
 #[derive(Debug, Clone, Copy)]
 pub struct Measure {
     pub column: usize,
-    /// In metres, if the header names it.
-    pub unit: Option<f64>,
     /// Turns a girth or a radius into a diameter.
     pub factor: f64,
 }
@@ -156,9 +154,8 @@ impl<'a> Header<'a> {
                 .iter()
                 .find_map(|(_, names, factor)| Some((Ok(self.matching(names).find(is_allowed)?), *factor)))
         };
-        let measure = |(column, factor): (Result<usize>, f64)| {
-            column.map(|column| Measure { column, unit: None, factor })
-        };
+        let measure =
+            |(column, factor): (Result<usize>, f64)| column.map(|column| Measure { column, factor });
         named.or_else(usual).map(measure).transpose()
     }
 
@@ -208,8 +205,7 @@ impl Columns {
         let unit = |(cell, (_, named)): (&str, &(String, Option<f64>))| {
             named.or(metres_per(cell).filter(|_| has_unit_row))
         };
-        let units: Vec<_> = first_row().zip(&header.names).map(unit).collect();
-        let with_unit = |measure: Option<Measure>| measure.map(|it| Measure { unit: units[it.column], ..it });
+
         Ok(Self {
             notes: header.doubt_of_height(height).filter(|_| given.height.is_none()).into_iter().collect(),
             has_unit_row,
@@ -218,10 +214,10 @@ impl Columns {
             species: given.species.as_ref().map_or(Ok(header.matching(SPECIES).collect()), |name| {
                 header.named(name).map(|it| vec![it])
             })?,
-            height: with_unit(height),
-            diameter: with_unit(header.measure(&diameters, "*crown* *krone* *class*")?),
-            crown: with_unit(header.measure(&[(&given.crown, CROWN, 1.0), (&None, CROWN_RADIUS, 2.0)], "")?),
-            units,
+            height,
+            diameter: header.measure(&diameters, "*crown* *krone* *class*")?,
+            crown: header.measure(&[(&given.crown, CROWN, 1.0), (&None, CROWN_RADIUS, 2.0)], "")?,
+            units: first_row().zip(&header.names).map(unit).collect(),
         })
     }
 

@@ -4,11 +4,11 @@ use rayon::prelude::*;
 
 use super::TreeList;
 use super::columns::Measure;
+use crate::geo::FOOT_M;
 use crate::world::scene::Unit;
 
 /// A little over the tallest, thickest and widest trees known.
 const MOST_M: [f32; 3] = [130.0, 15.0, 200.0];
-const FOOT_M: f64 = 0.3048;
 
 /// Each is NaN where it is not given.
 #[derive(Debug, Clone, Copy)]
@@ -34,10 +34,10 @@ fn column(
     notes: &mut Vec<String>,
 ) -> (Vec<f32>, Option<f64>) {
     let rows = 0..list.table.row_count();
-    let Some(Measure { column, unit: named, factor }) = measure else {
+    let Some(Measure { column, factor }) = measure else {
         return (vec![f32::NAN; rows.len()], None);
     };
-    let unit = unit.map(|unit| unit.0).or(named);
+    let unit = unit.map(|unit| unit.0).or(list.columns.units[column]);
     let value = |row: usize| {
         // Surveys write 0, -1 or -9999 for what was not measured.
         let number = list.number(row, column).filter(|(number, _)| *number > 0.0);

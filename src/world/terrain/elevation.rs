@@ -13,8 +13,9 @@ use crate::world::scene::{Encoding, MAX_SIZE_M, Size, Terrain};
 
 /// No land on Earth is higher.
 const HIGHEST_LAND_M: f32 = 9000.0;
+/// Part of the error for a map that is too large or too small.
 pub const UNFIT_SIZE: &str = "but a side must be";
-const FOOT_M: f32 = 0.3048;
+const FOOT_M: f32 = crate::geo::FOOT_M as f32;
 
 pub struct Elevation {
     /// In the scene's metres.
@@ -92,14 +93,20 @@ fn decode(raster: &Raster, encoding: Option<Encoding>, pixel: usize) -> f32 {
     }
 }
 
-/// Gaps may also be marked with a round number below zero. A sea bed would have depths near it too.
-fn drop_low_markers(grid: &mut Grid) {
-    let Some([marker, _]) = grid.range().filter(|[low, _]| [-99.0, -999.0, -1000.0, -10_000.0].contains(low))
-    else {
-        return;
-    };
-    if grid.values.iter().all(|&value| value == marker || value.is_nan() || value > marker / 2.0) {
-        grid.values.iter_mut().filter(|value| **value == marker).for_each(|value| *value = f32::NAN);
+/// Surveys mark gaps with a number that no land has, and do not always say so.
+fn drop_gap_markers(grid: &mut Grid) {
+    let is_high_marker = |value: f32| [9999.0, 32_767.0, 65_535.0].contains(&value) || value >= 1e5;
+    drop_markers(grid, is_high_marker, |value| value < HIGHEST_LAND_M);
+    // A sea bed that reaches a round depth has other depths near it.
+    if let Some([lowest @ (-99.0 | -999.0 | -1000.0 | -10_000.0), _]) = grid.range() {
+        drop_markers(grid, |value| value == lowest, |value| value > lowest / 2.0);
+    }
+}
+
+/// They are dropped only if every other value is land.
+fn drop_markers(grid: &mut Grid, is_marker: impl Fn(f32) -> bool, is_land: impl Fn(f32) -> bool) {
+    if grid.values.iter().all(|&value| is_marker(value) || value.is_nan() || is_land(value)) {
+        grid.values.iter_mut().filter(|value| is_marker(**value)).for_each(|value| *value = f32::NAN);
     }
 }
 
@@ -206,15 +213,8 @@ impl Reader<'_> {
         let raster = &self.raster;
         let values = (0..raster.pixel_count()).into_par_iter().map(|pixel| decode(raster, encoding, pixel));
         let mut grid = Grid { size: raster.size, values: values.collect() };
-        // Surveys mark gaps with the largest number there is, and do not always say so.
-        let is_marker = |value: f32| [9999.0, 32_767.0, 65_535.0].contains(&value) || value >= 1e5;
-        if raster.is_survey
-            && grid.values.iter().all(|&value| is_marker(value) || value.is_nan() || value < HIGHEST_LAND_M)
-        {
-            grid.values.iter_mut().filter(|value| is_marker(**value)).for_each(|value| *value = f32::NAN);
-        }
         if raster.is_survey {
-            drop_low_markers(&mut grid);
+            drop_gap_markers(&mut grid);
         }
         let [low, high] = grid.range().ok_or_else(|| {
             Error::Invalid(format!("{} holds no heights, only \"no data\"", self.path.display()))
