@@ -10,6 +10,16 @@ pub fn mix(from: f32, to: f32, amount: f32) -> f32 {
     from + (to - from) * amount
 }
 
+/// Bisects the range for the least value that is enough, given that all greater ones are too. Returns the
+/// top of the range if none is.
+pub fn least_where([mut low, mut high]: [f32; 2], mut is_enough: impl FnMut(f32) -> bool) -> f32 {
+    for _ in 0..12 {
+        let middle = low.midpoint(high);
+        *if is_enough(middle) { &mut high } else { &mut low } = middle;
+    }
+    high
+}
+
 /// The weights of four evenly spaced values, for a point `t` of the way from the second to the third.
 pub fn catmull_rom_weights(t: f32) -> [f32; 4] {
     let s = 1.0 - t;

@@ -2,6 +2,7 @@
 
 pub mod background;
 pub mod cancel;
+pub mod clustering;
 pub mod colour;
 pub mod error;
 pub mod limits;

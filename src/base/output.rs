@@ -3,6 +3,8 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+
 use super::error::{Error, Result};
 
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
@@ -46,14 +48,19 @@ pub fn write_together(files: &[(PathBuf, impl AsRef<[u8]>)]) -> Result<()> {
     staged.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(rename)
 }
 
-pub fn png_bytes(picture: &image::RgbaImage) -> Result<Vec<u8>> {
-    let mut bytes = std::io::Cursor::new(Vec::new());
+fn png_bytes(picture: &image::RgbaImage, compression: CompressionType) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
     picture
-        .write_to(&mut bytes, image::ImageFormat::Png)
+        .write_with_encoder(PngEncoder::new_with_quality(&mut bytes, compression, FilterType::Adaptive))
         .map_err(|error| Error::Invalid(format!("cannot encode a PNG: {error}")))?;
-    Ok(bytes.into_inner())
+    Ok(bytes)
+}
+
+/// For pictures that will be shipped, where size matters more than time.
+pub fn compact_png_bytes(picture: &image::RgbaImage) -> Result<Vec<u8>> {
+    png_bytes(picture, CompressionType::Level(3))
 }
 
 pub fn write_png(path: &Path, picture: &image::RgbaImage) -> Result<()> {
-    write_atomically(path, &png_bytes(picture)?)
+    write_atomically(path, &png_bytes(picture, CompressionType::Fast)?)
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 use glam::UVec2;
 
-use crate::export::WoodForm;
+use crate::export::{ChainForm, WoodForm};
 use crate::lsystem::Dialect;
 use crate::render::{Lod, Quality};
 use crate::species::Season;
@@ -142,7 +142,7 @@ pub struct Grow {
 pub struct Bake {
     /// A built-in name or a .lsys, .tree, .xml, .glb, .gltf or .obj file
     pub plant: String,
-    /// Write the atlas's PNGs and its JSON layout to this folder
+    /// Write the atlas as PNG and KTX2 files, with its JSON layout, to this folder
     #[arg(short, long, value_name = "DIR")]
     pub output: Option<PathBuf>,
     /// Write a Chrome trace
@@ -188,10 +188,19 @@ pub struct Export {
     /// mesh, mesh:half, mesh:quarter, sections:1 to sections:5 or impostor [default: mesh]
     #[arg(long)]
     pub lod: Option<Lod>,
-    /// glTF: the whole chain of levels, named _LOD0 to _LOD5
+    /// The best tree within N triangles, with twigs and leaves baked into cards [default for a scene: 3000]
+    #[arg(long, value_name = "N", conflicts_with_all = ["lod", "smooth"], value_parser = clap::value_parser!(u32).range(6..))]
+    pub triangles: Option<u32>,
+    /// The largest side of the cards' textures: 256, 512, 1024, 2048 or 4096 [default: 2048; less for a scene]
+    #[arg(long, value_name = "TEXELS")]
+    pub texture_size: Option<u32>,
+    /// A chain of levels, named _LOD0 and on; with --triangles, down from that budget
     #[arg(long, conflicts_with = "lod")]
     pub lods: bool,
-    /// glTF: wind weights, as the vertex attribute _WIND
+    /// How to store the chain; implies --lods [default: nodes]
+    #[arg(long, value_name = "FORM", conflicts_with = "lod")]
+    pub lods_as: Option<ChainForm>,
+    /// glTF: wind weights, in UV sets 1 and 2 and as the vertex attribute _WIND
     #[arg(long)]
     pub wind: bool,
     /// POV-Ray: what the branches are made of

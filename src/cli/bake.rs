@@ -6,9 +6,11 @@ use serde_json::{Value, json};
 
 use super::arguments::Bake;
 use super::console::{self, Progress, mebibytes, object};
+use super::setup;
 use super::trace::Trace;
-use super::{atlas_files, setup};
 use crate::base::error::{Error, Result};
+use crate::base::output::write_together;
+use crate::export::atlas::AtlasPictures;
 use crate::gpu::{Gpu, Timing, total_by_name};
 use crate::impostor::{Atlas, AtlasBuilder, AtlasOptions, BakedLevel, BakedSet};
 use crate::mesh::{Materials, Specimen};
@@ -47,7 +49,7 @@ pub fn run(arguments: &Bake) -> Result<()> {
     (total_ms, set.levels) = runs.swap_remove(runs.len() / 2);
 
     if let Some(folder) = &arguments.output {
-        atlas_files::write(&gpu, &set, folder)?;
+        write_together(&AtlasPictures::read(&gpu, &set)?.files(folder)?)?;
     }
     if let Some(path) = &arguments.trace {
         trace(&set).write(path)?;

@@ -6,7 +6,7 @@ use super::arguments::{Export, SchemeName};
 use super::console::{self, Progress};
 use super::setup;
 use crate::base::error::{Error, Result};
-use crate::export::{self, CHAIN, Options};
+use crate::export::{self, ChainForm, Modeller, Options};
 use crate::gpu::Gpu;
 use crate::smooth::{Scheme, Smoothing};
 use crate::species::Growth;
@@ -59,12 +59,13 @@ pub fn run(arguments: &Export) -> Result<()> {
     };
     let gpu = Gpu::headless()?;
     let progress = Progress::counting("growing", files.len());
+    let modeller = Modeller::new(&gpu, &species, growth.season)?;
     for (seed, path) in files {
-        let triangles =
-            export::export(&gpu, &species, &Growth { seed, ..growth.clone() }, &path, &options, &|step| {
-                progress.say(step)
-            })?;
-        progress.advance(|| console::print(format!("{}: {triangles} triangles", path.display())))?;
+        let growth = Growth { seed, ..growth.clone() };
+        let written = modeller.export(&growth, &path, &options, &|step| progress.say(step))?;
+        let report =
+            |(path, triangles): &(PathBuf, usize)| format!("{}: {triangles} triangles", path.display());
+        progress.advance(|| written.iter().map(report).try_for_each(console::print))?;
     }
     Ok(())
 }
@@ -82,6 +83,13 @@ fn options(arguments: &Export) -> Result<Options> {
         shortest_edge_m: arguments.edge_threshold,
         twig_radius_m: arguments.twig_radius,
     });
-    let levels = if arguments.lods { CHAIN.into() } else { vec![level] };
-    Ok(Options { levels, smoothing, wind_weights: arguments.wind, wood_form: arguments.pov_form })
+    Ok(Options {
+        level,
+        chain: arguments.lods_as.or(arguments.lods.then_some(ChainForm::Nodes)),
+        triangles: arguments.triangles,
+        texture_side: arguments.texture_size.unwrap_or(Options::default().texture_side),
+        smoothing,
+        wind_weights: arguments.wind,
+        wood_form: arguments.pov_form,
+    })
 }

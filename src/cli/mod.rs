@@ -1,7 +1,6 @@
 //! The `wildwood` command. Results go to stdout; progress, warnings and errors to stderr.
 
 mod arguments;
-mod atlas_files;
 mod bake;
 mod bench;
 mod check;

@@ -43,6 +43,15 @@ pub struct Pictures {
     pub foliage: RgbaImage,
 }
 
+impl Pictures {
+    /// The part of this size at the top left.
+    pub fn cropped(self, size: UVec2) -> Self {
+        let [colour, normal, foliage] = [self.colour, self.normal, self.foliage]
+            .map(|picture| image::imageops::crop_imm(&picture, 0, 0, size.x, size.y).to_image());
+        Self { colour, normal, foliage }
+    }
+}
+
 pub struct Atlas {
     gpu: Gpu,
     /// See `Texel` in `shaders/impostor/tile.inc.wgsl` for what the two hold.
@@ -75,7 +84,8 @@ impl Atlas {
     pub fn new(gpu: &Gpu, width: u32, budget_bytes: u64, normal_detail: NormalDetail) -> Self {
         let steps = budget_bytes / normal_detail.bytes_for(UVec2::new(width, GROWTH_ROWS));
         let largest_height =
-            (steps.max(MIN_STEPS) * u64::from(GROWTH_ROWS)).min(gpu.largest_texture_side().into()) as u32;
+            steps.max(MIN_STEPS).saturating_mul(GROWTH_ROWS.into()).min(gpu.largest_texture_side().into())
+                as u32;
         let [colour, normal_depth] = textures(gpu, UVec2::new(width, ALIGNMENT), normal_detail);
         let allocator = GridAllocator::new(UVec2::new(width, largest_height) / ALIGNMENT);
         Self { gpu: gpu.clone(), colour, normal_depth, normal_detail, allocator, largest_height }

@@ -35,8 +35,6 @@ pub struct BakedLevel {
     /// The number of sections, empty ones included. `None` for the impostor.
     pub sections: Option<usize>,
     pub sheet: Sheet,
-    /// The thick limbs, which are drawn as a mesh along with the sections.
-    pub limbs: Option<Plan>,
     pub origin: UVec2,
     pub triangles: u64,
     /// Planning on the CPU, and then each pass on the GPU.
@@ -111,25 +109,31 @@ impl AtlasBuilder {
     }
 }
 
+impl AtlasOptions {
+    /// How many texels across the plant is at this section level, counted from 1.
+    pub fn texels_at(&self, level: u32) -> f32 {
+        LEVEL_SHARES[level as usize - 1] * self.section_texels as f32
+    }
+}
+
 fn plan(specimen: &Specimen, options: AtlasOptions, level: u32) -> (BakedLevel, Plan) {
     let started = Instant::now();
-    let (sections, sheet, source, limbs) = if let Some(share) = LEVEL_SHARES.get(level as usize - 1) {
-        let Sections { count, sheet, source, limbs } =
-            Sections::new(specimen, level, share * options.section_texels as f32);
-        (Some(count), sheet, source, Some(limbs))
+    let (sections, sheet, source) = if level <= SECTION_LEVELS {
+        let Sections { grouping, sheet, source, .. } =
+            Sections::new(specimen, level, options.texels_at(level));
+        (Some(grouping.frames.len()), sheet, source)
     } else {
         let hull = Hull::new(specimen);
         let usual = || Octahedral::tile_within(&hull, options.views, Octahedral::DEFAULT_BYTES);
         let tile = options.tile_side.map_or_else(usual, |side| Octahedral::tile_with_side(&hull, side));
         let Octahedral { sheet, source } = Octahedral::new(specimen, &hull, options.views, tile);
-        (None, sheet, source, None)
+        (None, sheet, source)
     };
     let plan_ms = started.elapsed().as_secs_f64() * 1e3;
     (
         BakedLevel {
             sections,
             sheet,
-            limbs,
             origin: UVec2::ZERO,
             triangles: source.index_count / 3,
             plan_ms,

@@ -32,6 +32,6 @@ use crate::mesh::{Simplification, Specimen};
 
 /// How the mesh is simplified for baking. Thinning leaves smaller than a few texels saves most of the
 /// triangles and does not show. It is limited, because the enlarged leaves that remain would widen the crown.
-fn source_simplification(specimen: &Specimen, texel_m: f32) -> Simplification {
+pub fn source_simplification(specimen: &Specimen, texel_m: f32) -> Simplification {
     Simplification { pixel_m: texel_m.min(specimen.size_m() / 140.0), leaf_px: 3.5 }
 }

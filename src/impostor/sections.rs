@@ -24,10 +24,10 @@ const LIMB_RADIUS_TEXELS: f32 = 0.7;
 const MAX_LIMB_SEGMENTS: usize = 300;
 
 pub struct Sections {
-    /// Empty sections included.
-    pub count: usize,
     /// Three tiles for each section that has content.
     pub sheet: Sheet,
+    /// What each section holds, empty ones included. The limbs are in none.
+    pub grouping: Grouping,
     pub source: Plan,
     pub limbs: Plan,
 }
@@ -59,12 +59,7 @@ impl Sections {
         sheet.cards = views
             .map(|(views, part)| SectionCard::new(boxes[part], &tables[part], views, &tables[part]))
             .collect();
-        Self {
-            count: grouping.frames.len(),
-            sheet,
-            source,
-            limbs: Plan::new(specimen, &limbs, simplification),
-        }
+        Self { sheet, grouping, source, limbs: Plan::new(specimen, &limbs, simplification) }
     }
 }
 

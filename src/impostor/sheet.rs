@@ -45,7 +45,7 @@ impl Sheet {
     }
 
     /// Shelf packing: fills rows from left to right, tallest tiles first.
-    fn in_shelves(mut tiles: Vec<Tile>, width: u32, mips: u32) -> Self {
+    pub fn in_shelves(mut tiles: Vec<Tile>, width: u32, mips: u32) -> Self {
         let mut order: Vec<&mut Tile> = tiles.iter_mut().collect();
         order.sort_by_key(|tile| std::cmp::Reverse(tile.size.y));
         let (mut shelves, mut size) = (Vec::<UVec2>::new(), UVec2::ZERO);

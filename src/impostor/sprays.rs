@@ -9,6 +9,7 @@ use super::boxes::{padded_size, tight_boxes};
 use super::coverage::{self, Coverage, Precision};
 use super::sections::{limb_radius, tiles_of};
 use super::{SectionCard, Sections, Sheet};
+use crate::base::clustering::{self, nearest};
 use crate::mesh::{Plan, Simplification, Specimen};
 use crate::skeleton::{Bounds, Grouping};
 
@@ -25,7 +26,6 @@ const SHARPNESS: f32 = 1.5;
 /// sprays are baked as they are.
 const SLENDERNESS: f32 = 2.0;
 const TOP_SPRAYS: usize = 3;
-const CLUSTERING_ROUNDS: usize = 6;
 
 pub struct Sprays {
     pub sheet: Sheet,
@@ -180,31 +180,11 @@ fn describe(
     sums.into_iter().enumerate().filter(|(_, sums)| sums.area > 0.0).map(spray).collect()
 }
 
-fn nearest<'a>(among: impl Iterator<Item = &'a Features>, to: &Features) -> usize {
-    let distance = |features: &Features| features.iter().zip(to).map(|(a, b)| (a - b) * (a - b)).sum::<f32>();
-    among.map(distance).enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
-}
-
-/// k-means clustering, weighted by area. Returns the spray nearest to each cluster's mean.
+/// Weighted by area.
 fn typical_of(sprays: &[Spray], most: usize) -> Vec<&Spray> {
-    let weight = |spray: &Spray| (spray.features[0] + spray.features[1] + spray.features[5]).exp2();
-    let mut by_weight: Vec<&Spray> = sprays.iter().collect();
-    by_weight.sort_by(|a, b| weight(a).total_cmp(&weight(b)));
-    let count = most.min(sprays.len());
-    let mut means: Vec<Features> =
-        (0..count).map(|n| by_weight[(2 * n + 1) * sprays.len() / (2 * count)].features).collect();
-    for _ in 0..CLUSTERING_ROUNDS {
-        let mut sums = vec![([0.0; 13], 0.0); count];
-        for spray in sprays {
-            let (sum, total) = &mut sums[nearest(means.iter(), &spray.features)];
-            sum.iter_mut().zip(spray.features).for_each(|(sum, feature)| *sum += weight(spray) * feature);
-            *total += weight(spray);
-        }
-        for (mean, (sum, total)) in means.iter_mut().zip(sums).filter(|(_, (_, total))| *total > 0.0) {
-            *mean = sum.map(|sum: f32| sum / total);
-        }
-    }
-    means.iter().map(|mean| &sprays[nearest(sprays.iter().map(|it| &it.features), mean)]).collect()
+    let weight = |features: &Features| (features[0] + features[1] + features[5]).exp2();
+    let items: Vec<_> = sprays.iter().map(|spray| (spray.features, weight(&spray.features))).collect();
+    clustering::typical_of(&items, most).into_iter().map(|index| &sprays[index]).collect()
 }
 
 fn highest_of<'a>(sprays: &'a [Spray], boxes: &[(Quat, Bounds)]) -> impl Iterator<Item = &'a Spray> {

@@ -26,7 +26,7 @@ pub use materials::{GRASS_LAYER, Materials, PaintedLayers, layer_index};
 pub use mesher::{Mesh, Mesher};
 pub use meshlets::{MESHLET_QUADS, Meshlets, QUAD_COUNT_SHIFT};
 pub use outline::area_vector;
-pub use plan::Plan;
+pub use plan::{Part, Plan};
 pub use simplification::Simplification;
 pub use specimen::Specimen;
 pub use vertex::{VERTEX_CONSTANTS, Vertex};

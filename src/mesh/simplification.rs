@@ -43,7 +43,7 @@ impl Simplification {
     }
 
     /// Twigs with a smaller radius are thinned, and the rest thicken toward it.
-    pub(super) fn thinnest_twig_m(self) -> f32 {
+    pub fn thinnest_twig_m(self) -> f32 {
         0.035 * self.leaf_px * self.pixel_m
     }
 }

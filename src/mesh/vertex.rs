@@ -83,6 +83,10 @@ impl Vertex {
         Vec3::from([0, 1, 2].map(|channel| stops(channel).exp2()))
     }
 
+    pub fn layer(&self) -> u8 {
+        self.paint.to_le_bytes()[3]
+    }
+
     /// A new vertex with this one's tint and texture layer.
     pub fn moved(&self, position: Vec3, normal: Vec3, uv: Vec2) -> Self {
         Self {

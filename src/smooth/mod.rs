@@ -91,6 +91,7 @@ fn limbs_and_rest(
     );
     let mut mesh = CpuMesh::fetch(gpu, specimen, &plan)?;
     mesh.wood.drain(..plan.parts[0].wood.end as usize);
+    mesh.close_feet(&plan, 1);
     let shrinks = smoothing.scheme == Scheme::Loop && smoothing.rounds > 0;
     let Some(mut limbs) =
         union::join(&mesh.vertices, plan.rings_of_first_part().collect(), shrinks, &|share| {
@@ -143,19 +144,14 @@ impl Solid {
         }
         let mut indices = HashMap::new();
         for triangle in &self.triangles {
-            let (painted, look) =
-                (mesh.vertices[triangle.painted_as as usize], mesh.looks[triangle.painted_as as usize]);
+            let painted_as = triangle.painted_as as usize;
             for (corner, uv) in triangle.corners.into_iter().zip(triangle.uvs) {
-                let vertex = painted.moved(
-                    self.positions[corner as usize],
-                    normals[corner as usize].normalize_or(Vec3::Y),
-                    uv,
-                );
-                mesh.wood.push(*indices.entry((corner, vertex.uv, look)).or_insert_with(|| {
-                    mesh.vertices.push(vertex);
-                    mesh.looks.push(look);
-                    mesh.vertices.len() as u32 - 1
-                }));
+                let (position, normal) = (self.positions[corner as usize], normals[corner as usize]);
+                let key = (corner, uv.to_array().map(f32::to_bits), mesh.looks[painted_as]);
+                let index = *indices.entry(key).or_insert_with(|| {
+                    mesh.add_vertex(painted_as, position, normal.normalize_or(Vec3::Y), uv)
+                });
+                mesh.wood.push(index);
             }
         }
     }

@@ -18,6 +18,8 @@ const PROPERTIES: usize = 6;
 /// Subdivision needs well-shaped triangles, so extra rings are inserted about this many radii apart.
 const LONGEST_BAND_RADII: f64 = 2.5;
 const MAX_CUTS: f64 = 24.0;
+/// How much of the bark lies between a tube's last ring and the middle of its cap.
+const CAP_REPEATS: f32 = 0.2;
 /// Coincident tubes would give degenerate faces, so each is offset at random by up to this fraction
 /// of its radius.
 const NUDGE: f64 = 0.004;
@@ -75,7 +77,7 @@ fn closed_tube(vertices: &[Vertex], rings: &[Range<usize>], shrinks: bool) -> Ma
             points: first
                 .points
                 .iter()
-                .map(|&(point, uv)| (to + 0.05 * (point - first.centre()), uv))
+                .map(|&(point, uv)| (to + 0.05 * (point - first.centre()), uv.with_y(tip.uv().y)))
                 .collect(),
         });
     }
@@ -92,7 +94,9 @@ fn closed_tube(vertices: &[Vertex], rings: &[Range<usize>], shrinks: bool) -> Ma
     let last = all.len() - 1;
     let caps = [(0, 1.min(last)), (last, last.saturating_sub(1))].map(|(end, inner)| {
         let outward = (all[end].centre() - all[inner].centre()).normalize_or_zero();
-        (all[end].centre() + 0.5 * all[end].radius() * outward, all[end].points[sides / 2].1)
+        // The bark goes on past the last ring, or the cap would show one line of it.
+        let uv = all[end].points[sides / 2].1 + Vec2::Y * if end == 0 { -CAP_REPEATS } else { CAP_REPEATS };
+        (all[end].centre() + 0.5 * all[end].radius() * outward, uv)
     });
     for (point, uv) in all.iter().flat_map(|ring| &ring.points).chain(&caps) {
         mesh.vert_properties.extend([point.x, point.y, point.z, uv.x.into(), uv.y.into(), painted_as as f64]);

@@ -104,7 +104,9 @@ fn a_large_texture_is_drawn_with_all_its_texels() {
 fn an_exported_tree_comes_back_as_itself_at_every_level() {
     let (folder, grown) = (Folder::new(), Species::load("hazel", "".as_ref()).unwrap());
     let growth = Growth { seed: 1, ..Growth::default() };
-    crate::export::export(for_tests(), &grown, &growth, &folder.path("a.glb"), &Default::default(), &drop)
+    crate::export::Modeller::new(for_tests(), &grown, growth.season)
+        .unwrap()
+        .export(&growth, &folder.path("a.glb"), &Default::default(), &drop)
         .unwrap();
     let model = Species::load("a.glb", &folder.path("")).unwrap();
     assert_eq!(model.warnings_for(&growth), [""; 0]);

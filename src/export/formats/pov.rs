@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use glam::Vec3;
 
-use super::model::{Model, Primitive};
 use super::{SCENE_FOV_DEG, Sidecars, framing, joined};
 use crate::base::error::Result;
+use crate::export::model::{Model, Primitive, Stem};
 use crate::skeleton::Segment;
 
 /// What the branches are made of. Foliage is always a mesh.
@@ -34,29 +34,28 @@ fn colour(linear: Vec3) -> String {
 }
 
 pub fn write(
-    model: &mut Model<'_>,
+    model: &Model,
+    level: usize,
     sidecars: &mut Sidecars<'_>,
     form: WoodForm,
     is_scene: bool,
 ) -> Result<String> {
-    let name = format!("Plant_{}", model.name);
+    let name = format!("Plant_{}", model.level_name(level));
     let mut text = if is_scene {
         "#version 3.7;\nglobal_settings { assumed_gamma 1 max_trace_level 40 }\n".into()
     } else {
         String::new()
     };
     let _ = writeln!(text, "#declare {name} = union {{");
-    if form != WoodForm::Mesh {
-        add_solid_wood(&mut text, model, form);
-    }
-    for primitive in &model.levels[0] {
-        let material = &model.materials[primitive.material];
-        if form == WoodForm::Mesh || material.is_foliage {
-            let picture = sidecars.add_picture(primitive.material, "colour", material.texture.as_ref())?;
+    model.stems.iter().for_each(|stem| add_stem(&mut text, stem, form));
+    for (index, primitive) in model.levels[level].primitives.iter().enumerate() {
+        let material = &primitive.material;
+        if form == WoodForm::Mesh || material.is_foliage() {
+            let picture = sidecars.add_picture(index, "colour", material.texture.as_ref())?;
             let pigment = picture.map_or(colour(material.colour), |file| {
                 format!("uv_mapping pigment {{ image_map {{ png \"{file}\" interpolate 2 }} }}")
             });
-            let finish = if material.is_foliage { FOLIAGE_FINISH } else { WOOD_FINISH };
+            let finish = if material.is_foliage() { FOLIAGE_FINISH } else { WOOD_FINISH };
             let _ = writeln!(text, "mesh2 {{\n{}texture {{ {pigment} {finish} }}\n}}", mesh(primitive));
         }
     }
@@ -98,40 +97,28 @@ fn mesh(Primitive { corners, triangles, .. }: &Primitive) -> String {
         )
 }
 
-fn add_solid_wood(text: &mut String, model: &mut Model<'_>, form: WoodForm) {
-    let skeleton = &model.specimen.plant.skeleton;
-    let continuations = skeleton.continuations();
+fn add_stem(text: &mut String, stem: &Stem, form: WoodForm) {
     let ends = |segment: &Segment| {
         let radii = segment.radii().map(|radius| radius.max(MIN_M));
         [format!("{},{}", vector(segment.start), radii[0]), format!("{},{}", vector(segment.end()), radii[1])]
     };
-    for first in (0..skeleton.segments.len()).filter(|&index| !skeleton.segments[index].continues_parent()) {
-        let run = std::iter::successors(Some(first), |&index| continuations[index].map(|next| next as usize));
-        let run: Vec<_> =
-            run.map(|index| &skeleton.segments[index]).filter(|segment| segment.length > MIN_M).collect();
-        for piece in run.chunk_by(|a, b| a.look == b.look).flat_map(|piece| piece.chunks(MAX_SWEEP_SEGMENTS))
-        {
-            let material = model.material_for(piece[0].look, false);
-            let texture = format!("texture {{ {} {WOOD_FINISH} }}", colour(model.materials[material].colour));
-            if form == WoodForm::Sweeps {
-                let points = joined(piece.iter().map(|segment| ends(segment)[1].clone()), ", ");
-                let _ = writeln!(
-                    text,
-                    "sphere_sweep {{ linear_spline {}, {}, {points} {texture} }}",
-                    piece.len() + 1,
-                    ends(piece[0])[0]
-                );
-                continue;
-            }
-            for segment in piece {
-                let ([start, end], [radius, end_radius]) = (ends(segment), segment.radii());
-                let _ = if radius == end_radius {
-                    writeln!(text, "cylinder {{ {}, {end} {texture} }}", vector(segment.start))
-                } else {
-                    writeln!(text, "cone {{ {start}, {end} {texture} }}")
-                };
-                let _ = writeln!(text, "sphere {{ {end} {texture} }}");
-            }
+    let texture = format!("texture {{ {} {WOOD_FINISH} }}", colour(stem.colour));
+    let segments: Vec<_> = stem.segments.iter().filter(|segment| segment.length > MIN_M).collect();
+    if form == WoodForm::Sweeps {
+        for piece in segments.chunks(MAX_SWEEP_SEGMENTS) {
+            let points = joined(piece.iter().map(|segment| ends(segment)[1].clone()), ", ");
+            let (count, first) = (piece.len() + 1, &ends(piece[0])[0]);
+            let _ = writeln!(text, "sphere_sweep {{ linear_spline {count}, {first}, {points} {texture} }}");
         }
+        return;
+    }
+    for segment in segments {
+        let ([start, end], [radius, end_radius]) = (ends(segment), segment.radii());
+        let _ = if radius == end_radius {
+            writeln!(text, "cylinder {{ {}, {end} {texture} }}", vector(segment.start))
+        } else {
+            writeln!(text, "cone {{ {start}, {end} {texture} }}")
+        };
+        let _ = writeln!(text, "sphere {{ {end} {texture} }}");
     }
 }

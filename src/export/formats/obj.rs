@@ -2,15 +2,18 @@
 
 use std::fmt::Write;
 
-use super::model::Model;
+use image::RgbaImage;
+
 use super::{Sidecars, joined};
 use crate::base::error::Result;
+use crate::export::model::{Model, Primitive};
 
-pub fn write(model: &Model<'_>, sidecars: &mut Sidecars<'_>) -> Result<String> {
-    let library = materials(model, sidecars)?;
-    let mut text = format!("mtllib {}\no {}\n", sidecars.add(".mtl", library.into_bytes()), model.name);
+pub fn write(model: &Model, level: usize, sidecars: &mut Sidecars<'_>) -> Result<String> {
+    let (primitives, name) = (&model.levels[level].primitives, model.level_name(level));
+    let library = materials(primitives, sidecars)?;
+    let mut text = format!("mtllib {}\no {name}\n", sidecars.add(".mtl", library.into_bytes()));
     let mut first = 1;
-    for primitive in &model.levels[0] {
+    for (index, primitive) in primitives.iter().enumerate() {
         for corner in &primitive.corners {
             let (position, normal) = (joined(corner.position.to_array(), " "), corner.normal);
             let _ = writeln!(
@@ -23,7 +26,7 @@ pub fn write(model: &Model<'_>, sidecars: &mut Sidecars<'_>) -> Result<String> {
                 normal.z
             );
         }
-        let _ = writeln!(text, "usemtl material{}", primitive.material);
+        let _ = writeln!(text, "usemtl material{index}");
         for [a, b, c] in
             primitive.triangles.iter().map(|triangle| triangle.map(|corner| first + corner as usize))
         {
@@ -34,24 +37,29 @@ pub fn write(model: &Model<'_>, sidecars: &mut Sidecars<'_>) -> Result<String> {
     Ok(text)
 }
 
-fn materials(model: &Model<'_>, sidecars: &mut Sidecars<'_>) -> Result<String> {
+fn materials(primitives: &[Primitive], sidecars: &mut Sidecars<'_>) -> Result<String> {
     let mut text = String::new();
-    for (index, material) in model.materials.iter().enumerate() {
-        let colour = if material.texture.is_some() { glam::Vec3::ONE } else { material.colour };
+    for (index, Primitive { material, .. }) in primitives.iter().enumerate() {
         let _ = writeln!(
             text,
             "newmtl material{index}\nKd {}\nKs 0 0 0\nillum 1",
-            joined(colour.to_array(), " ")
+            joined(material.factor().to_array(), " ")
         );
         if let Some(file) = sidecars.add_picture(index, "colour", material.texture.as_ref())? {
             let _ = writeln!(text, "map_Kd {file}");
-            if material.is_foliage {
-                let _ = writeln!(text, "map_d {file}");
-            }
+        }
+        let mask = material.texture.as_ref().filter(|_| material.is_foliage()).map(mask_of);
+        if let Some(file) = sidecars.add_picture(index, "mask", mask.as_ref())? {
+            let _ = writeln!(text, "map_d {file}");
         }
         if let Some(file) = sidecars.add_picture(index, "normal", material.normals.as_ref())? {
             let _ = writeln!(text, "norm {file}");
         }
     }
     Ok(text)
+}
+
+/// three.js reads `map_d` from its grey, and Blender from its alpha, so both hold the mask.
+fn mask_of(texture: &RgbaImage) -> RgbaImage {
+    RgbaImage::from_fn(texture.width(), texture.height(), |x, y| [texture[(x, y)][3]; 4].into())
 }

@@ -2,17 +2,18 @@
 
 use std::fmt::Write;
 
-use super::model::{Material, Model, Primitive};
 use super::{Sidecars, joined};
 use crate::base::error::Result;
+use crate::export::model::{Material, Model, Primitive};
 
 /// The schema requires dates. A fixed one makes the output reproducible.
 const DATE: &str = "2000-01-01T00:00:00Z";
 
-pub fn write(model: &Model<'_>, sidecars: &mut Sidecars<'_>) -> Result<String> {
+pub fn write(model: &Model, level: usize, sidecars: &mut Sidecars<'_>) -> Result<String> {
     let [mut images, mut effects, mut materials, mut geometries, mut instances] =
         [const { String::new() }; 5];
-    for (index, material) in model.materials.iter().enumerate() {
+    for (index, primitive) in model.levels[level].primitives.iter().enumerate() {
+        let material = &primitive.material;
         if let Some(file) = sidecars.add_picture(index, "colour", material.texture.as_ref())? {
             let _ = writeln!(images, r#"<image id="image{index}"><init_from>{file}</init_from></image>"#);
         }
@@ -21,21 +22,18 @@ pub fn write(model: &Model<'_>, sidecars: &mut Sidecars<'_>) -> Result<String> {
             materials,
             r##"<material id="material{index}"><instance_effect url="#effect{index}"/></material>"##
         );
-    }
-    for (index, primitive) in model.levels[0].iter().enumerate() {
         geometries += &geometry(index, primitive);
         let _ = writeln!(
             instances,
             r##"<instance_geometry url="#part{index}"><bind_material><technique_common>
-<instance_material symbol="paint" target="#material{}"><bind_vertex_input semantic="uv" input_semantic="TEXCOORD" input_set="0"/></instance_material>
-</technique_common></bind_material></instance_geometry>"##,
-            primitive.material
+<instance_material symbol="paint" target="#material{index}"><bind_vertex_input semantic="uv" input_semantic="TEXCOORD" input_set="0"/></instance_material>
+</technique_common></bind_material></instance_geometry>"##
         );
     }
     // COLLADA does not allow an empty library.
     let images =
         if images.is_empty() { images } else { format!("<library_images>\n{images}</library_images>\n") };
-    let name = &model.name;
+    let name = model.level_name(level);
     Ok(format!(
         r##"<?xml version="1.0" encoding="utf-8"?>
 <COLLADA xmlns="http://www.collada.org/2005/11/COLLADASchema" version="1.4.1">
@@ -65,11 +63,11 @@ fn effect(index: usize, material: &Material) -> String {
 <newparam sid="sampler{index}"><sampler2D><source>surface{index}</source></sampler2D></newparam>"#
         );
         paint = format!(r#"<texture texture="sampler{index}" texcoord="uv"/>"#);
-        if material.is_foliage {
+        if material.is_foliage() {
             cut_out = format!(r#"<transparent opaque="A_ONE">{paint}</transparent>"#);
         }
     }
-    let sides = u8::from(material.is_foliage);
+    let sides = u8::from(material.is_foliage());
     format!(
         r#"<effect id="effect{index}"><profile_COMMON>{parameters}
 <technique sid="common"><lambert><diffuse>{paint}</diffuse>{cut_out}</lambert></technique>
