@@ -12,10 +12,9 @@
 //! ```
 //!
 //! The default features `app` and `cli` are the window and the command line. A library needs neither.
+//! The feature `export` adds `Exporter`, which gives meshes, atlases and files as data.
 
 #![warn(missing_docs)]
-// Much of what is private is reached only from the window and the command line.
-#![cfg_attr(not(all(feature = "app", feature = "cli")), allow(dead_code, unused_imports))]
 
 mod api;
 #[cfg(feature = "app")]
@@ -23,6 +22,7 @@ mod app;
 mod base;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "export")]
 mod export;
 mod geo;
 mod gpu;
@@ -33,13 +33,17 @@ mod model;
 mod parametric;
 mod render;
 mod skeleton;
+#[cfg(feature = "export")]
 mod smooth;
 mod species;
 mod world;
 
-pub use api::{Camera, Forest, Growth, Leaf, Plant, Segment, Species};
+pub use api::*;
 pub use base::error::{Error, Result};
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
+#[cfg(feature = "export")]
+pub use export::ChainForm;
+pub use render::Quality;
 /// The version of wgpu that a [`Forest`] draws with.
 pub use wgpu;

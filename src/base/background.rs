@@ -34,6 +34,10 @@ impl<T: Send + 'static> Background<T> {
 
     /// Starts the work if need be, and returns its result once. Without `waits`, that may take many calls.
     pub fn take(&mut self, waits: bool) -> Option<T> {
+        // A worker that waited for another could wait for ever.
+        if let Some(job) = self.job.take_if(|_| waits) {
+            return Some(job());
+        }
         self.start();
         let receiver = self.result.as_ref()?;
         let result = if waits { receiver.recv().ok() } else { receiver.try_recv().ok() };

@@ -78,8 +78,8 @@ impl Arena {
     }
 
     /// Call after the last submission. The queue orders later writes after it, so the chunks are free at once.
-    pub fn release(self, gpu: &Gpu) {
-        locked(&gpu.arena_chunks.0).extend(self.0.into_iter().map(|chunk| chunk.buffer));
+    pub fn release(self, pool: &ChunkPool) {
+        locked(&pool.0).extend(self.0.into_iter().map(|chunk| chunk.buffer));
     }
 }
 

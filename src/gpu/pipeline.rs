@@ -148,6 +148,7 @@ pub struct Raster {
     pub depth: Option<(wgpu::CompareFunction, bool)>,
     pub cull_back: bool,
     pub topology: wgpu::PrimitiveTopology,
+    pub samples: u32,
 }
 
 impl Raster {
@@ -164,6 +165,7 @@ impl Raster {
             depth_format: wgpu::TextureFormat::Depth32Float,
             depth: None,
             cull_back: false,
+            samples: 1,
         }
     }
 
@@ -208,7 +210,7 @@ impl Raster {
                 stencil: Default::default(),
                 bias: Default::default(),
             }),
-            multisample: Default::default(),
+            multisample: wgpu::MultisampleState { count: self.samples, ..Default::default() },
             multiview_mask: None,
             cache: None,
         })

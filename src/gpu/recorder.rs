@@ -29,6 +29,8 @@ pub struct Recorder {
     passes: Vec<PassTime>,
     queries: Queries,
     started: Instant,
+    /// Whether someone else submits the encoder.
+    is_borrowed: bool,
 }
 
 impl Recorder {
@@ -41,7 +43,20 @@ impl Recorder {
             passes: Vec::new(),
             queries: Queries::default(),
             started: Instant::now(),
+            is_borrowed: false,
         }
+    }
+
+    /// Records into someone else's encoder, which they submit.
+    pub fn within<T>(gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, work: impl FnOnce(&mut Self) -> T) -> T {
+        let mut recorder = Self { is_borrowed: true, ..Self::new(gpu, Timing::Off) };
+        std::mem::swap(encoder, &mut recorder.encoder);
+        let outcome = work(&mut recorder);
+        std::mem::swap(encoder, &mut recorder.encoder);
+        recorder.arena.upload(gpu);
+        let pool = gpu.arena_chunks.clone();
+        encoder.on_submitted_work_done(move || recorder.arena.release(&pool));
+        outcome
     }
 
     /// A uniform for this recorder's passes.
@@ -139,6 +154,9 @@ impl Recorder {
     /// Submits what has been recorded so far, and goes on recording. Drivers reset a GPU that spends
     /// about two seconds on one submission, so long work is flushed in parts.
     pub fn flush(&mut self) {
+        if self.is_borrowed {
+            return;
+        }
         let next = self.gpu.device.create_command_encoder(&Default::default());
         self.arena.upload(&self.gpu);
         self.gpu.submit(std::mem::replace(&mut self.encoder, next));
@@ -154,7 +172,7 @@ impl Recorder {
         let ticks = queries.resolve(&gpu, &mut encoder);
         arena.upload(&gpu);
         gpu.submit(encoder);
-        arena.release(&gpu);
+        arena.release(&gpu.arena_chunks);
         Timings { passes, ticks, ns_per_tick: gpu.queue.get_timestamp_period().into(), started }
     }
 }

@@ -74,7 +74,7 @@ fn a_plant_without_sections_gets_them_from_its_branching() {
     let specimen = specimen_for_tests(
         "angle: 35\nsteps: 7\naxiom: !(0.01)A(1)\nA(l) -> F(l)[&A(l*0.8)]/(137)[&A(l*0.8)]",
     );
-    let counts = [1, 2, 3, 4, 5].map(|level| Sections::new(&specimen, level, 300.0).count);
+    let counts = [1, 2, 3, 4, 5].map(|level| Sections::new(&specimen, level, 300.0).grouping.frames.len());
     assert!(counts.is_sorted_by(|finer, coarser| finer > coarser) && counts[4] == 1, "{counts:?}");
 }
 

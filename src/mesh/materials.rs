@@ -82,9 +82,8 @@ impl Materials {
         Ok(materials)
     }
 
-    /// Wholly clear until it is filled. `layer_counts` has one number for each species, and
-    /// `wanted_side` is that of the largest layer.
-    pub fn blank(gpu: &Gpu, layer_counts: impl Iterator<Item = usize>, wanted_side: u32) -> Result<Self> {
+    /// Returns where each species' layers start, and how many there are in all.
+    pub fn number_layers(layer_counts: impl Iterator<Item = usize>) -> Result<(Vec<u32>, usize)> {
         let (mut count, mut first_layers) = (SHARED_LAYERS, Vec::new());
         for layers in layer_counts {
             first_layers.push(count as u32);
@@ -95,6 +94,13 @@ impl Materials {
                 "these species need {count} textures; the limit is {MAX_LAYERS}. Use fewer species or materials"
             )));
         }
+        Ok((first_layers, count))
+    }
+
+    /// Wholly clear until it is filled. `layer_counts` has one number for each species, and
+    /// `wanted_side` is that of the largest layer.
+    pub fn blank(gpu: &Gpu, layer_counts: impl Iterator<Item = usize>, wanted_side: u32) -> Result<Self> {
+        let (first_layers, count) = Self::number_layers(layer_counts)?;
         let mut side = wanted_side;
         while side > SIDE && count as u64 * u64::from(side * side) * 16 / 3 > MAX_BYTES {
             side /= 2;

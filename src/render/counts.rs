@@ -18,7 +18,7 @@ impl Renderer {
         let mut recorder = Recorder::new(&self.gpu, Timing::Off);
         let frame = recorder.uniform(&self.frame_uniform(shot));
         let view = recorder.uniform(&View::perspective(&shot.camera, size, size, glam::Vec2::ZERO));
-        let globals = self.globals(&frame, &view, &self.targets.hiz);
+        let globals = self.globals(&frame, &view, &self.viewer.targets.hiz);
         self.culler.run(&mut recorder, "cull", &globals, Culling::new(Job::Count, ALL_AT_ONCE));
         Ok(self.culler.wait_for_feedback(recorder)?.trees_in_view())
     }
@@ -37,9 +37,9 @@ impl Renderer {
         self.build_what_fits(shot, size, progress)?;
         let overdraw = Overdraw::new(&self.gpu, &self.globals_layout, &self.trees);
         let mut recorder = Recorder::new(&self.gpu, Timing::Off);
-        let view = self.camera_view(shot, self.targets.size, size);
+        let view = self.camera_view(shot, self.viewer.targets.size, size);
         let (frame, view_uniform) = (recorder.uniform(&self.frame_uniform(shot)), recorder.uniform(&view));
-        let globals = self.globals(&frame, &view_uniform, &self.targets.hiz);
+        let globals = self.globals(&frame, &view_uniform, &self.viewer.targets.hiz);
         self.draw_gbuffer(&mut recorder, &globals, &view, Some(&overdraw), &mut Recorded::default());
         let feedback = self.culler.wait_for_feedback(recorder)?;
         Ok(overdraw.read(&self.gpu, &feedback)?.map(|count| count as f64 / f64::from(size.element_product())))

@@ -10,7 +10,7 @@ use super::cull::{Culling, Job};
 use super::lighting::cascades::ShadowTile;
 use super::trees::overdraw::Overdraw;
 use super::{Renderer, Shot};
-use crate::gpu::{Attachments, Recorder, Transient};
+use crate::gpu::{Attachments, Named, Recorder, Transient};
 
 /// What the CPU knows about a frame that it has recorded. The GPU reports the rest.
 #[derive(Debug, Clone, Copy, Default)]
@@ -30,22 +30,23 @@ impl Renderer {
         shot: &Shot,
         picture_size: UVec2,
         is_still: bool,
+        lighting_inputs: &[Named<'_>],
     ) -> (View, Recorded) {
         let mut recorded = Recorded { round_count: self.culler.lists.round_count, ..Recorded::default() };
 
-        let shadow_tiles = self.shadows.take_stale(&self.shadow_inputs(shot), is_still);
+        let shadow_tiles = self.viewer.shadows.take_stale(&self.shadow_inputs(shot), is_still);
         let frame = recorder.uniform(&self.frame_uniform(shot));
         for tile in &shadow_tiles {
             self.draw_shadows(recorder, &frame, tile, &mut recorded);
         }
 
-        let view = self.camera_view(shot, self.targets.size, picture_size);
+        let view = self.camera_view(shot, self.viewer.targets.size, picture_size);
         let view_uniform = recorder.uniform(&view);
-        let globals = self.globals(&frame, &view_uniform, &self.targets.hiz);
+        let globals = self.globals(&frame, &view_uniform, &self.viewer.targets.hiz);
         self.draw_gbuffer(recorder, &globals, &view, None, &mut recorded);
 
         recorded.draw_calls +=
-            self.lighting.draw(recorder, &globals, &self.targets, &self.shadows, &self.trees.quad_indices);
+            self.lighting.draw(recorder, &globals, &self.viewer, &self.trees.quad_indices, lighting_inputs);
         (view, recorded)
     }
 
@@ -56,14 +57,15 @@ impl Renderer {
         tile: &ShadowTile,
         recorded: &mut Recorded,
     ) {
-        let (view, map) = (recorder.uniform(&tile.view), self.shadows.maps.plane(0, tile.cascade as u32));
-        let globals = self.globals(frame, &view, &self.shadows.hiz);
+        let (view, map) =
+            (recorder.uniform(&tile.view), self.viewer.shadows.maps.plane(0, tile.cascade as u32));
+        let globals = self.globals(frame, &view, &self.viewer.shadows.hiz);
         let size = tile.view.size.as_uvec2();
         let attachments =
             Attachments { depth: Some(&map), viewport: Some((tile.origin, size)), ..Attachments::default() };
 
         let mut pass = globals.begin(recorder, "shadows", attachments);
-        pass.set_pipeline(&self.shadows.clear.current());
+        pass.set_pipeline(&self.viewer.shadows.clear.current());
         pass.draw(0..3, 0..1);
         drop(pass);
         (recorded.draw_calls, recorded.shadow_tiles) = (recorded.draw_calls + 1, recorded.shadow_tiles + 1);
@@ -74,7 +76,7 @@ impl Renderer {
         let phases = if self.tests_occlusion() { phases::for_sun() } else { vec![ALL_AT_ONCE] };
         for (index, phase) in phases.into_iter().enumerate() {
             if index > 0 {
-                self.shadows.hiz.build(recorder, "shadows", &map, tile.origin, size);
+                self.viewer.shadows.hiz.build(recorder, "shadows", &map, tile.origin, size);
             }
             let culling = Culling { tests_occlusion: (index > 0).into(), ..Culling::new(Job::List, phase) };
             self.culler.for_each_round(recorder, "shadows", &globals, culling, |recorder| {
@@ -94,7 +96,7 @@ impl Renderer {
         overdraw: Option<&Overdraw>,
         recorded: &mut Recorded,
     ) {
-        let (targets, trees, lists) = (&self.targets, &self.trees, &self.culler.lists);
+        let (targets, trees, lists) = (&self.viewer.targets, &self.trees, &self.culler.lists);
         let gbuffer = Attachments {
             colours: &[&targets.albedo.view, &targets.normal.view, &targets.motion.view],
             depth: Some(&targets.depth.view),

@@ -3,6 +3,7 @@
 mod bindings;
 mod counts;
 mod cull;
+pub mod embedded;
 mod far;
 mod frame;
 mod lighting;
@@ -17,21 +18,22 @@ mod terrain;
 #[cfg(test)]
 mod tests;
 mod trees;
+mod viewer;
 
 use std::sync::Arc;
 
-use glam::UVec2;
+use glam::{UVec2, Vec2};
 
 pub use lod::levels::LEVEL_NAMES;
 pub use offline::OVER_MEMORY_BUDGET;
-pub use post::tonemap::{CallersDepth, Target};
+pub use post::Target;
 pub use preview::{Framing, LineEnd, Lines, PlantPreview, framed_plant, lone_plant};
 pub use realtime::{Statistics, baking_budget};
 pub use settings::{Lod, Quality, Settings};
 pub use trees::overdraw::FOLIAGE_KINDS;
 
 use crate::base::error::{Error, Result};
-use crate::gpu::{Filter, Gpu, INSTALL_A_DRIVER, Layout, Timing};
+use crate::gpu::{Gpu, INSTALL_A_DRIVER, Layout, Timing};
 use crate::world::{Camera, Heightfield, Sky, World};
 use bindings::globals::Samplers;
 use bindings::targets::Targets;
@@ -39,19 +41,17 @@ use cull::paging::Pages;
 use cull::{Culler, phases};
 use far::FarTrees;
 use lighting::DeferredLighting;
-use lighting::canopy::Canopy;
-use lighting::cascades::ShadowCascades;
+use lighting::canopy::{Canopy, Woods};
 use lighting::sky::Daylight;
 use lod::LodStreamer;
 use post::sampling::Sampling;
-use post::taa::Taa;
-use post::tonemap::ToneMapper;
 use realtime::Realtime;
 use settings::Preset;
 use terrain::Terrain;
 use terrain::grass::Grass;
 use terrain::maps::{GroundMap, TerrainMaps};
 use trees::TreePass;
+use viewer::Viewer;
 
 /// A camera at a moment in time.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -66,6 +66,20 @@ impl Shot {
     }
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Wind {
+    /// 0 is calm and 1 a fresh breeze.
+    pub strength: f32,
+    /// The way that it blows, along X and Z.
+    pub direction: Vec2,
+}
+
+impl Wind {
+    pub fn usual(strength: f32) -> Self {
+        Self { strength, direction: Vec2::new(0.86, 0.51) }
+    }
+}
+
 pub struct Renderer {
     /// Shows each tree's level as a colour.
     pub tints_levels: bool,
@@ -75,16 +89,18 @@ pub struct Renderer {
     settings: Settings,
     preset: Preset,
     daylight: Daylight,
+    wind: Wind,
     streamer: LodStreamer,
+    tree_count: u64,
     typical_tree_m: f32,
+    highest_added_foot_m: f32,
     canopy: Canopy,
     terrain_maps: TerrainMaps,
     samplers: Samplers,
     globals_layout: Layout,
-    targets: Targets,
+    viewer: Viewer,
     culler: Culler,
     pages: Pages,
-    shadows: ShadowCascades,
     trees: TreePass,
     grass: Option<Grass>,
     terrain: Option<Terrain>,
@@ -92,8 +108,6 @@ pub struct Renderer {
     lighting: DeferredLighting,
     /// That of the frame being drawn.
     sampling: Sampling,
-    taa: Taa,
-    tone_mapper: ToneMapper,
     realtime: Realtime,
 }
 
@@ -108,8 +122,13 @@ impl Renderer {
         }
         let (preset, daylight) = (settings.quality.preset(), Daylight::at(world.sky.hour));
         let streamer = LodStreamer::new(gpu, &world, &settings)?;
-        let crowns = settings.canopy_shade.then_some(&streamer.first_variants[..]);
-        let canopy = Canopy::new(gpu, world.clone(), crowns, daylight.direction);
+        let woods = Woods {
+            world: world.clone(),
+            added: Vec::new(),
+            first_variants: streamer.first_variants.clone(),
+        };
+        let typical_tree_m = phases::typical_tree_m(woods.plantings());
+        let canopy = Canopy::new(gpu, woods, settings.canopy_shade, daylight.direction);
         let mut culler = Culler::new(gpu, &world);
         let sizes_m: Vec<f32> = streamer.first_variants.iter().map(|first| first.specimen.size_m()).collect();
         let pages = Pages::new(world.clone(), &sizes_m, &mut culler.forest);
@@ -122,17 +141,15 @@ impl Renderer {
             tints_levels: false,
             timing: Timing::Off,
             gpu: gpu.clone(),
-            typical_tree_m: phases::typical_tree_m(&world, &streamer.first_variants),
+            wind: Wind::usual(world.sky.wind),
+            tree_count: world.tree_count(),
+            typical_tree_m,
+            highest_added_foot_m: f32::MIN,
             terrain_maps: TerrainMaps::new(gpu, &world, &GroundMap::new(&world.terrain, canopy.whole())),
-            samplers: Samplers::new(
-                gpu,
-                settings.filter.unwrap_or(Filter::for_adapter(gpu.info.device_type)),
-                streamer.materials.side(),
-            ),
-            targets: Targets::new(gpu, UVec2::ONE, false),
+            samplers: Samplers::new(gpu, &settings, streamer.materials.side()),
+            viewer: Viewer::new(gpu, &globals, &settings, fitted_hull),
             culler,
             pages,
-            shadows: ShadowCascades::new(gpu, &globals, &preset, settings.shadows, fitted_hull),
             trees: TreePass::new(gpu, &globals, has_leaf_normals),
             grass: (has_land && settings.grass)
                 .then(|| Grass::new(gpu, &globals, &preset, terrain::is_mapped(&world))),
@@ -146,8 +163,6 @@ impl Renderer {
                 canopy.has_near,
             ),
             sampling: Sampling::default(),
-            taa: Taa::new(gpu, settings.plants_only || settings.converges_when_still),
-            tone_mapper: ToneMapper::new(gpu),
             realtime: Realtime::new(gpu),
             globals_layout: globals,
             world,
@@ -183,8 +198,8 @@ impl Renderer {
 
     /// Drops what earlier frames drew: the shadow maps and the TAA history.
     pub fn forget_earlier_frames(&mut self) {
-        self.shadows.invalidate();
-        self.taa.reset_history();
+        self.viewer.shadows.invalidate();
+        self.viewer.taa.reset_history();
     }
 
     /// Whether this GPU can hold the targets for a frame of this size.
@@ -207,8 +222,8 @@ impl Renderer {
     /// Sets the size that frames are shaded at.
     fn resize(&mut self, size: UVec2) -> Result<()> {
         self.check_size(size)?;
-        if self.targets.size != size {
-            self.targets = Targets::new(&self.gpu, size, self.draws_far_trees());
+        if (self.viewer.targets.size, self.viewer.targets.has_specks) != (size, self.draws_far_trees()) {
+            self.viewer.targets = Targets::new(&self.gpu, size, self.draws_far_trees());
         }
         Ok(())
     }

@@ -3,11 +3,9 @@
 use glam::UVec2;
 use image::RgbaImage;
 
-use super::bindings::uniforms::{EVERYWHERE, View};
-use super::cull::phases::ALL_AT_ONCE;
-use super::cull::{Culling, Job};
 use super::post::accumulate::Accumulator;
 use super::post::sampling::Sampling;
+use super::post::tonemap::ToneMapper;
 use super::{Renderer, Shot, Target};
 use crate::base::error::{Error, Result};
 use crate::gpu::{Recorder, TextureShape, Timing};
@@ -33,7 +31,7 @@ impl Renderer {
         self.build_what_fits(shot, size, progress)?;
         // Otherwise real-time frames would pick up the new levels' shadows only after a while.
         if self.shadow_inputs(shot).revision != revision {
-            self.shadows.invalidate();
+            self.viewer.shadows.invalidate();
         }
         self.check_nothing_refused()
     }
@@ -56,24 +54,6 @@ impl Renderer {
             }
             self.streamer.finish(&mut progress)?;
         }
-    }
-
-    /// Culls the shot without drawing it, waits for the result, and requests the levels that it picked.
-    /// With `all_round`, the trees beside and behind the camera count too.
-    pub(super) fn read_requests_blocking(&mut self, shot: &Shot, size: UVec2, all_round: bool) -> Result<()> {
-        let mut recorder = Recorder::new(&self.gpu, Timing::Off);
-        let (frame, inputs) = (recorder.uniform(&self.frame_uniform(shot)), self.shadow_inputs(shot));
-        let camera = self.camera_view(shot, size, size);
-        let camera = if all_round { View { planes: EVERYWHERE, ..camera } } else { camera };
-        for view in self.shadows.whole_views(&inputs).into_iter().chain([camera]) {
-            let view = recorder.uniform(&view);
-            let globals = self.globals(&frame, &view, &self.targets.hiz);
-            self.culler.run(&mut recorder, "cull", &globals, Culling::new(Job::Request, ALL_AT_ONCE));
-        }
-        let feedback = self.culler.wait_for_feedback(recorder)?;
-        self.culler.lists.make_room(feedback.most_entries(), 1)?;
-        self.streamer.apply_feedback(feedback.wanted_px());
-        Ok(())
     }
 
     fn check_nothing_refused(&self) -> Result<()> {
@@ -115,18 +95,18 @@ impl Renderer {
         while frame < frames {
             self.sampling = Sampling::of_frame(frame);
             let mut recorder = Recorder::new(&self.gpu, Timing::Off);
-            let (_, recorded) = self.record(&mut recorder, shot, size, true);
-            let mean = accumulator.add(&mut recorder, &self.targets.light);
+            let (_, recorded) = self.record(&mut recorder, shot, size, true, &[]);
+            let mean = accumulator.add(&mut recorder, &self.viewer.targets.light);
             if frame + 1 == frames {
                 let target = Target { view: &picture.view, format: FORMAT, size };
-                self.tone_mapper.tone_map(&mut recorder, mean, &self.targets, target, None);
+                ToneMapper::new(&self.gpu).tone_map(&mut recorder, mean, target);
             }
             let most_entries = self.culler.wait_for_feedback(recorder)?.most_entries();
             frame += 1;
             // Rounds share the trees unevenly, so one can overflow after all. Then the picture starts again.
             if most_entries as usize > self.culler.lists.capacity {
                 self.culler.lists.make_room(most_entries, recorded.round_count)?;
-                self.shadows.invalidate();
+                self.viewer.shadows.invalidate();
                 (accumulator, frame) = (Accumulator::new(&self.gpu, frames), 0);
             }
         }

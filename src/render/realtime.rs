@@ -6,14 +6,17 @@ use std::time::Duration;
 
 use glam::{UVec2, Vec3};
 
-use super::cull::Feedback;
+use super::bindings::uniforms::{EVERYWHERE, View};
+use super::cull::paging::Vantage;
+use super::cull::phases::ALL_AT_ONCE;
+use super::cull::{Culling, Feedback, Job};
 use super::frame::Recorded;
 use super::lod::levels::LEVEL_NAMES;
 use super::post::taa::{Conditions, Output};
 use super::settings::Lod;
-use super::{CallersDepth, Renderer, Shot, Target};
+use super::{Renderer, Shot, Target};
 use crate::base::error::Result;
-use crate::gpu::{Gpu, PassTime, Readback, Recorder, Timing, Timings};
+use crate::gpu::{Gpu, Named, PassTime, Readback, Recorder, Timing, Timings};
 use crate::world::Camera;
 
 /// First guesses at baking speed, in triangles a millisecond. Timestamps then correct them.
@@ -54,9 +57,9 @@ pub struct Realtime {
     frames: VecDeque<(Readback, Timings, Recorded)>,
     bakes: VecDeque<(Timings, f64)>,
     work_per_ms: f64,
-    has_drawn: bool,
-    /// The last frame's shot and size, and its streamer revision and sun.
-    last_drawn: Option<((Shot, UVec2), (u64, Vec3))>,
+    pub eye: Option<Vec3>,
+    /// How many frames have had no room for all their trees.
+    pub overflows: u64,
     statistics: Statistics,
 }
 
@@ -66,8 +69,8 @@ impl Realtime {
             frames: VecDeque::new(),
             bakes: VecDeque::new(),
             work_per_ms: if gpu.is_software() { SOFTWARE_WORK_PER_MS } else { HARDWARE_WORK_PER_MS },
-            has_drawn: false,
-            last_drawn: None,
+            eye: None,
+            overflows: 0,
             statistics: Statistics::default(),
         }
     }
@@ -81,64 +84,75 @@ impl Renderer {
 
     /// Shades `scale` times the target's width and height, and reconstructs the rest from earlier frames.
     pub fn draw(&mut self, shot: &Shot, target: Target<'_>, scale: f32) -> Result<()> {
-        self.draw_live(shot, target, None, scale)
+        self.follow(shot, self.vantage(shot, shaded_size(target.size, scale), target.size));
+        let mut recorder = Recorder::new(&self.gpu, self.timing);
+        let recorded = self.record_live(&mut recorder, shot, Output::Display(target), scale, &[])?;
+        self.submit_with_feedback(recorder, recorded);
+        self.gpu.check()
     }
 
-    /// Shades every pixel, blends over what the target holds, and is depth-tested against it.
-    pub fn draw_over(&mut self, shot: &Shot, target: Target<'_>, depth: CallersDepth<'_>) -> Result<()> {
-        self.draw_live(shot, target, Some(depth), 1.0)
+    /// Has the pages and the near canopy follow this shot.
+    pub(super) fn follow(&mut self, shot: &Shot, vantage: Vantage) {
+        self.pages.want(vantage);
+        self.realtime.eye = Some(shot.camera.position);
     }
 
-    fn draw_live(
+    pub(super) fn record_live(
         &mut self,
+        recorder: &mut Recorder,
         shot: &Shot,
-        target: Target<'_>,
-        depth: Option<CallersDepth<'_>>,
+        output: Output<'_>,
         scale: f32,
-    ) -> Result<()> {
-        self.realtime.has_drawn = true;
-        self.check_size(target.size)?;
-        self.resize(shaded_size(target.size, scale))?;
+        lighting_inputs: &[Named<'_>],
+    ) -> Result<Recorded> {
+        let size = output.size();
+        self.check_size(size)?;
+        self.resize(shaded_size(size, scale))?;
         let (pose, contents) =
-            ((*shot, target.size), (self.streamer.revision + self.pages.revision, self.daylight.direction));
-        let last_drawn = self.realtime.last_drawn.replace((pose, contents));
+            ((*shot, size), (self.streamer.revision + self.pages.revision, self.daylight.direction));
+        let last_drawn = self.viewer.last_drawn.replace((pose, contents));
         let is_still = self.settings.converges_when_still && last_drawn == Some((pose, contents));
         // A converging picture forgets nothing, so what it showed before would stay as a ghost.
         if self.settings.converges_when_still && last_drawn.is_some_and(|last| last.1 != contents) {
-            self.taa.reset_history();
+            self.viewer.taa.reset_history();
         }
-        self.sampling = self.taa.sampling();
-        self.pages.want(self.vantage(shot, self.targets.size, target.size));
+        self.sampling = self.viewer.taa.sampling();
 
-        let mut recorder = Recorder::new(&self.gpu, self.timing);
-        let (view, mut recorded) = self.record(&mut recorder, shot, target.size, is_still);
-        let output = if depth.is_some() { Output::Hdr(target.size) } else { Output::Display(target) };
+        let (view, recorded) = self.record(recorder, shot, size, is_still, lighting_inputs);
+        let Camera { remainder, lens_shift, .. } = shot.camera;
         let conditions = Conditions {
             view,
-            remainder: shot.camera.remainder,
+            remainder,
+            lens_shift,
             time_s: shot.time_s,
             exposure: self.exposure(shot),
             is_still,
         };
-        self.taa.reconstruct(&mut recorder, &self.targets, conditions, output);
-        recorded.draw_calls += 2;
-        if depth.is_some() {
-            self.tone_mapper.tone_map(&mut recorder, self.taa.picture(), &self.targets, target, depth);
-            recorded.draw_calls += 1;
-        }
-        let feedback = self.culler.take_feedback(&mut recorder);
-        self.realtime.frames.push_back((feedback, recorder.submit(), recorded));
-        self.gpu.check()
+        self.viewer.taa.reconstruct(recorder, &self.viewer.targets, conditions, output);
+        Ok(Recorded { draw_calls: recorded.draw_calls + 2, ..recorded })
     }
 
-    /// For loading screens: requests the levels that a camera at `eye` would need, whichever way it
-    /// looked. It does nothing if a frame was drawn since the last call, and otherwise waits for the GPU.
-    pub fn prefetch_around(&mut self, eye: Vec3) -> Result<()> {
-        if std::mem::take(&mut self.realtime.has_drawn) {
-            return Ok(());
+    pub(super) fn submit_with_feedback(&mut self, mut recorder: Recorder, recorded: Recorded) {
+        let feedback = self.culler.take_feedback(&mut recorder);
+        self.realtime.frames.push_back((feedback, recorder.submit(), recorded));
+    }
+
+    /// Culls the shot without drawing it, waits for the result, and requests the levels that it picked.
+    /// With `all_round`, the trees beside and behind the camera count too.
+    pub(super) fn read_requests_blocking(&mut self, shot: &Shot, size: UVec2, all_round: bool) -> Result<()> {
+        let mut recorder = Recorder::new(&self.gpu, Timing::Off);
+        let (frame, inputs) = (recorder.uniform(&self.frame_uniform(shot)), self.shadow_inputs(shot));
+        let camera = self.camera_view(shot, size, size);
+        let camera = if all_round { View { planes: EVERYWHERE, ..camera } } else { camera };
+        for view in self.viewer.shadows.whole_views(&inputs).into_iter().chain([camera]) {
+            let view = recorder.uniform(&view);
+            let globals = self.globals(&frame, &view, &self.viewer.targets.hiz);
+            self.culler.run(&mut recorder, "cull", &globals, Culling::new(Job::Request, ALL_AT_ONCE));
         }
-        let shot = Shot { camera: Camera::looking_at(eye, eye - Vec3::Z, 50.0), time_s: 0.0 };
-        self.read_requests_blocking(&shot, self.targets.size.max(UVec2::new(1280, 720)), true)
+        let feedback = self.culler.wait_for_feedback(recorder)?;
+        self.culler.lists.make_room(feedback.most_entries(), 1)?;
+        self.streamer.apply_feedback(feedback.wanted_px());
+        Ok(())
     }
 
     /// Reads what earlier frames reported, and spends about `budget` of GPU time on the levels that
@@ -152,7 +166,7 @@ impl Renderer {
         self.learn_baking_speed()?;
         if !budget.is_zero() {
             self.pages.advance(&mut self.culler.forest);
-            self.advance_canopy(self.realtime.last_drawn.map(|((shot, _), _)| shot.camera.position), false);
+            self.advance_canopy(self.realtime.eye, false);
         }
         if self.streamer.pending() > 0 && !budget.is_zero() {
             let timing =
@@ -195,9 +209,10 @@ impl Renderer {
                     "a frame may have left some trees out, because its view suddenly held far more; \
                     the next frames have room for them"
                 );
-                self.shadows.invalidate();
+                self.realtime.overflows += 1;
+                self.viewer.shadows.invalidate();
                 if self.settings.converges_when_still {
-                    self.taa.reset_history();
+                    self.viewer.taa.reset_history();
                 }
             }
         }

@@ -9,11 +9,16 @@ use crate::skeleton::{LodLevel, SECTION_LEVELS};
 /// Occlusion culling and specks each cost a pass over every pixel, which pays only with this many trees.
 pub const CROWD: usize = 1000;
 
+/// How much detail trees and their shadows get.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Quality {
+    /// Coarser levels, and two shadow cascades.
     Low,
+    /// Three shadow cascades.
     #[default]
     Medium,
+    /// Finer levels and sharper shadows, the nearest of which sway.
     High,
 }
 

@@ -31,6 +31,10 @@ pub const SPREAD_COUNTERS: usize = 256;
 pub const ENTRY_KINDS: usize = 4;
 pub const VISIBILITY_HEADER_WORDS: u32 = 4;
 pub const CASCADES: usize = 3;
+/// The most shadow maps that an embedding program may share.
+pub const CALLERS_CASCADES: usize = 4;
+/// As many as a node has.
+pub const PATCH_WORDS: usize = 16;
 /// The side, in pixels, of a texel of the Hi-Z pyramid's finest mip.
 pub const HIZ_BLOCK: u32 = 4;
 pub const PATCH_QUADS: u32 = 8;
@@ -68,6 +72,8 @@ const CONSTANTS: &[&[Constant]] = &[
         F32("DEFAULT_WIND", crate::world::Sky::DEFAULT_WIND),
         U32("VISIBILITY_HEADER_WORDS", VISIBILITY_HEADER_WORDS),
         U32("CASCADES", CASCADES as u32),
+        U32("CALLERS_CASCADES", CALLERS_CASCADES as u32),
+        U32("PATCH_WORDS", PATCH_WORDS as u32),
         U32("HIZ_BLOCK", HIZ_BLOCK),
         U32("PATCH_QUADS", PATCH_QUADS),
         F32("NEAR_TERRAIN_M", NEAR_TERRAIN_M),
@@ -96,6 +102,7 @@ shaders! {
     CULL_TREES = "cull/trees",
     CULL_PARTS = "cull/parts",
     FILL_DRAWS = "cull/fill_draws",
+    PATCH = "cull/patch",
     HIZ_BUILD = "cull/hiz_build",
     MESHES = "trees/meshes",
     SECTIONS = "trees/sections",
@@ -114,6 +121,9 @@ shaders! {
     TAA_GUIDE = "post/taa_guide",
     TAA_UPSCALE = "post/taa_upscale",
     TONEMAP = "post/tonemap",
+    EMBEDDED_LIGHTING = "embedded/lighting",
+    CAST_SHADOWS = "embedded/cast_shadows",
+    COMPOSITE = "embedded/composite",
     DEBUG_LINES = "preview/debug_lines",
 }
 

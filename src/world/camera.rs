@@ -21,12 +21,24 @@ pub struct Camera {
     pub up: Vec3,
     /// The vertical field of view.
     pub fov_deg: f32,
+    /// Where `forward` lies in the picture, from -1 to 1 with Y up.
+    pub lens_shift: Vec2,
+    /// How many times wider than tall the part of the view is that one pixel shows.
+    pub pixel_aspect: f32,
 }
 
 impl Camera {
     pub fn looking_at(position: Vec3, target: Vec3, fov_deg: f32) -> Self {
         let forward = (target - position).normalize_or(Vec3::NEG_Z);
-        Self { position, remainder: Vec3::ZERO, forward, up: Vec3::Y, fov_deg }
+        Self {
+            position,
+            remainder: Vec3::ZERO,
+            forward,
+            up: Vec3::Y,
+            fov_deg,
+            lens_shift: Vec2::ZERO,
+            pixel_aspect: 1.0,
+        }
     }
 
     pub fn exact_position(&self) -> DVec3 {

@@ -53,19 +53,15 @@ impl World {
         build::build(scene, &load).map_err(|error| error.within(&scene.name))
     }
 
-    /// A world for an application that draws its own ground. The canopy's shadows need a terrain,
-    /// so one is estimated from the trees' positions.
-    pub fn of_trees(mut plantings: Vec<Planting>, hour: f32) -> Self {
-        let terrain = Heightfield::under(
-            plantings.iter().flat_map(|planting| &planting.trees).map(|tree| tree.position),
-        );
-        let view_distance_m = (3.0 * terrain.size_m.x).max(20_000.0);
-        plantings.iter_mut().for_each(|planting| planting.view_distance_m = view_distance_m);
-        let sky = Sky { hour, visibility: 1e7, ..Sky::default() };
-        Self {
-            plantings,
-            ..Self::bare(terrain, sky, view_distance_m, Camera::looking_at(Vec3::Z, Vec3::ZERO, 50.0))
-        }
+    /// For an application that draws its own ground. The canopy's shadows need a terrain, so one is
+    /// estimated from the trees' feet.
+    pub fn under(feet: impl Iterator<Item = Vec3> + Clone) -> Self {
+        Self::bare(
+            Heightfield::under(feet),
+            Sky::default(),
+            1e6,
+            Camera::looking_at(Vec3::Z, Vec3::ZERO, 50.0),
+        )
     }
 
     /// Land with no plants or water, and one camera.

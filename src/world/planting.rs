@@ -16,6 +16,7 @@ use crate::species::{Growth, Proportions, Species};
 pub const MAX_VARIANTS: usize = 1 << 16;
 
 /// The trees of one `[[plants]]` entry, or of one species of an `[[inventory]]`.
+#[derive(Clone)]
 pub struct Planting {
     /// The plant, as the scene names it.
     pub name: String,
@@ -85,10 +86,6 @@ impl Planting {
             .iter()
             .map(|tree| tree.scale)
             .fold(self.tiled.map_or(0.0, |(_, scales)| scales[1]), f32::max)
-    }
-
-    pub fn has_textures_of(&self, other: &Self) -> bool {
-        self.growth.season == other.growth.season && self.species.source() == other.species.source()
     }
 
     pub fn growth_of(&self, variant: u32) -> Growth {

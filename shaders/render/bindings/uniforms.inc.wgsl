@@ -81,4 +81,6 @@ struct View {
     log2_scale: f32,
     // The eye, for the camera. For the sun, the world's own origin.
     origin: vec3f,
+    // The way that it blows, along X and Z.
+    wind_direction: vec2f,
 }

@@ -20,7 +20,7 @@ fn vertex(
     @location(3) sway_and_step: vec2f,
 ) -> Varyings {
     let place = vec2f(vec2(corner, corner >> 1u) & vec2(1u));
-    let downwind = vec3(WIND_DIRECTION.x, 0.0, WIND_DIRECTION.y);
+    let downwind = vec3(view.wind_direction.x, 0.0, view.wind_direction.y);
     let level = vec3(cos(albedo_and_yaw.w), 0.0, sin(albedo_and_yaw.w));
     let across = level - normal * dot(level, normal);
     // The cards lean, so that they can be seen from above too.

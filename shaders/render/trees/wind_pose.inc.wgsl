@@ -3,7 +3,6 @@
 #include "render/bindings/instances.inc.wgsl"
 #include "render/bindings/view.inc.wgsl"
 
-const WIND_DIRECTION = vec2(0.86, 0.51);
 // In a gust of strength 1: how far a branch swings for each metre of its reach, and how far a leaf flutters.
 const SWING = 0.028;
 const FLUTTER_M = 0.05;
@@ -103,13 +102,13 @@ fn outward_of(tree: VisibleInstance, offset: vec3f) -> vec3f {
 
 // Gusts are waves that roll downwind across the forest. From 0 to about 1.5, times the wind.
 fn gust_at(point: vec2f, time_s: f32) -> f32 {
-    let along = dot(point, WIND_DIRECTION) - 9.0 * time_s;
-    let across = cross2(WIND_DIRECTION, point);
+    let along = dot(point, view.wind_direction) - 9.0 * time_s;
+    let across = cross2(view.wind_direction, point);
     return view.wind * (0.75 + 0.45 * sin(along / 17.0 + 1.5 * sin(across / 31.0)) + 0.3 * sin(along / 6.3 + across / 23.0));
 }
 
 // The trunk leans downwind with the gust, and rocks at its own pace.
 fn bend_at(gust: f32, seed: f32, time_s: f32) -> vec2f {
     let rocking = sin(time_s * vec2(1.0, 1.3) * (0.9 + 0.5 * seed) + TAU * seed);
-    return 0.022 * gust * (WIND_DIRECTION * (1.0 + 0.5 * rocking.x) + 0.3 * rocking.y * vec2(-WIND_DIRECTION.y, WIND_DIRECTION.x));
+    return 0.022 * gust * (view.wind_direction * (1.0 + 0.5 * rocking.x) + 0.3 * rocking.y * vec2(-view.wind_direction.y, view.wind_direction.x));
 }

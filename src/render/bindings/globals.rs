@@ -3,8 +3,8 @@
 use wgpu::AddressMode::{ClampToEdge, Repeat};
 
 use crate::gpu::{Attachments, Filter, Gpu, Named, Recorder, Transient};
-use crate::render::Renderer;
 use crate::render::cull::hiz::HiZ;
+use crate::render::{Renderer, Settings};
 use crate::species::texture::SIDE;
 
 /// A coarser mip would blur a leaf past the quad that hugs it, and so lose some of its area. It is
@@ -22,7 +22,8 @@ pub struct Samplers {
 }
 
 impl Samplers {
-    pub fn new(gpu: &Gpu, filter: Filter, material_side: u32) -> Self {
+    pub fn new(gpu: &Gpu, settings: &Settings, material_side: u32) -> Self {
+        let filter = settings.filter.unwrap_or(Filter::for_adapter(gpu.info.device_type));
         let coarsest_leaf_mip = COARSEST_LEAF_MIP + (material_side / SIDE).ilog2() as f32;
         Self {
             repeat: gpu.sampler(Repeat, filter),

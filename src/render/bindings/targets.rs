@@ -14,6 +14,7 @@ pub const HDR_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 
 pub struct Targets {
     pub size: UVec2,
+    pub has_specks: bool,
     /// These four are the G-buffer.
     pub albedo: Texture,
     pub normal: Texture,
@@ -35,6 +36,7 @@ impl Targets {
         let speck_pixels = if has_specks { size.element_product() } else { 0 };
         Self {
             size,
+            has_specks,
             albedo: target("albedo", GBUFFER_FORMATS[0]),
             normal: target("normal", GBUFFER_FORMATS[1]),
             motion: target("motion", GBUFFER_FORMATS[2]),

@@ -69,6 +69,7 @@ pub struct View {
     pub group_px: f32,
     pub log2_scale: f32,
     pub origin: Vec3,
+    pub wind_direction: Vec2,
 }
 
 impl View {
@@ -77,8 +78,9 @@ impl View {
     pub fn perspective(camera: &Camera, size: UVec2, picture_size: UVec2, jitter_px: Vec2) -> Self {
         let (size, half_height) = (size.as_vec2(), (camera.fov_deg.to_radians() / 2.0).tan());
         let (right, up) = (camera.right(), camera.right().cross(camera.forward));
-        let (aspect, picture_height) = (picture_size.x as f32 / picture_size.y as f32, picture_size.y as f32);
-        let shift = Vec2::new(2.0, -2.0) * jitter_px / size;
+        let (aspect, picture_height) =
+            (camera.pixel_aspect * picture_size.x as f32 / picture_size.y as f32, picture_size.y as f32);
+        let shift = camera.lens_shift + Vec2::new(2.0, -2.0) * jitter_px / size;
         let projection =
             proj::directx::perspective_infinite_reverse(camera.fov_deg.to_radians(), aspect, NEAR_M);
         let clip_from_local = Mat4::from_translation(shift.extend(0.0))
@@ -103,7 +105,7 @@ impl View {
         }
     }
 
-    /// Projects a point that is measured from the eye, with no jitter and no depth. It has no
+    /// Projects a point that is measured from the eye, with no jitter, lens shift or depth. It has no
     /// translation in it, so it stays exact far from the origin.
     pub fn steady_clip_from_ray(&self) -> Mat4 {
         let [x, y] = [self.ray_right, self.ray_up].map(|ray| (ray / ray.length_squared()).extend(0.0));

@@ -20,11 +20,11 @@ const MAX_GROUPED_SAMPLES: f32 = 8.0;
 
 impl Renderer {
     pub(in crate::render) fn tests_occlusion(&self) -> bool {
-        self.settings.occlusion_culling && self.world.tree_count() >= CROWD as u64
+        self.settings.occlusion_culling && self.tree_count >= CROWD as u64
     }
 
     pub(in crate::render) fn draws_specks(&self) -> bool {
-        self.settings.lod == Lod::Auto && self.world.tree_count() >= self.settings.min_trees_for_specks as u64
+        self.settings.lod == Lod::Auto && self.tree_count >= self.settings.min_trees_for_specks as u64
     }
 
     /// A forest that is planted by tile has groups under any `Lod`, since its far trees do not exist.
@@ -37,10 +37,10 @@ impl Renderer {
             eye: shot.camera.position,
             toward_sun: self.daylight.direction,
             time_s: shot.time_s,
-            wind: self.world.sky.wind,
+            wind: self.wind,
             revision: self.streamer.caster_revision + self.pages.caster_revision,
             clearance_m: shot.camera.position.y
-                - self.pages.highest_foot_m
+                - self.pages.highest_foot_m.max(self.highest_added_foot_m)
                 - self.streamer.resident.tallest_m(),
         }
     }
@@ -53,7 +53,8 @@ impl Renderer {
         let group_px = limit(GROUP_PX).min(MAX_GROUPED_SAMPLES * px_per_sample);
         View {
             planes: if self.settings.frustum_culling { view.planes } else { EVERYWHERE },
-            wind: self.world.sky.wind,
+            wind: self.wind.strength,
+            wind_direction: self.wind.direction,
             lod_bias: self.preset.lod_bias,
             dither_phase: self.sampling.dither_phase,
             speck_px: if self.draws_specks() { speck_px } else { 0.0 },
@@ -107,7 +108,7 @@ impl Renderer {
             first_normal_mip: self.streamer.atlas.normal_detail as u32,
             ..Frame::default()
         };
-        self.shadows.describe(&mut frame, shot.camera.position);
+        self.viewer.shadows.describe(&mut frame, shot.camera.position);
         self.canopy.describe(&mut frame, shot.camera.position);
         frame
     }

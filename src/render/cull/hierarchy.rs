@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat2, UVec2, Vec2, Vec3, Vec3Swizzles};
+use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
+use super::moments::Moments;
 use crate::base::neighbours::group_neighbours;
 use crate::base::random::Key;
 use crate::gpu::GROUP_SIZE;
@@ -13,7 +14,9 @@ use crate::render::shaders::{HAS_NO_TREES, IS_CLUSTER, SCALE_STEPS_PER_DOUBLING}
 use crate::skeleton::Bounds;
 use crate::world::{Instance, World};
 
-const CLUSTER_TREES: usize = GROUP_SIZE as usize;
+pub type PackedTree = [u32; 3];
+
+pub const CLUSTER_TREES: usize = GROUP_SIZE as usize;
 const CHILDREN: usize = 8;
 /// Each level of the hierarchy costs a dispatch, so a planting's top level is left this wide.
 const MAX_ROOTS: usize = 512;
@@ -41,7 +44,7 @@ pub struct Hierarchy {
     pub roots: Vec<u32>,
     /// How many nodes lie at each depth below the roots, starting from depth 1.
     pub widths: Vec<usize>,
-    pub trees: Vec<[u32; 3]>,
+    pub trees: Vec<PackedTree>,
 }
 
 /// Variants are numbered through all the plantings.
@@ -76,7 +79,14 @@ impl Hierarchy {
         let members =
             trees.par_chunks(CLUSTER_TREES).zip(&self.nodes[clusters.clone()]).with_min_len(NODES_PER_THREAD);
         self.trees.par_extend(members.flat_map_iter(|(members, cluster)| {
-            members.iter().map(move |tree| pack(tree, cluster, first_variant))
+            members.iter().map(move |tree| {
+                pack(
+                    tree.position,
+                    cluster,
+                    first_variant + u32::from(tree.variant),
+                    pack_scale_yaw_and_seed(tree),
+                )
+            })
         }));
 
         let (mut levels, mut trees_per_node) = (vec![clusters], CLUSTER_TREES);
@@ -132,43 +142,15 @@ impl Hierarchy {
         self.nodes.par_extend(runs.enumerate().map(|(number, trees)| Node {
             first: (first_member + number * trees_per_node / trees_per_member) as u32,
             members: flags | (trees.len().div_ceil(trees_per_member) as u32) << 16,
-            ..measure(trees)
+            ..Moments::of(trees.iter().map(|tree| (tree.position, tree.scale))).node()
         }));
         start..self.nodes.len()
     }
 }
 
-/// The trees' box, and what a group needs to stand in for them.
-fn measure(trees: &[Instance]) -> Node {
-    let (bounds, count) = (trees.iter().map(|tree| tree.position).collect::<Bounds>(), trees.len() as f32);
-    let mean = trees.iter().map(|tree| tree.position - bounds.min).sum::<Vec3>() / count + bounds.min;
-    let offsets = || trees.iter().map(|tree| tree.position - mean);
-    // Least squares. The small constant levels the plane across a row of trees.
-    let mut spread = Mat2::IDENTITY * (1e-3 * count * bounds.size().xz().length_squared() + 1e-6);
-    offsets().for_each(|offset| spread += Mat2::from_cols(offset.xz() * offset.x, offset.xz() * offset.z));
-    let slopes = spread.inverse() * offsets().map(|offset| offset.xz() * offset.y).sum::<Vec2>();
-    let misses = offsets().map(|offset| (offset.y - slopes.dot(offset.xz())).powi(2));
-
-    let scale = trees.iter().map(|tree| tree.scale).sum::<f32>() / count;
-    let variance = trees.iter().map(|tree| (tree.scale - scale).powi(2)).sum::<f32>() / count;
-    // An even spread of this half-width has the same variance.
-    let half_width = (3.0 * variance).sqrt().min(0.9 * scale);
-    Node {
-        low: bounds.min,
-        extent: bounds.size(),
-        ground: Vec3::new(mean.y + slopes.dot((bounds.centre() - mean).xz()), slopes.x, slopes.y),
-        tree_count: trees.len() as u32,
-        scales: scale + Vec2::new(-half_width, half_width),
-        roughness_m: (misses.sum::<f32>() / count).sqrt(),
-        ..Node::default()
-    }
-}
-
-fn pack(tree: &Instance, cluster: &Node, first_variant: u32) -> [u32; 3] {
-    let place =
-        ((tree.position - cluster.low) / cluster.extent.max(Vec3::splat(1e-9)) * 65535.0).round().as_uvec3();
-    let UVec2 { x, y: z } = place.xz();
-    [x | z << 16, place.y | (first_variant + u32::from(tree.variant)) << 16, pack_scale_yaw_and_seed(tree)]
+pub fn pack(position: Vec3, cluster: &Node, variant: u32, scale_yaw_and_seed: u32) -> PackedTree {
+    let place = ((position - cluster.low) / cluster.extent.max(Vec3::splat(1e-9)) * 65535.0 + 0.5).as_uvec3();
+    [place.x | place.z << 16, place.y | variant << 16, scale_yaw_and_seed]
 }
 
 /// The shaders also hash this word to get the tree's random tint, lean and level thresholds.

@@ -2,9 +2,11 @@
 
 mod feedback;
 mod forest;
+pub mod grove;
 pub mod hierarchy;
 pub mod hiz;
 pub mod lists;
+mod moments;
 pub mod paging;
 pub mod phases;
 
@@ -80,9 +82,12 @@ pub struct Culler {
     pub lists: DrawLists,
 }
 
+fn feedback_buffer(gpu: &Gpu, variant_count: usize) -> Buffer {
+    gpu.buffer::<u32>("feedback", Feedback::WANTED_PX + variant_count.max(1) * LEVELS, BufferUsages::empty())
+}
+
 impl Culler {
     pub fn new(gpu: &Gpu, world: &World) -> Self {
-        let feedback_words = Feedback::WANTED_PX + world.variant_count().max(1) * LEVELS;
         Self {
             gpu: gpu.clone(),
             cull_nodes: Kernel::new(gpu, &shaders::CULL_NODES),
@@ -93,9 +98,14 @@ impl Culler {
             forest: Forest::new(gpu),
             work: gpu.buffer::<[u32; 4]>("indirect work", 2, BufferUsages::INDIRECT),
             tree_groups: gpu.upload_as("tree groups", &[0u32, 1, 1], BufferUsages::INDIRECT),
-            feedback: gpu.buffer::<u32>("feedback", feedback_words, BufferUsages::empty()),
+            feedback: feedback_buffer(gpu, world.variant_count()),
             lists: DrawLists::new(gpu, !world.strata.is_empty()),
         }
+    }
+
+    /// Drops any feedback that has not been taken.
+    pub fn set_variant_count(&mut self, count: usize) {
+        self.feedback = feedback_buffer(&self.gpu, count);
     }
 
     /// What the passes that follow culling may bind.

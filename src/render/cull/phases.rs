@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use crate::render::lod::VariantGeometry;
-use crate::world::World;
+use crate::world::Planting;
 
 /// For the camera, a range of distances from the eye. For the sun, a range of depths within each tree,
 /// measured from the middle of its crown.
@@ -20,8 +20,7 @@ pub const ALL_AT_ONCE: Phase = Phase { near: -1e30, far: 1e30 };
 const ENDS_IN_TREES: [f32; 5] = [0.3, 0.65, 1.4, 3.0, 8.0];
 
 /// The mean size of the plants, weighted by their area on screen so that undergrowth hardly counts.
-pub fn typical_tree_m(world: &World, first_variants: &[Arc<VariantGeometry>]) -> f32 {
-    let plantings = world.plantings.iter().zip(first_variants);
+pub fn typical_tree_m<'a>(plantings: impl Iterator<Item = (&'a Planting, &'a Arc<VariantGeometry>)>) -> f32 {
     let sizes = plantings.flat_map(|(planting, first)| {
         let tiled =
             planting.tiled.map(|(count, [smallest, largest])| (count as f64, smallest.midpoint(largest)));

@@ -7,6 +7,7 @@ use glam::{IVec2, Mat4, UVec2, Vec2, Vec3, Vec3Swizzles};
 use super::clipmap::{Clipmap, PAGES, Pages, REACH_PAGES};
 use crate::gpu::{Gpu, Layout, Raster, RasterPipeline, Texture, TextureShape};
 use crate::impostor::Hull;
+use crate::render::Wind;
 use crate::render::bindings::uniforms::{Frame, View, planes_of};
 use crate::render::cull::hiz::HiZ;
 use crate::render::settings::Preset;
@@ -27,6 +28,8 @@ const LEAF_SHADE_M: f32 = 1.2;
 const LEAF_SHADE_IN_RADII: f32 = 0.125;
 /// Far beyond any tree. Cascades follow the eye no farther, so that their page numbers stay exact.
 const FARTHEST_EYE_M: f32 = 1e6;
+/// Where trees have changed in more pages, all but the nearest cascade catch up a strip at a time.
+const MOST_PAGES_AT_ONCE: i32 = 2 * PAGES;
 const FITTED_SIDE: u32 = 2048;
 
 /// What one frame's shadows depend on.
@@ -35,7 +38,7 @@ pub struct ShadowInputs {
     pub eye: Vec3,
     pub toward_sun: Vec3,
     pub time_s: f32,
-    pub wind: f32,
+    pub wind: Wind,
     pub revision: u64,
     /// How far the eye is above the highest treetop.
     pub clearance_m: f32,
@@ -71,6 +74,8 @@ struct Contents {
 struct Cascade {
     radius_m: f32,
     contents: Option<Contents>,
+    /// Pages whose trees have changed.
+    changed: Option<Pages>,
 }
 
 pub struct ShadowCascades {
@@ -114,7 +119,10 @@ impl ShadowCascades {
             sampler: gpu.comparison_sampler(edges, wgpu::CompareFunction::GreaterEqual),
             hiz: HiZ::new(gpu, shape.size),
             clear: clear.build(gpu),
-            cascades: radii.into_iter().map(|radius_m| Cascade { radius_m, contents: None }).collect(),
+            cascades: radii
+                .into_iter()
+                .map(|radius_m| Cascade { radius_m, contents: None, changed: None })
+                .collect(),
             fixed_centre: fitted_to.map(|hull| hull.centre),
             sways: preset.sways_shadows || fitted_to.is_some(),
         }
@@ -123,6 +131,21 @@ impl ShadowCascades {
     /// Makes the next frame redraw every cascade.
     pub fn invalidate(&mut self) {
         self.cascades.iter_mut().for_each(|cascade| cascade.contents = None);
+    }
+
+    /// Has the next frame redraw the shadows of these balls. Each is a centre and a radius.
+    pub fn mark_changed(&mut self, balls: &[(Vec3, f32)]) {
+        for index in 0..self.cascades.len() {
+            let Cascade { radius_m, contents: Some(contents), changed } = self.cascades[index] else {
+                continue;
+            };
+            let (to_pages, per_m) =
+                (self.pages_from_world(index, contents.toward_sun), PAGES as f32 / (2.0 * radius_m));
+            let pages = balls.iter().filter_map(|&(centre, radius_m)| {
+                contents.clipmap.pages_round(to_pages.transform_point3(centre).xy(), radius_m * per_m)
+            });
+            self.cascades[index].changed = pages.chain(changed).reduce(Pages::union);
+        }
     }
 
     /// How far from the eye a cascade is read.
@@ -150,7 +173,7 @@ impl ShadowCascades {
         let is_read = inputs.clearance_m < self.reach_m(self.cascades.len() - 1);
         let contents = Contents {
             toward_sun: inputs.toward_sun,
-            sway_s: (self.sways && index == 0 && inputs.wind > 0.0).then_some(inputs.time_s),
+            sway_s: (self.sways && index == 0 && inputs.wind.strength > 0.0).then_some(inputs.time_s),
             clipmap: Clipmap::centred_on(eye.xy()),
             datum: step,
             casters: (step, is_read.then_some(inputs.revision)),
@@ -197,7 +220,8 @@ impl ShadowCascades {
             forward: -contents.toward_sun,
             is_parallel: 1,
             depth_scale: 1.0 / (DEPTH_RANGE_IN_RADII * radius_m),
-            wind: contents.sway_s.map_or(0.0, |_| inputs.wind),
+            wind: contents.sway_s.map_or(0.0, |_| inputs.wind.strength),
+            wind_direction: inputs.wind.direction,
             lod_bias: CASTER_LOD_BIAS,
             size: (pages.size * page_px).as_vec2(),
             dither_origin: ((pages.low - start) * page_px).as_vec2(),
@@ -233,7 +257,7 @@ impl ShadowCascades {
     /// Returns what to draw now, and counts it as drawn. Work that can wait is done a strip a frame, to
     /// avoid a hitch. With `exactly`, the maps come out the same whatever earlier frames left in them.
     pub fn take_stale(&mut self, inputs: &ShadowInputs, exactly: bool) -> Vec<ShadowTile> {
-        let (mut tiles, mut waiting) = (Vec::new(), Vec::new());
+        let (mut redrawn, mut tiles, mut waiting) = (Vec::new(), Vec::new(), Vec::new());
         for index in 0..self.cascades.len() {
             let (eye, wanted) = self.wanted(index, inputs);
             let (step, range_m) = (wanted.datum, DEPTH_RANGE_IN_RADII * self.cascades[index].radius_m);
@@ -250,6 +274,13 @@ impl ShadowCascades {
                 tiles.extend(self.tiles(index, &wanted, wanted.clipmap.square(), inputs));
                 wanted
             });
+            match self.cascades[index].changed.take().filter(|_| kept.is_some()) {
+                Some(pages) if index == 0 || pages.size.element_product() <= MOST_PAGES_AT_ONCE => {
+                    redrawn.extend(self.tiles(index, &contents, pages, inputs));
+                }
+                Some(_) => contents.clipmap.start_refresh(),
+                None => {}
+            }
             if !contents.clipmap.is_refreshing() {
                 contents.oldest_step = contents.casters.0;
                 if contents.casters.1 != wanted.casters.1
@@ -282,7 +313,9 @@ impl ShadowCascades {
             tiles.extend(self.tiles(index, &contents, strip, inputs));
             self.cascades[index].contents = Some(Contents { is_fresh: false, ..contents });
         }
-        tiles
+        // A strip that has scrolled in must be drawn last, over the pages that it replaces.
+        redrawn.extend(tiles);
+        redrawn
     }
 
     /// Fills in the shadow fields of the frame's uniform.
@@ -295,7 +328,7 @@ impl ShadowCascades {
         frame.shadow_strength = f32::from(!self.cascades.is_empty());
         for slot in 0..CASCADES {
             let index = slot.min(self.cascades.len().saturating_sub(1));
-            let Some(&Cascade { radius_m, contents: Some(contents) }) = self.cascades.get(index) else {
+            let Some(&Cascade { radius_m, contents: Some(contents), .. }) = self.cascades.get(index) else {
                 return;
             };
             let texture = Pages { low: contents.clipmap.anchor, size: IVec2::splat(PAGES) };

@@ -20,6 +20,13 @@ pub struct Pages {
     pub size: IVec2,
 }
 
+impl Pages {
+    pub fn union(self, other: Self) -> Self {
+        let low = self.low.min(other.low);
+        Self { low, size: (self.low + self.size).max(other.low + other.size) - low }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Clipmap {
     /// The square's first page, and a page that lies at the texture's origin.
@@ -83,18 +90,23 @@ impl Clipmap {
         Pages { low: self.origin.with_x(x), size: IVec2::new(1, PAGES) }
     }
 
-    /// Cuts a strip where the texture wraps. Each piece comes with its first page in the texture.
-    pub fn pieces(&self, strip: Pages) -> impl Iterator<Item = (Pages, IVec2)> + use<> {
-        let start = (strip.low - self.anchor).rem_euclid(IVec2::splat(PAGES));
-        let before_edge = strip.size.min(PAGES - start);
-        let axis = strip.size.max_position();
-        let (mut rest, mut rest_start) = (strip, start);
-        rest.low[axis] += before_edge[axis];
-        rest.size[axis] -= before_edge[axis];
-        rest_start[axis] = 0;
-        [(Pages { size: before_edge, ..strip }, start), (rest, rest_start)]
-            .into_iter()
-            .filter(|(pages, _)| pages.size.min_element() > 0)
+    /// The square's pages that a circle may touch.
+    pub fn pages_round(&self, centre: Vec2, radius: f32) -> Option<Pages> {
+        let low = (centre - radius).floor().as_ivec2().max(self.origin);
+        let high = (centre + radius).ceil().as_ivec2().min(self.origin + PAGES);
+        low.cmplt(high).all().then(|| Pages { low, size: high - low })
+    }
+
+    /// Cuts a rectangle where the texture wraps. Each piece comes with its first page in the texture.
+    pub fn pieces(&self, pages: Pages) -> impl Iterator<Item = (Pages, IVec2)> + use<> {
+        let start = (pages.low - self.anchor).rem_euclid(IVec2::splat(PAGES));
+        let before_edge = pages.size.min(PAGES - start);
+        let piece = move |is_past: IVec2| {
+            let size = before_edge + is_past * (pages.size - 2 * before_edge);
+            (Pages { low: pages.low + is_past * before_edge, size }, start * (1 - is_past))
+        };
+        let pieces = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(piece);
+        pieces.into_iter().filter(|(pages, _)| pages.size.min_element() > 0)
     }
 }
 

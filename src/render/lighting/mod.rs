@@ -8,10 +8,10 @@ pub mod sky;
 use wgpu::CompareFunction;
 
 use super::bindings::globals::Globals;
-use super::bindings::targets::{HDR_FORMAT, Targets};
+use super::bindings::targets::HDR_FORMAT;
 use super::shaders;
-use crate::gpu::{Attachments, Buffer, Gpu, Layout, Raster, RasterPipeline, Recorder};
-use cascades::ShadowCascades;
+use super::viewer::Viewer;
+use crate::gpu::{Attachments, Buffer, Gpu, Layout, Named, Raster, RasterPipeline, Recorder, Shader};
 
 pub struct DeferredLighting {
     layout: Layout,
@@ -20,7 +20,24 @@ pub struct DeferredLighting {
     water: Option<RasterPipeline>,
 }
 
+/// The full-screen triangle lies on the far plane, so the depth test alone tells sky from surface.
+fn full_screen(shader: Shader, fragment: &'static str, test: CompareFunction, layouts: &[&Layout]) -> Raster {
+    Raster { fragment, depth: Some((test, false)), ..Raster::new(shader, layouts, &[HDR_FORMAT]) }
+}
+
 impl DeferredLighting {
+    /// With another program's fog and shadows, and no sky.
+    pub fn embedded(gpu: &Gpu, globals_layout: &Layout) -> Self {
+        let layout = Layout::new(gpu, &[shaders::EMBEDDED_LIGHTING], 1);
+        let raster = full_screen(
+            shaders::EMBEDDED_LIGHTING,
+            "fragment",
+            CompareFunction::Less,
+            &[globals_layout, &layout],
+        );
+        Self { surfaces: raster.build(gpu), sky: None, water: None, layout }
+    }
+
     pub fn new(
         gpu: &Gpu,
         globals_layout: &Layout,
@@ -29,12 +46,7 @@ impl DeferredLighting {
         has_near_canopy: bool,
     ) -> Self {
         let layout = Layout::new(gpu, &[shaders::DEFERRED, shaders::WATER], 1);
-        // The full-screen triangle lies on the far plane, so the depth test alone tells sky from surface.
-        let raster = |shader, fragment, test| Raster {
-            fragment,
-            depth: Some((test, false)),
-            ..Raster::new(shader, &[globals_layout, &layout], &[HDR_FORMAT])
-        };
+        let raster = |shader, fragment, test| full_screen(shader, fragment, test, &[globals_layout, &layout]);
         let surfaces = if has_near_canopy { "surfaces_with_near_canopy" } else { "surfaces" };
         let blend = Some(wgpu::BlendState::ALPHA_BLENDING);
         Self {
@@ -52,19 +64,20 @@ impl DeferredLighting {
         &self,
         recorder: &mut Recorder,
         globals: &Globals<'_>,
-        targets: &Targets,
-        shadows: &ShadowCascades,
+        Viewer { targets, shadows, .. }: &Viewer,
         quad_indices: &Buffer,
+        more_inputs: &[Named<'_>],
     ) -> u32 {
         targets.depth.copy_into(&targets.depth_copy, &mut recorder.encoder);
-        let inputs = self.layout.bind(&[
+        let inputs: [Named<'_>; 6] = [
             ("albedos", &targets.albedo),
             ("normals", &targets.normal),
             ("motions", &targets.motion),
             ("depths", &targets.depth_copy),
             ("shadow_maps", &shadows.maps),
             ("shadow_sampler", &shadows.sampler),
-        ]);
+        ];
+        let inputs = self.layout.bind(&[&inputs, more_inputs].concat());
         let steps = [
             ("light", Some(&self.surfaces), 3),
             ("sky", self.sky.as_ref(), 3),

@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, Mutex, Weak};
 
+use rayon::prelude::*;
+
 use super::geometry_pool::GeometryPool;
 use crate::base::error::Result;
 use crate::base::sync::locked;
@@ -9,6 +11,7 @@ use crate::impostor::{Hull, NormalDetail, Octahedral, Sections, Sheet, Sprays};
 use crate::mesh::{Meshlets, Plan, Silhouette, Simplification, Specimen};
 use crate::render::lod::levels::{FIRST_SECTIONS, IMPOSTOR, LodTable};
 use crate::species::{Growth, Species};
+use crate::world::Planting;
 
 /// Real leaves look better, so they give way to sprays only if those cut the triangles this many times.
 const MIN_SPRAY_SAVING: u64 = 2;
@@ -35,10 +38,6 @@ pub struct LazyVariant {
 }
 
 impl LazyVariant {
-    pub fn new(planting: usize, species: Arc<Species>, growth: Growth, first_layer: u32) -> Self {
-        Self { planting, species, growth, first_layer, geometry: Mutex::default() }
-    }
-
     pub fn grow(&self) -> Result<Arc<VariantGeometry>> {
         let mut kept = locked(&self.geometry);
         if let Some(geometry) = kept.upgrade() {
@@ -48,6 +47,34 @@ impl LazyVariant {
         let geometry = Arc::new(VariantGeometry { hull: Hull::new(&specimen), specimen });
         *kept = Arc::downgrade(&geometry);
         Ok(geometry)
+    }
+}
+
+/// The variants of some plantings, with the first of each planting grown.
+pub struct Kinds {
+    pub variants: Vec<Arc<LazyVariant>>,
+    pub first_variants: Vec<Arc<VariantGeometry>>,
+}
+
+impl Kinds {
+    /// The plantings are numbered from `first_planting`.
+    pub fn grow(plantings: &[Planting], first_layers: &[u32], first_planting: usize) -> Result<Self> {
+        let (mut variants, mut firsts) = (Vec::new(), Vec::new());
+        for ((index, planting), &first_layer) in (first_planting..).zip(plantings).zip(first_layers) {
+            firsts.push(variants.len());
+            variants.extend((0..planting.variants).map(|variant| {
+                let (species, growth) = (planting.species.clone(), planting.growth_of(variant));
+                Arc::new(LazyVariant {
+                    planting: index,
+                    species,
+                    growth,
+                    first_layer,
+                    geometry: Mutex::default(),
+                })
+            }));
+        }
+        let first_variants = firsts.par_iter().map(|&first| variants[first].grow()).collect::<Result<_>>()?;
+        Ok(Self { variants, first_variants })
     }
 }
 

@@ -1,11 +1,15 @@
 //! The levels of detail: which one a tree takes, and how finely each is built.
 
+use std::sync::Arc;
+
 use glam::UVec2;
 
+use super::VariantGeometry;
 use crate::impostor::{Hull, Octahedral};
 use crate::mesh::Specimen;
 use crate::render::cull::lists::List;
 use crate::render::settings::{Lod, Settings};
+use crate::world::Planting;
 
 pub const LEVELS: usize = 9;
 pub const FIRST_SECTIONS: usize = 3;
@@ -36,7 +40,7 @@ const NARROWEST_RANGE: f32 = 1.2;
 const IMPOSTOR_MAGNIFICATION: f32 = 1.4;
 /// 81 views pay for themselves only when several trees share them.
 const MIN_TREES_TO_SHARE: usize = 8;
-const UNSHARED_IMPOSTOR_BYTES: u64 = 140 << 10;
+pub const UNSHARED_IMPOSTOR_BYTES: u64 = 140 << 10;
 /// Sections that serve one tree are baked for the middle of their range, at about half the bytes.
 const UNSHARED_SHARPNESS: f32 = 0.72;
 /// A model with no more triangles costs about as much as its sections, and looks better. It skips them.
@@ -61,7 +65,7 @@ pub struct LodTable {
     pub impostor_views: u32,
     /// Whether many trees use each variant.
     pub is_shared: bool,
-    impostor_bytes: u64,
+    pub impostor_bytes: u64,
 }
 
 /// Whether many trees share a planting's variants, and how many variants share the memory budget.
@@ -70,6 +74,8 @@ pub struct VariantSharing {
     pub is_shared: bool,
     pub shared_variants: usize,
     pub all_variants: usize,
+    /// What the shared variants' impostors may take together.
+    pub impostor_budget: u64,
 }
 
 impl VariantSharing {
@@ -83,7 +89,7 @@ impl LodTable {
         let half_budget = settings.memory_bytes / 2;
         let impostor_bytes = match settings.lod {
             Lod::Impostor => half_budget / sharing.all_variants as u64,
-            _ if sharing.is_shared => half_budget / sharing.shared_variants as u64,
+            _ if sharing.is_shared => sharing.impostor_budget / sharing.shared_variants as u64,
             _ => UNSHARED_IMPOSTOR_BYTES,
         }
         .min(Octahedral::DEFAULT_BYTES);
@@ -145,6 +151,24 @@ impl LodTable {
     }
 }
 
+/// For the plantings of a whole scene.
+pub fn lod_tables(
+    plantings: &[Planting],
+    settings: &Settings,
+    first_variants: &[Arc<VariantGeometry>],
+) -> Vec<Arc<LodTable>> {
+    let variants = |planting: &Planting| planting.variants as usize;
+    let (all_variants, impostor_budget) = (plantings.iter().map(variants).sum(), settings.memory_bytes / 2);
+    let is_shared = |it: &Planting| VariantSharing::is_shared(it.tree_count(), variants(it), all_variants);
+    let shared_variants = plantings.iter().filter(|it| is_shared(it)).map(variants).sum();
+    let lod_table = |(planting, first): (_, &Arc<VariantGeometry>)| {
+        let sharing =
+            VariantSharing { is_shared: is_shared(planting), shared_variants, all_variants, impostor_budget };
+        Arc::new(LodTable::new(settings, sharing, &first.specimen))
+    };
+    plantings.iter().zip(first_variants).map(lod_table).collect()
+}
+
 /// Flat cards are faster, but sort wrongly where they cross. That shows only if they are few or large.
 pub fn card_list(level: usize, card_count: usize) -> List {
     if level < FIRST_DEEP_LEVEL && card_count >= MIN_SHALLOW_CARDS {
@@ -173,7 +197,8 @@ mod tests {
                 + 1
         };
         let specimen = crate::mesh::specimen_for_tests("axiom: F");
-        let sharing = VariantSharing { is_shared: true, shared_variants: 1, all_variants: 1 };
+        let sharing =
+            VariantSharing { is_shared: true, shared_variants: 1, all_variants: 1, impostor_budget: 1 << 28 };
         let thresholds =
             |lod| LodTable::new(&Settings { lod, ..Settings::default() }, sharing, &specimen).thresholds;
         for distance_m in (6..200).map(|metres| metres as f32 + 0.5) {

@@ -3,10 +3,11 @@
 mod build_job;
 pub mod geometry_pool;
 pub mod levels;
+pub mod palette;
 mod residency;
 mod streamer;
 
-pub use build_job::VariantGeometry;
+pub use build_job::{Kinds, VariantGeometry};
 #[cfg(test)]
 pub use residency::{GpuPlanting, GpuVariant};
 pub use streamer::LodStreamer;

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
-use wgpu::BufferUsages;
 
 use super::build_job::{LodKey, VariantGeometry};
 use super::geometry_pool::Allocation;
@@ -17,6 +16,8 @@ use crate::world;
 
 /// Until a variant is grown, it is culled with the bounds of its planting's first variant, times this.
 const UNGROWN_ALLOWANCE: f32 = 1.6;
+/// Packing may round a tree's scale up by half a step.
+const SCALE_MARGIN: f32 = 1.02;
 
 /// See `shaders/render/bindings/instances.inc.wgsl` for the fields of these two.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
@@ -69,34 +70,29 @@ pub struct ResidentLods {
 }
 
 impl ResidentLods {
-    pub fn new(
-        gpu: &Gpu,
-        world: &world::World,
+    pub fn new(gpu: &Gpu) -> Self {
+        let [plantings, variants] = [(); 2].map(|()| gpu.upload::<u32>("empty table", &[]));
+        let (residents, bytes, planting_rows, variant_rows) = Default::default();
+        Self { gpu: gpu.clone(), plantings, variants, residents, bytes, planting_rows, variant_rows }
+    }
+
+    pub fn append(
+        &mut self,
+        plantings: &[world::Planting],
         lod_tables: &[Arc<LodTable>],
         first_variants: &[Arc<VariantGeometry>],
-    ) -> Self {
-        let mut resident = Self {
-            gpu: gpu.clone(),
-            plantings: gpu.buffer::<GpuPlanting>("plantings", world.plantings.len(), BufferUsages::empty()),
-            variants: gpu.buffer::<GpuVariant>("variants", world.variant_count(), BufferUsages::empty()),
-            residents: BTreeMap::new(),
-            bytes: 0,
-            planting_rows: Vec::new(),
-            variant_rows: Vec::new(),
-        };
-        for (index, ((planting, lod_table), first)) in
-            world.plantings.iter().zip(lod_tables).zip(first_variants).enumerate()
-        {
+    ) {
+        for ((planting, lod_table), first) in plantings.iter().zip(lod_tables).zip(first_variants) {
+            let index = self.planting_rows.len();
             let row = GpuPlanting {
                 view_distance_m: planting.view_distance_m,
-                first_variant: resident.variant_rows.len() as u32,
+                first_variant: self.variant_rows.len() as u32,
                 variant_count: planting.variants,
                 by_distance: lod_table.by_distance.into(),
                 thresholds: lod_table.thresholds,
                 ..GpuPlanting::default()
             };
-            // The 2% margin is for packing, which may round a tree's scale up by half a step.
-            resident.planting_rows.push((row, 1.02 * planting.largest_scale()));
+            self.planting_rows.push((row, SCALE_MARGIN * planting.largest_scale()));
             let mut variant = GpuVariant {
                 impostor_views: lod_table.impostor_views as f32,
                 impostor_variant: NO_VARIANT,
@@ -104,11 +100,33 @@ impl ResidentLods {
                 ..GpuVariant::default()
             };
             variant.take_shape(first, if planting.variants > 1 { UNGROWN_ALLOWANCE } else { 1.0 });
-            resident.variant_rows.extend(std::iter::repeat_n((variant, index), planting.variants as usize));
-            resident.widen_planting(row.first_variant as usize);
+            self.variant_rows.extend(std::iter::repeat_n((variant, index), planting.variants as usize));
+            self.widen_planting(row.first_variant as usize);
         }
-        gpu.write(&resident.variants, 0, &resident.variant_rows.iter().map(|row| row.0).collect::<Vec<_>>());
-        resident
+        self.plantings =
+            self.gpu.upload("plantings", &self.planting_rows.iter().map(|row| row.0).collect::<Vec<_>>());
+        self.variants =
+            self.gpu.upload("variants", &self.variant_rows.iter().map(|row| row.0).collect::<Vec<_>>());
+    }
+
+    pub fn planting(&self, index: usize) -> &GpuPlanting {
+        &self.planting_rows[index].0
+    }
+
+    /// Widens the bounds of a planting of one variant, if a tree of this scale would not fit them.
+    pub fn allow_scale(&mut self, index: usize, scale: f32) {
+        let (row, allowed) = &mut self.planting_rows[index];
+        if SCALE_MARGIN * scale > *allowed {
+            *allowed = SCALE_MARGIN * scale;
+            let variant = row.first_variant as usize;
+            self.publish_bounds(variant);
+        }
+    }
+
+    fn publish_bounds(&mut self, variant: usize) {
+        self.widen_planting(variant);
+        let index = self.variant_rows[variant].1;
+        self.gpu.write(&self.plantings, index, &[*self.planting(index)]);
     }
 
     pub fn tallest_m(&self) -> f32 {
@@ -125,7 +143,7 @@ impl ResidentLods {
         }
         self.bytes += resident.bytes;
         self.residents.insert(key, resident);
-        self.widen_planting(key.variant);
+        self.publish_bounds(key.variant);
         self.publish(key);
     }
 
@@ -172,7 +190,6 @@ impl ResidentLods {
         row.bottom_m = row.bottom_m.min(*scale * (shape.centre.y + shape.disc_heights.x - margin));
         row.top_m = row.top_m.max(*scale * (shape.centre.y + shape.disc_heights.w + margin));
         row.size_m = row.size_m.max(*scale * shape.size_m);
-        self.gpu.write(&self.plantings, index, &[*row]);
     }
 }
 

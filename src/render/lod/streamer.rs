@@ -8,21 +8,19 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use rayon::prelude::*;
-
-use super::build_job::{LazyVariant, LodBuildPlan, LodKey, VariantGeometry};
+use super::build_job::{Kinds, LazyVariant, LodBuildPlan, LodKey, VariantGeometry};
 use super::geometry_pool::{Allocation, GeometryPool};
+use super::palette::Palette;
 use super::residency::{Resident, ResidentLods};
 use crate::base::background::Background;
 use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, Recorder, Timing};
 use crate::impostor::{Atlas, Bake, Baker, Region};
 use crate::mesh::{Materials, Mesh, Mesher, Meshlets, PaintedLayers};
-use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable, VariantSharing, card_list};
+use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable, card_list, lod_tables};
 use crate::render::settings::{Lod, Settings};
 use crate::render::shaders::WANTED_AS_CASTER;
-use crate::species::texture::SIDE;
-use crate::world::World;
+use crate::world::{Planting, World};
 
 /// Few jobs run at once, so that the priorities can change when the eye moves.
 const JOBS_IN_FLIGHT: usize = 12;
@@ -37,6 +35,7 @@ pub struct LodStreamer {
     gpu: Gpu,
     mesher: Mesher,
     baker: Baker,
+    pub palette: Palette,
     pub materials: Materials,
     /// The first frames are drawn without the materials. No level is built before they are ready.
     painting: Background<PaintedLayers>,
@@ -69,63 +68,26 @@ pub struct LodStreamer {
 
 impl LodStreamer {
     pub fn new(gpu: &Gpu, world: &World, settings: &Settings) -> Result<Self> {
-        // Plantings of one species share its textures.
-        let texture_owner =
-            |planting| world.plantings.iter().position(|other| other.has_textures_of(planting)).unwrap_or(0);
-        let painters: Vec<_> = (0..)
-            .zip(&world.plantings)
-            .map(|(index, planting)| {
-                (texture_owner(planting) == index).then(|| (planting.species.clone(), planting.growth.season))
-            })
-            .collect();
-        let counts =
-            painters.iter().map(|painter| painter.as_ref().map_or(0, |(species, _)| species.texture_count()));
-        let side =
-            world.plantings.iter().map(|planting| planting.species.texture_side()).fold(SIDE, u32::max);
-        let materials = Materials::blank(gpu, counts, side)?;
-        let side = materials.side();
-        let painting = Background::new(move || {
-            PaintedLayers::new(
-                painters
-                    .into_par_iter()
-                    .flatten()
-                    .map(|(species, season)| species.textures(season))
-                    .collect(),
-                side,
-            )
-        });
-
-        let (mut variants, mut first_indices) = (Vec::new(), Vec::new());
-        for (index, planting) in world.plantings.iter().enumerate() {
-            let first_layer = materials.first_layers[texture_owner(planting)];
-            first_indices.push(variants.len());
-            variants.extend((0..planting.variants).map(|variant| {
-                Arc::new(LazyVariant::new(
-                    index,
-                    planting.species.clone(),
-                    planting.growth_of(variant),
-                    first_layer,
-                ))
-            }));
-        }
-        let first_variants =
-            first_indices.par_iter().map(|&first| variants[first].grow()).collect::<Result<Vec<_>>>()?;
-        let lod_tables = lod_tables(world, settings, &first_variants);
+        let mut palette = Palette::default();
+        let first_layers = palette.extend(&world.plantings)?;
+        let (materials, paint) = palette.materials(gpu)?;
+        let kinds = Kinds::grow(&world.plantings, &first_layers, 0)?;
         let atlas_width = Atlas::width_for(gpu, settings.memory_bytes, settings.normal_detail());
         // `Lod::Mesh` has no budget: it is the reference that other levels are measured against.
         let budget_bytes = if settings.lod == Lod::Mesh { u64::MAX } else { settings.memory_bytes };
-        Ok(Self {
+        let mut streamer = Self {
             gpu: gpu.clone(),
             mesher: Mesher::new(gpu),
             baker: Baker::new(gpu),
+            palette,
             materials,
-            painting,
+            painting: Background::new(paint),
             atlas: Atlas::new(gpu, atlas_width, settings.memory_bytes, settings.normal_detail()),
             pool: GeometryPool::new(gpu, budget_bytes),
-            resident: ResidentLods::new(gpu, world, &lod_tables, &first_variants),
-            first_variants,
-            lod_tables,
-            variants,
+            resident: ResidentLods::new(gpu),
+            first_variants: Vec::new(),
+            lod_tables: Vec::new(),
+            variants: Vec::new(),
             budget_bytes,
             clock: 0,
             pinned: Vec::new(),
@@ -137,7 +99,31 @@ impl LodStreamer {
             revision: 0,
             missing_casters: BTreeMap::new(),
             caster_revision: 0,
-        })
+        };
+        let tables = lod_tables(&world.plantings, settings, &kinds.first_variants);
+        streamer.append(&world.plantings, kinds, tables);
+        Ok(streamer)
+    }
+
+    /// Makes more plantings known. Their textures must be in the materials, or be those being painted.
+    pub fn append(&mut self, plantings: &[Planting], kinds: Kinds, lod_tables: Vec<Arc<LodTable>>) {
+        self.resident.append(plantings, &lod_tables, &kinds.first_variants);
+        self.variants.extend(kinds.variants);
+        self.first_variants.extend(kinds.first_variants);
+        self.lod_tables.extend(lod_tables);
+    }
+
+    pub fn replace_materials(&mut self, materials: Materials) {
+        (self.materials, self.painting) = (materials, Background::nothing());
+    }
+
+    pub fn variant_count(&self) -> usize {
+        self.variants.len()
+    }
+
+    /// What the impostors of all the variants would take.
+    pub fn impostor_bytes(&self) -> u64 {
+        self.variants.iter().map(|variant| self.lod_tables[variant.planting].impostor_bytes).sum()
     }
 
     /// Requests one impostor for each planting, so that real-time frames can show all its trees early.
@@ -393,29 +379,4 @@ impl LodStreamer {
         let ages = self.resident.residents.iter().map(|(key, resident)| (resident.last_wanted, *key));
         ages.min().filter(|(last_wanted, _)| *last_wanted < self.clock).map(|(_, key)| key)
     }
-}
-
-fn lod_tables(
-    world: &World,
-    settings: &Settings,
-    first_variants: &[Arc<VariantGeometry>],
-) -> Vec<Arc<LodTable>> {
-    let all_variants = world.variant_count();
-    let is_shared = |planting: &crate::world::Planting| {
-        VariantSharing::is_shared(planting.tree_count(), planting.variants as usize, all_variants)
-    };
-    let shared_variants = world
-        .plantings
-        .iter()
-        .filter(|planting| is_shared(planting))
-        .map(|planting| planting.variants as usize)
-        .sum();
-    let lod_table = |(planting, first): (_, &Arc<VariantGeometry>)| {
-        Arc::new(LodTable::new(
-            settings,
-            VariantSharing { is_shared: is_shared(planting), shared_variants, all_variants },
-            &first.specimen,
-        ))
-    };
-    world.plantings.iter().zip(first_variants).map(lod_table).collect()
 }

@@ -9,7 +9,24 @@ use glam::UVec2;
 
 use crate::gpu::{Gpu, RasterPipeline, Texture, TextureShape};
 
-fn draw_fullscreen(mut pass: wgpu::RenderPass<'_>, pipeline: &RasterPipeline, inputs: &wgpu::BindGroup) {
+/// A colour attachment to draw into.
+#[derive(Clone, Copy)]
+pub struct Target<'a> {
+    pub view: &'a wgpu::TextureView,
+    pub format: wgpu::TextureFormat,
+    pub size: UVec2,
+}
+
+impl Target<'_> {
+    /// Whether the shader has to apply the sRGB curve. An sRGB format applies it in hardware, and float
+    /// and 16-bit formats hold linear light.
+    pub fn needs_srgb_encoding(&self) -> bool {
+        use wgpu::TextureFormat::{Bgra8Unorm, R8Unorm, Rg8Unorm, Rgb10a2Unorm, Rgba8Unorm};
+        matches!(self.format, R8Unorm | Rg8Unorm | Rgba8Unorm | Bgra8Unorm | Rgb10a2Unorm)
+    }
+}
+
+pub fn draw_fullscreen(mut pass: wgpu::RenderPass<'_>, pipeline: &RasterPipeline, inputs: &wgpu::BindGroup) {
     pass.set_pipeline(&pipeline.current());
     pass.set_bind_group(0, inputs, &[]);
     pass.draw(0..3, 0..1);

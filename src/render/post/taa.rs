@@ -6,8 +6,7 @@ use glam::{Mat4, UVec2, Vec2};
 use wgpu::TextureFormat::{R16Float, Rgb10a2Unorm, Rgba8Unorm};
 
 use super::sampling::{SAMPLING_PERIOD, Sampling};
-use super::tonemap::Target;
-use super::{PingPong, draw_fullscreen};
+use super::{PingPong, Target, draw_fullscreen};
 use crate::gpu::{Attachments, Filter, Gpu, Layout, Named, Raster, RasterPipeline, Recorder, Texture};
 use crate::render::bindings::targets::{HDR_FORMAT, Targets};
 use crate::render::bindings::uniforms::View;
@@ -29,8 +28,9 @@ pub struct Reconstruction {
 #[derive(Debug, Clone, Default)]
 pub struct Conditions {
     pub view: View,
-    /// See `Camera::remainder`.
+    /// These two are the camera's.
     pub remainder: glam::Vec3,
+    pub lens_shift: Vec2,
     pub time_s: f32,
     pub exposure: f32,
     /// Promises that it shows just what the frame before did.
@@ -44,6 +44,22 @@ pub enum Output<'a> {
     Display(Target<'a>),
     /// Left in [`Taa::picture`], at this size. Only for a precise history.
     Hdr(UVec2),
+}
+
+impl<'a> Output<'a> {
+    pub fn size(self) -> UVec2 {
+        match self {
+            Self::Display(target) => target.size,
+            Self::Hdr(size) => size,
+        }
+    }
+
+    fn display(self) -> Option<Target<'a>> {
+        match self {
+            Self::Display(target) => Some(target),
+            Self::Hdr(_) => None,
+        }
+    }
 }
 
 pub struct Taa {
@@ -113,14 +129,12 @@ impl Taa {
         conditions: Conditions,
         output: Output<'_>,
     ) {
-        let (picture_size, display) = match output {
-            Output::Display(target) => (target.size, Some(target)),
-            Output::Hdr(size) => (size, None),
-        };
+        let (picture_size, display) = (output.size(), output.display());
         let (view, jitter_px) = (&conditions.view, self.sampling().jitter_px);
         let previous = if self.frame_count == 0 { &conditions } else { &self.previous };
         let reconstruction = recorder.uniform(&Reconstruction {
-            previous_from_ray: previous.view.steady_clip_from_ray()
+            previous_from_ray: Mat4::from_translation(previous.lens_shift.extend(0.0))
+                * previous.view.steady_clip_from_ray()
                 * Mat4::from_translation(
                     view.eye - previous.view.eye + (conditions.remainder - previous.remainder),
                 ),

@@ -40,7 +40,7 @@ impl PlantPreview {
 
     /// Draws this in place of the plant's full mesh.
     pub fn replace_mesh(&mut self, mesh: &Mesh, meshlets: &Meshlets) -> Result<()> {
-        self.renderer.taa.reset_history();
+        self.renderer.viewer.taa.reset_history();
         self.renderer.streamer.install_mesh(mesh, meshlets)
     }
 }

@@ -170,7 +170,7 @@ fn the_gpu_lists_the_trees_levels_and_fades_that_the_twin_does() {
     let (renderer, shot, trees) = prepare("ground");
     let views = [
         renderer.camera_view(&shot, SIZE, SIZE),
-        renderer.shadows.whole_views(&renderer.shadow_inputs(&shot)).remove(2),
+        renderer.viewer.shadows.whole_views(&renderer.shadow_inputs(&shot)).remove(2),
     ];
     for (view, fewest_levels) in views.iter().zip([5, 1]) {
         let (found, wanted) =
@@ -202,16 +202,16 @@ fn check_occlusion(camera: &str) -> u32 {
         [false, true].map(|tests_occlusion| gpu_listing(&renderer, &shot, &trees, &view, tests_occlusion));
 
     let read = |texture, mip| renderer.gpu.read_picture(texture, mip).unwrap();
-    let depth = read(&renderer.targets.depth, 0);
+    let depth = read(&renderer.viewer.targets.depth, 0);
     // Depth is reversed, so the farthest is the least.
     let farthest = |low: UVec2, high: UVec2| {
         let (low, high) = (low.min(SIZE - 1), high.min(SIZE - 1));
         let pixels = (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| (x, y)));
         pixels.map(|pixel| f32::from_le_bytes(depth[pixel].0)).fold(1.0, f32::min)
     };
-    for mip in (0..renderer.targets.hiz.pyramid.shape.mips).step_by(2) {
+    for mip in (0..renderer.viewer.targets.hiz.pyramid.shape.mips).step_by(2) {
         let side = HIZ_BLOCK << mip;
-        for (x, y, texel) in read(&renderer.targets.hiz.pyramid, mip).enumerate_pixels() {
+        for (x, y, texel) in read(&renderer.viewer.targets.hiz.pyramid, mip).enumerate_pixels() {
             let low = UVec2::new(x, y) * side;
             if low.cmpge(SIZE).any() {
                 continue;

@@ -64,7 +64,7 @@ fn trees_stand_on_the_relief_that_is_drawn() {
         let eye = Vec3::new(point.x, ground_m + 20.0, point.y);
         let camera = Camera { forward: Vec3::NEG_Y, up: Vec3::Z, ..Camera::looking_at(eye, Vec3::ZERO, 1.0) };
         live_frame(&mut renderer, &Shot { camera, time_s: 0.0 }, UVec2::splat(65), Duration::ZERO);
-        let depths = renderer.gpu.read_picture(&renderer.targets.depth, 0).unwrap();
+        let depths = renderer.gpu.read_picture(&renderer.viewer.targets.depth, 0).unwrap();
         let seen_m = crate::render::bindings::uniforms::NEAR_M / f32::from_le_bytes(depths[(32, 32)].0);
         assert!((seen_m - 20.0).abs() < 0.02, "the ground is {seen_m} m below at {point}");
         bumps.push((ground_m - renderer.world.terrain.surface_at(point).0).abs());

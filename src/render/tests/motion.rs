@@ -56,7 +56,8 @@ fn a_poles_motion_vector_is_how_far_the_wind_moved_it() {
             live_frame(&mut renderer, &shot, SIZE, Duration::ZERO);
         }
         // See `shaders/render/bindings/motion.inc.wgsl`.
-        let packed = renderer.gpu.read_picture(&renderer.targets.motion, 0).unwrap()[(after as u32, ROW)][0];
+        let packed =
+            renderer.gpu.read_picture(&renderer.viewer.targets.motion, 0).unwrap()[(after as u32, ROW)][0];
         let root = f32::from(packed as i8) / 127.0;
         let (found, wanted) = (root * root.abs() / 24.0 * SIZE.x as f32, after - before);
         assert!(

@@ -7,10 +7,14 @@ use crate::gpu::Shader;
 use crate::gpu::layout_check::{Module, assert_pod, assert_uniform};
 use crate::impostor::SectionCard;
 use crate::render::bindings::uniforms::{Frame, View};
+use crate::render::cull::grove::upload::Patch;
 use crate::render::cull::hierarchy::Node;
 use crate::render::cull::hiz::Reduction;
 use crate::render::cull::lists::Drawn;
 use crate::render::cull::{Culling, Feedback, Work};
+use crate::render::embedded::composite::Compositing;
+use crate::render::embedded::lighting::CallersLighting;
+use crate::render::embedded::shadows::Casting;
 use crate::render::lod::geometry_pool::{Packing, Part};
 use crate::render::lod::{GpuPlanting, GpuVariant};
 use crate::render::post::taa::Reconstruction;
@@ -117,7 +121,8 @@ fn shared_structs_match_the_shaders() {
             speck_px,
             group_px,
             log2_scale,
-            origin
+            origin,
+            wind_direction
         }
     );
     assert_uniform!(
@@ -222,5 +227,16 @@ fn shared_structs_match_the_shaders() {
             encodes_srgb
         }
     );
-    assert_uniform!(present, ToneMapping { size, samples_per_side, encodes_srgb, callers_depth });
+    assert_uniform!(present, ToneMapping { samples_per_side, encodes_srgb });
+
+    let [patch, lighting, casting, composite] =
+        [shaders::PATCH, shaders::EMBEDDED_LIGHTING, shaders::CAST_SHADOWS, shaders::COMPOSITE]
+            .map(Module::parse);
+    assert_pod!(patch, Patch { first_word, words });
+    assert_uniform!(
+        lighting,
+        CallersLighting { clip_from_world, layers, map_count, fog_colour, fog_ramp, fog_densities }
+    );
+    assert_uniform!(casting, Casting { world_from_texel, depth_from_world });
+    assert_uniform!(composite, Compositing { callers_depth, origin, size, tone_maps, encodes_srgb });
 }

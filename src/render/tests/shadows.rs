@@ -21,7 +21,7 @@ fn strips_add_up_to_the_shadows_that_one_draw_gives() {
     // A strip is cut in two where the texture wraps.
     assert!(tiles.iter().all(|&count| count <= 2) && tiles.iter().sum::<u32>() > 30, "{tiles:?}");
 
-    renderer.taa.reset_history();
+    renderer.viewer.taa.reset_history();
     let in_strips = live_frame(&mut renderer, &shot_at(120), SIZE, Duration::ZERO);
     renderer.forget_earlier_frames();
     let afresh = live_frame(&mut renderer, &shot_at(120), SIZE, Duration::ZERO);
@@ -37,14 +37,14 @@ fn cascades_are_left_empty_high_above_the_trees_and_filled_on_the_way_down() {
         Shot { camera: Camera::looking_at(eye, eye + Vec3::new(0.3, -1.0, 0.0), 60.0), time_s: 0.0 }
     };
     renderer.build_all_blocking(&shot_at(120), SIZE, drop).unwrap();
-    let from_high_up = renderer.shadows.take_stale(&renderer.shadow_inputs(&shot_at(300)), true);
+    let from_high_up = renderer.viewer.shadows.take_stale(&renderer.shadow_inputs(&shot_at(300)), true);
     assert!(!from_high_up.is_empty() && from_high_up.iter().all(|tile| tile.is_empty));
 
     for altitude_m in (120..300).rev() {
         live_frame(&mut renderer, &shot_at(altitude_m), UVec2::splat(16), Duration::ZERO);
         assert!(renderer.statistics().shadow_tiles <= 2, "a hitch at {altitude_m} m");
     }
-    renderer.taa.reset_history();
+    renderer.viewer.taa.reset_history();
     let on_arrival = live_frame(&mut renderer, &shot_at(120), SIZE, Duration::ZERO);
     renderer.forget_earlier_frames();
     let afresh = live_frame(&mut renderer, &shot_at(120), SIZE, Duration::ZERO);

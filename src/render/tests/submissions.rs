@@ -45,7 +45,7 @@ fn a_real_time_frame_that_is_suddenly_heavy_is_cut_short_and_the_next_is_whole()
     let whole = live_frame(&mut renderer, &shot, SIZE, Duration::ZERO);
     (renderer.culler.lists.capacity, renderer.culler.lists.largest_capacity) = (500, 500);
     let [first, second] = [(); 2].map(|()| {
-        renderer.taa.reset_history();
+        renderer.viewer.taa.reset_history();
         mean_difference(&whole, &live_frame(&mut renderer, &shot, SIZE, Duration::ZERO))
     });
     assert!(first > 1.0 && second < 0.01, "{first} and {second}");

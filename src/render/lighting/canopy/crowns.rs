@@ -1,14 +1,14 @@
 //! Draws the trees' crowns into a grid, as seen from above.
 
 use std::f32::consts::PI;
-use std::sync::Arc;
 
 use glam::{UVec2, Vec2, Vec3Swizzles};
 use rayon::prelude::*;
 
+use super::Woods;
 use super::layer::Region;
 use crate::render::lod::VariantGeometry;
-use crate::world::{Instance, Planting, World};
+use crate::world::{Instance, Planting};
 
 /// Lower plants are undergrowth, and make no canopy.
 const LOWEST_CROWN_M: f32 = 3.0;
@@ -70,17 +70,17 @@ impl Dome {
     }
 }
 
-fn domes(world: &World, first_variants: &[Arc<VariantGeometry>]) -> Vec<Dome> {
-    world.plantings.iter().zip(first_variants).map(|(planting, first)| Dome::new(planting, first)).collect()
+fn domes(woods: &Woods) -> Vec<Dome> {
+    woods.plantings().map(|(planting, first)| Dome::new(planting, first)).collect()
 }
 
 /// For texels that are smaller than a crown: the height of the crowns over each.
-pub fn heights(world: &World, first_variants: &[Arc<VariantGeometry>], region: &Region) -> Vec<f32> {
-    let (domes, mut heights) = (domes(world, first_variants), vec![0.0; region.texel_count()]);
+pub fn heights(woods: &Woods, region: &Region) -> Vec<f32> {
+    let (world, domes, mut heights) = (&woods.world, domes(woods), vec![0.0; region.texel_count()]);
     domes
         .iter()
-        .zip(&world.plantings)
-        .for_each(|(dome, planting)| dome.draw(&planting.trees, region, &mut heights));
+        .zip(woods.plantings())
+        .for_each(|(dome, (planting, _))| dome.draw(&planting.trees, region, &mut heights));
     for stratum in &world.strata {
         let domes: Vec<_> =
             stratum.members.iter().map(|member| (&domes[member.planting], member.scales[1])).collect();
@@ -97,12 +97,8 @@ pub fn heights(world: &World, first_variants: &[Arc<VariantGeometry>], region: &
 }
 
 /// For larger texels: how many times over the crowns cover each, and their mean height.
-pub fn means(
-    world: &World,
-    first_variants: &[Arc<VariantGeometry>],
-    region: &Region,
-) -> (Vec<f32>, Vec<f32>) {
-    let domes = domes(world, first_variants);
+pub fn means(woods: &Woods, region: &Region) -> (Vec<f32>, Vec<f32>) {
+    let (world, domes) = (&woods.world, domes(woods));
     let members = world.strata.iter().flat_map(|stratum| &stratum.members);
     let tall = members.filter_map(|member| {
         let (dome, scale) = (&domes[member.planting], member.scales[0].midpoint(member.scales[1]));
@@ -114,7 +110,7 @@ pub fn means(
         tall.iter().map(|(member, each)| each * member.density_at(&world.terrain, point)).sum::<Vec2>()
     };
     let mut sums: Vec<_> = (0..region.texel_count()).into_par_iter().map(expected).collect();
-    for (dome, planting) in domes.iter().zip(&world.plantings) {
+    for (dome, (planting, _)) in domes.iter().zip(woods.plantings()) {
         for (point, scale) in
             planting.trees.iter().filter_map(|tree| Some((tree.position.xz(), dome.scale_of(tree)?)))
         {

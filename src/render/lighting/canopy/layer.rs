@@ -1,15 +1,11 @@
 //! The canopy over one region: the tops of the trees as a height field, and the shadows of land and trees.
 
-use std::sync::Arc;
-
 use glam::{IVec2, UVec2, Vec2, Vec3, Vec3Swizzles};
 use half::f16;
 use rayon::prelude::*;
 
-use super::crowns;
+use super::{Woods, crowns};
 use crate::base::math::smoothstep;
-use crate::render::lod::VariantGeometry;
-use crate::world::World;
 
 /// A larger texel holds several crowns, so it gets their mean and not their shapes.
 pub const COARSEST_CROWN_TEXEL_M: f32 = 4.0;
@@ -78,16 +74,15 @@ pub struct Shade {
 }
 
 impl CanopyLayer {
-    /// Crowns take their shape from the first variant of each planting. With none given, the canopy is empty.
-    pub fn new(world: &World, first_variants: &[Arc<VariantGeometry>], region: Region) -> Self {
-        let indices = 0..region.texel_count();
+    pub fn new(woods: &Woods, region: Region) -> Self {
+        let (world, indices) = (&woods.world, 0..region.texel_count());
         let ground_at = |index: usize| world.terrain.surface_at(region.centre_of(region.texel_of(index))).0;
         let ground: Vec<f32> = indices.clone().into_par_iter().map(ground_at).collect();
         let (crowns, overlaps) = match region.texel_m.x > COARSEST_CROWN_TEXEL_M {
-            _ if first_variants.is_empty() => (vec![0.0; ground.len()], None),
-            false => (crowns::heights(world, first_variants, &region), None),
+            _ if woods.first_variants.is_empty() => (vec![0.0; ground.len()], None),
+            false => (crowns::heights(woods, &region), None),
             true => {
-                let (overlaps, heights) = crowns::means(world, first_variants, &region);
+                let (overlaps, heights) = crowns::means(woods, &region);
                 (heights, Some(overlaps))
             }
         };

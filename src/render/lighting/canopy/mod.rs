@@ -17,7 +17,7 @@ use crate::gpu::{Gpu, Texture, TextureShape};
 use crate::render::bindings::uniforms::Frame;
 use crate::render::lod::VariantGeometry;
 use crate::render::terrain::maps::GroundMap;
-use crate::world::World;
+use crate::world::{Planting, World};
 use layer::{COARSEST_CROWN_TEXEL_M, Region, Shade};
 
 const TEXEL_M: f32 = 1.5;
@@ -32,10 +32,25 @@ const NEAR_REACH_M: f32 = 700.0;
 
 type Shaded = (CanopyLayer, Shade);
 
+/// What a canopy is made from.
+pub struct Woods {
+    pub world: Arc<World>,
+    /// Plantings that follow the world's own.
+    pub added: Vec<Planting>,
+    /// Crowns take their shape from the first variant of each planting. With none, the canopy is empty.
+    pub first_variants: Vec<Arc<VariantGeometry>>,
+}
+
+impl Woods {
+    pub fn plantings(&self) -> impl Iterator<Item = (&Planting, &Arc<VariantGeometry>)> {
+        self.world.plantings.iter().chain(&self.added).zip(&self.first_variants)
+    }
+}
+
 pub struct Canopy {
     gpu: Gpu,
-    world: Arc<World>,
-    first_variants: Arc<[Arc<VariantGeometry>]>,
+    pub world: Arc<World>,
+    woods: Arc<Woods>,
     toward_sun: Vec3,
     pub texture: Texture,
     whole: Arc<Shaded>,
@@ -65,39 +80,29 @@ fn near_shade(world: &World, near: &CanopyLayer, (whole, shade): &Shaded) -> Sha
 }
 
 impl Canopy {
-    /// With no `first_variants`, it stays empty.
-    pub fn new(
-        gpu: &Gpu,
-        world: Arc<World>,
-        first_variants: Option<&[Arc<VariantGeometry>]>,
-        toward_sun: Vec3,
-    ) -> Self {
+    /// Unless it `grows`, it stays empty.
+    pub fn new(gpu: &Gpu, woods: Woods, grows: bool, toward_sun: Vec3) -> Self {
+        let (world, woods) = (woods.world.clone(), Arc::new(woods));
         let is_coarse = whole_region(&world, MAX_SIDE).texel_m.x > COARSEST_CROWN_TEXEL_M;
-        let (variants, region): (Arc<[_]>, _) = (
-            first_variants.unwrap_or_default().into(),
-            whole_region(&world, if is_coarse { COARSE_SIDE } else { MAX_SIDE }),
-        );
-        let (planted, grown) = (world.clone(), variants.clone());
+        let (region, planted) =
+            (whole_region(&world, if is_coarse { COARSE_SIDE } else { MAX_SIDE }), woods.clone());
         let grow = move || {
-            let whole = shaded_whole(CanopyLayer::new(&planted, &grown, region), toward_sun);
-            let ground = GroundMap::new(&planted.terrain, &whole.0);
+            let whole = shaded_whole(CanopyLayer::new(&planted, region), toward_sun);
+            let ground = GroundMap::new(&planted.world.terrain, &whole.0);
             (whole, ground)
         };
-        let empty = shaded_whole(CanopyLayer::new(&world, &[], whole_region(&world, 16)), toward_sun);
+        let bare = Woods { world: world.clone(), added: Vec::new(), first_variants: Vec::new() };
+        let empty = shaded_whole(CanopyLayer::new(&bare, whole_region(&world, 16)), toward_sun);
         Self {
             gpu: gpu.clone(),
             texture: upload(gpu, &empty, false),
-            has_near: is_coarse && !variants.is_empty(),
+            has_near: is_coarse && grows && !woods.first_variants.is_empty(),
             world,
-            first_variants: variants,
+            woods,
             toward_sun,
             whole: empty.into(),
             near: None,
-            growing_whole: if first_variants.is_some() {
-                Background::new(grow)
-            } else {
-                Background::nothing()
-            },
+            growing_whole: if grows { Background::new(grow) } else { Background::nothing() },
             growing_near: Background::nothing(),
         }
     }
@@ -174,11 +179,10 @@ impl Canopy {
             let region = Region { low, texel_m: Vec2::splat(NEAR_TEXEL_M), size: UVec2::splat(NEAR_SIDE) };
             let is_current = self.near.as_ref().is_some_and(|(layer, _)| layer.region == region);
             if !is_current && (waits || self.room_m(eye) < NEAR_REACH_M + 50.0) {
-                let (world, variants, whole) =
-                    (self.world.clone(), self.first_variants.clone(), self.whole.clone());
+                let (woods, whole) = (self.woods.clone(), self.whole.clone());
                 self.growing_near = Background::new(move || {
-                    let layer = CanopyLayer::new(&world, &variants, region);
-                    let shade = near_shade(&world, &layer, &whole);
+                    let layer = CanopyLayer::new(&woods, region);
+                    let shade = near_shade(&woods.world, &layer, &whole);
                     (layer, shade)
                 });
                 self.growing_near.take(waits).into_iter().for_each(|near| self.show_near(near));

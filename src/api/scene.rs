@@ -1,0 +1,63 @@
+use std::sync::Arc;
+
+use glam::Vec2;
+
+use crate::base::error::Result;
+use crate::world::{self, World};
+
+/// A scene file, with its terrain made and its plants placed. Clones are cheap.
+///
+/// [`Forest::set_scene`](crate::Forest::set_scene) draws the plants. You draw the ground, from
+/// [`height_at`](Self::height_at).
+#[derive(Clone)]
+pub struct Scene(pub(super) Arc<World>);
+
+impl Scene {
+    /// The names that [`Scene::load`] knows without a file.
+    pub fn builtin_names() -> impl Iterator<Item = &'static str> {
+        world::Scene::builtin_names()
+    }
+
+    /// Loads a built-in scene by name, or a scene file or an elevation map by its path. It needs no GPU.
+    pub fn load(name_or_path: &str) -> Result<Self> {
+        Ok(Self(World::new(&world::Scene::load(name_or_path)?)?.into()))
+    }
+
+    /// Problems that did not stop it loading.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+
+    /// How many plants it has. That of a vast forest is an estimate.
+    pub fn plant_count(&self) -> u64 {
+        self.0.tree_count()
+    }
+
+    /// The terrain's size along X and Z. Its centre is the origin.
+    pub fn size(&self) -> [f32; 2] {
+        self.0.terrain.size_m.into()
+    }
+
+    /// The height of the ground that the plants stand on.
+    pub fn height_at(&self, x: f32, z: f32) -> f32 {
+        self.0.terrain.ground_at(Vec2::new(x, z))
+    }
+
+    /// The height of the water, if there is any.
+    pub fn water_level(&self) -> Option<f32> {
+        self.0.water_m
+    }
+}
+
+/// Scenes are equal if one is a clone of the other.
+impl PartialEq for Scene {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl std::fmt::Debug for Scene {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Scene").field("size", &self.size()).field("plants", &self.plant_count()).finish()
+    }
+}
