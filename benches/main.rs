@@ -20,6 +20,7 @@ mod library {
 use library::*;
 
 mod baking;
+mod editing;
 mod frames;
 mod growing;
 mod landscapes;
@@ -32,13 +33,14 @@ use std::time::Instant;
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 type Bench = (&'static str, fn() -> Outcome);
 
-const BENCHES: [Bench; 11] = [
+const BENCHES: [Bench; 12] = [
     ("derivation", growing::derivation),
     ("weber-penn", growing::weber_penn),
     ("scaling", growing::scaling),
     ("meshing", meshing::meshing),
     ("smoothing", meshing::smoothing),
     ("baking", baking::baking),
+    ("editing", editing::editing),
     ("frames", frames::frames),
     ("flights", frames::flights),
     ("motion", motion::motion),

@@ -11,7 +11,7 @@ pub fn specimen(gpu: &Gpu, name: &str) -> Result<(Specimen, Materials)> {
     let species = Species::load(name, "".as_ref())?;
     let materials = Materials::new(gpu, vec![species.textures(Default::default())])?;
     Ok((
-        Specimen::new(species.grow(&Growth { seed: 1, ..Growth::default() })?, materials.first_layers[0]),
+        Specimen::new(species.grow(&Growth { seed: 1, ..Growth::default() })?, Materials::FIRST_OWN_LAYER),
         materials,
     ))
 }

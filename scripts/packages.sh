@@ -42,3 +42,10 @@ install_missing() {
     "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2
     missing=()
 }
+
+# three.js, and the tools that check and drive its example.
+install_three() {
+    [[ examples/three/node_modules/.package-lock.json -nt examples/three/package-lock.json ]] && return
+    echo "Installing three.js under examples/three with npm." >&2
+    npm ci --silent --prefix examples/three
+}

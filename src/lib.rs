@@ -43,7 +43,7 @@ pub use base::error::{Error, Result};
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
 #[cfg(feature = "export")]
-pub use export::ChainForm;
+pub use export::{ChainForm, WoodForm};
 pub use render::Quality;
 /// The version of wgpu that a [`Forest`] draws with.
 pub use wgpu;

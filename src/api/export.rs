@@ -7,7 +7,7 @@ use super::Plant;
 use crate::base::error::Result;
 use crate::export::atlas::AtlasPictures;
 use crate::export::tangents::with_tangents;
-use crate::export::{self, ChainForm, Files, Modeller, model};
+use crate::export::{self, ChainForm, Files, Modeller, WoodForm, model};
 use crate::gpu::Gpu;
 use crate::impostor::{AtlasBuilder, AtlasOptions};
 use crate::mesh::{Materials, Specimen};
@@ -33,6 +33,11 @@ impl ExportOptions {
     /// A chain of levels, and how files are to store it.
     pub fn levels(self, form: ChainForm) -> Self {
         Self(export::Options { chain: Some(form), ..self.0 })
+    }
+
+    /// What the branches are made of in a POV-Ray file.
+    pub fn pov_form(self, form: WoodForm) -> Self {
+        Self(export::Options { wood_form: form, ..self.0 })
     }
 
     /// Wind weights in glTF files. Vertices always have them.
@@ -159,7 +164,8 @@ impl Exporter {
 
     /// The plant's levels, finest first. There is one unless the options ask for a chain.
     pub fn levels(&self, plant: &Plant, options: &ExportOptions) -> Result<Vec<Level>> {
-        let (model, mut materials) = (self.model(plant, &options.0)?, std::collections::HashMap::new());
+        let (model, mut materials) =
+            (self.model(plant, &options.pov_form(WoodForm::Mesh).0)?, std::collections::HashMap::new());
         let mut mesh = |primitive: &model::Primitive| {
             let (corners, indices) = with_tangents(primitive);
             let vertex = |(corner, tangent): (model::Corner, glam::Vec4)| Vertex {
@@ -192,18 +198,27 @@ impl Exporter {
         Ok(Files::of(&self.model(plant, &options.0)?, path, &options.0)?.all)
     }
 
-    /// What `wildwood bake` would write.
-    pub fn atlas(&self, Plant(plant): &Plant) -> Result<Atlas> {
+    fn bake(&self, Plant(plant): &Plant) -> Result<AtlasPictures> {
         let gpu = &self.0;
-        let AtlasPictures { mips, layout } = gpu.catch_errors(|| {
+        gpu.catch_errors(|| {
             let materials = Materials::new(gpu, vec![plant.species.textures(plant.growth.season)])?;
             let specimen =
-                Specimen::new(plant.species.grow_to_draw(&plant.growth)?, materials.first_layers[0]);
+                Specimen::new(plant.species.grow_to_draw(&plant.growth)?, Materials::FIRST_OWN_LAYER);
             AtlasPictures::read(
                 gpu,
                 &AtlasBuilder::new(gpu).bake(&specimen, &materials, AtlasOptions::default())?,
             )
-        })?;
+        })
+    }
+
+    /// The PNG, KTX2 and JSON files that `wildwood bake` would write in this folder. Nothing is written.
+    pub fn atlas_files(&self, plant: &Plant, folder: &Path) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+        self.bake(plant)?.files(folder)
+    }
+
+    /// The same atlas, as texels.
+    pub fn atlas(&self, plant: &Plant) -> Result<Atlas> {
+        let AtlasPictures { mips, layout } = self.bake(plant)?;
         let [colour, normal, foliage] = mips.map(|mips| mips.into_iter().map(image).collect());
         Ok(Atlas { colour, normal, foliage, layout: format!("{layout:#}\n") })
     }

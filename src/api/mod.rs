@@ -16,7 +16,7 @@ pub use camera::Camera;
 pub use export::{Atlas, ExportOptions, Exporter, Image, Level, Material, Mesh, Vertex};
 pub use forest::Forest;
 pub use plant::{Growth, Leaf, Plant, Segment, Species};
-pub use scene::Scene;
+pub use scene::{Scene, Viewpoint};
 pub use targets::{ShadowMaps, Target};
 pub use trees::{Pose, TreeId};
 pub use view::View;

@@ -1,4 +1,5 @@
 use std::sync::Arc;
+use std::time::Duration;
 
 use glam::Vec2;
 
@@ -11,6 +12,28 @@ use crate::world::{self, World};
 /// [`height_at`](Self::height_at).
 #[derive(Clone)]
 pub struct Scene(pub(super) Arc<World>);
+
+/// A place to look from, with Y up.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Viewpoint {
+    /// The eye.
+    pub position: [f32; 3],
+    /// A unit vector.
+    pub forward: [f32; 3],
+    /// The vertical field of view.
+    pub fov_radians: f32,
+}
+
+impl Viewpoint {
+    fn of(camera: world::Camera) -> Self {
+        Self {
+            position: camera.position.into(),
+            forward: camera.forward.into(),
+            fov_radians: camera.fov_deg.to_radians(),
+        }
+    }
+}
 
 impl Scene {
     /// The names that [`Scene::load`] knows without a file.
@@ -28,9 +51,19 @@ impl Scene {
         &self.0.warnings
     }
 
-    /// How many plants it has. That of a vast forest is an estimate.
-    pub fn plant_count(&self) -> u64 {
-        self.0.tree_count()
+    /// The species and the number of plants of each planting. Those of `per_hectare` are estimates.
+    pub fn plantings(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.0.plantings.iter().map(|planting| (planting.name.as_str(), planting.tree_count()))
+    }
+
+    /// One of its cameras. Every scene has `ground` and `aerial`.
+    pub fn viewpoint(&self, name: &str) -> Result<Viewpoint> {
+        self.0.camera(Some(name)).map(Viewpoint::of)
+    }
+
+    /// Where its flight path is after this time. It stays at the end.
+    pub fn flight_at(&self, time: Duration) -> Viewpoint {
+        Viewpoint::of(self.0.path.camera_at(time.as_secs_f32(), |point| self.0.floor_at(point)))
     }
 
     /// The terrain's size along X and Z. Its centre is the origin.
@@ -58,6 +91,6 @@ impl PartialEq for Scene {
 
 impl std::fmt::Debug for Scene {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.debug_struct("Scene").field("size", &self.size()).field("plants", &self.plant_count()).finish()
+        out.debug_struct("Scene").field("size", &self.size()).field("plants", &self.0.tree_count()).finish()
     }
 }

@@ -47,6 +47,7 @@ impl<T: Send + 'static> Background<T> {
 }
 
 /// Runs `beside` on a thread of its own, so that it takes no worker from `main`.
+#[cfg(feature = "cli")]
 pub fn in_parallel<A, B: Send>(main: impl FnOnce() -> A, beside: impl FnOnce() -> B + Send) -> (A, B) {
     std::thread::scope(|scope| {
         let beside = scope.spawn(beside);

@@ -10,6 +10,7 @@ pub struct Cancel(Arc<AtomicBool>);
 impl Cancel {
     pub const MESSAGE: &str = "growing was cancelled";
 
+    #[cfg(feature = "app")]
     pub fn request(&self) {
         self.0.store(true, Ordering::Relaxed);
     }

@@ -12,6 +12,7 @@ pub fn mix(from: f32, to: f32, amount: f32) -> f32 {
 
 /// Bisects the range for the least value that is enough, given that all greater ones are too. Returns the
 /// top of the range if none is.
+#[cfg(feature = "export")]
 pub fn least_where([mut low, mut high]: [f32; 2], mut is_enough: impl FnMut(f32) -> bool) -> f32 {
     for _ in 0..12 {
         let middle = low.midpoint(high);

@@ -9,10 +9,13 @@ pub mod limits;
 pub mod math;
 pub mod neighbours;
 pub mod noise;
+#[cfg(feature = "cli")]
 pub mod output;
 pub mod picture;
 #[cfg(test)]
 pub mod picture_error;
+#[cfg(feature = "export")]
+pub mod png;
 pub mod random;
 pub mod source;
 pub mod sync;

@@ -3,9 +3,10 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::codecs::png::CompressionType;
 
 use super::error::{Error, Result};
+use super::png::png_bytes;
 
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     write_together(&[(path.to_owned(), bytes)])
@@ -46,19 +47,6 @@ pub fn write_together(files: &[(PathBuf, impl AsRef<[u8]>)]) -> Result<()> {
         stage(path, |file| file.write_all(bytes.as_ref())).map_err(Error::file("write", path))
     });
     staged.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(rename)
-}
-
-fn png_bytes(picture: &image::RgbaImage, compression: CompressionType) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    picture
-        .write_with_encoder(PngEncoder::new_with_quality(&mut bytes, compression, FilterType::Adaptive))
-        .map_err(|error| Error::Invalid(format!("cannot encode a PNG: {error}")))?;
-    Ok(bytes)
-}
-
-/// For pictures that will be shipped, where size matters more than time.
-pub fn compact_png_bytes(picture: &image::RgbaImage) -> Result<Vec<u8>> {
-    png_bytes(picture, CompressionType::Level(3))
 }
 
 pub fn write_png(path: &Path, picture: &image::RgbaImage) -> Result<()> {

@@ -179,7 +179,7 @@ pub struct Export {
     /// A built-in name, a plant's file, or a scene
     #[arg(value_name = "PLANT|SCENE")]
     pub plant: String,
-    /// A .glb, .gltf, .obj, .dae, .pov, .inc or .rib file; for a scene, a .csv
+    /// A .glb, .gltf, .obj, .dae, .pov, .inc or .rib file; for a scene, a .glb, .gltf or .csv
     #[arg(short, long, value_name = "FILE")]
     pub output: PathBuf,
     /// Write seeds A to B, both included, as FILE-A and on
@@ -206,6 +206,12 @@ pub struct Export {
     /// POV-Ray: what the branches are made of
     #[arg(long, value_name = "FORM", default_value = "mesh")]
     pub pov_form: WoodForm,
+    /// Only what lies between these two corners, in metres
+    #[arg(long, value_name = "X0,Z0,X1,Z1", allow_hyphen_values = true, help_heading = "Scenes")]
+    pub region: Option<crate::world::Plot>,
+    /// Store copies with EXT_mesh_gpu_instancing, which Blender 3.4 cannot read
+    #[arg(long, help_heading = "Scenes")]
+    pub instancing: bool,
     #[command(flatten)]
     pub nature: NatureFlags,
     /// Join the limbs into one surface, and subdivide it 0 to 2 times

@@ -35,7 +35,7 @@ pub fn run(arguments: &Bake) -> Result<()> {
 
     let (gpu, progress) = (Gpu::headless()?, Progress::new("baking"));
     let materials = Materials::new(&gpu, vec![species.textures(growth.season)])?;
-    let (specimen, builder) = (Specimen::new(plant, materials.first_layers[0]), AtlasBuilder::new(&gpu));
+    let (specimen, builder) = (Specimen::new(plant, Materials::FIRST_OWN_LAYER), AtlasBuilder::new(&gpu));
     // Drivers compile a shader when it first runs, so the first bake is not timed.
     let mut set = builder.bake(&specimen, &materials, options)?;
     let mut runs = Vec::new();

@@ -3,24 +3,28 @@
 
 use std::f32::consts::TAU;
 
-use glam::{Mat2, Vec2, Vec3};
+use glam::{Mat2, Vec2, Vec3, Vec3Swizzles};
 use image::RgbaImage;
 use rayon::prelude::*;
 
 use super::bvh::{Bvh, Hit};
 use super::model::{Corner, Primitive};
 use crate::base::colour::linear_from_bytes;
+use crate::base::math::mix;
 use crate::base::random::{Key, Random};
 use crate::skeleton::Bounds;
 
 /// This many leave about 1% of noise.
-const WANTED_HITS: f32 = 12_000.0;
+const WANTED_HITS: f32 = 30_000.0;
 const RAYS: [u32; 2] = [2_000, 600_000];
 /// Views lie all round the plant, from level up to this. Most are low.
 const HIGHEST_VIEW_DEG: f32 = 30.0;
 const BOUNCES: usize = 3;
-/// The sky is white and even. This is the ground's light beside it.
+/// The sky is white and even. These are the ground's light and the sun's beside it.
 const GROUND_LIGHT: f32 = 0.3;
+const SUN_LIGHT: f32 = 3.0;
+/// Each path has a sun of its own, anywhere round the plant, and this high.
+const SUN_ELEVATIONS_DEG: [f32; 2] = [25.0, 65.0];
 /// What a rough dielectric reflects, whatever its colour.
 const SHEEN: f32 = 0.03;
 const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
@@ -115,11 +119,20 @@ impl<'a> Tracer<'a> {
         let ((mut origin, mut direction), mut random) =
             (self.first_ray(number), Key::new(number.into()).stream());
         let (mut passed, mut tunable) = (Vec3::ONE, Vec3::ZERO);
+        let rise =
+            Vec2::from_angle(mix(SUN_ELEVATIONS_DEG[0], SUN_ELEVATIONS_DEG[1], random.unit()).to_radians());
+        let toward_sun = (Vec2::from_angle(TAU * random.unit()) * rise.x).extend(rise.y).xzy();
+        let mut seen = Vec2::ZERO;
+        let gathered =
+            |light: Vec3, tunable: Vec3| Vec2::new(light.dot(LUMINANCE), (light * tunable).dot(LUMINANCE));
         for bounce in 0..=bounces {
             let Some(hit) = self.bvh.trace(origin, direction, |hit| self.is_solid(hit, &mut random)) else {
-                let light = passed * LUMINANCE * if direction.y > 0.0 { 1.0 } else { GROUND_LIGHT };
-                return (bounce > 0).then(|| Vec2::new(light.element_sum(), light.dot(tunable)));
+                let light = passed * if direction.y > 0.0 { 1.0 } else { GROUND_LIGHT };
+                return (bounce > 0).then(|| seen + gathered(light, tunable));
             };
+            if bounce == bounces {
+                break;
+            }
             let (Primitive { material, .. }, corners, uv) = self.surface(&hit);
             let blend =
                 |part: fn(&Corner) -> Vec3| (0..3).map(|n| part(&corners[n]) * hit.weights[n]).sum::<Vec3>();
@@ -141,6 +154,13 @@ impl<'a> Tracer<'a> {
             let face = (b - a).cross(c - a).normalize_or(normal);
             let side = -face.dot(direction).signum();
             origin += direction * hit.distance + side * face * 1e-5 * self.bounds.size().length();
+            let cosine = side * normal.dot(toward_sun);
+            if cosine > 0.0
+                && side * face.dot(toward_sun) > 0.0
+                && self.bvh.trace(origin, toward_sun, |hit| self.is_solid(hit, &mut random)).is_none()
+            {
+                seen += gathered(passed * SUN_LIGHT * cosine, tunable);
+            }
             // A point on a ball that rests on the surface gives a cosine-weighted direction.
             let scatter = Vec3::new(random.normal(), random.normal(), random.normal()).normalize_or_zero();
             direction = (side * normal + scatter).normalize_or(side * normal);
@@ -148,7 +168,7 @@ impl<'a> Tracer<'a> {
                 break;
             }
         }
-        Some(Vec2::ZERO)
+        Some(seen)
     }
 }
 

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::cutout::dilate_fully;
 use super::ktx::ktx2_bytes;
 use crate::base::error::Result;
-use crate::base::output::compact_png_bytes;
+use crate::base::png::compact_png_bytes;
 use crate::gpu::Gpu;
 use crate::impostor::{Atlas, BakedLevel, BakedSet, Pictures};
 

@@ -22,6 +22,8 @@ const LARGEST_SUPERSAMPLED: u32 = 2048;
 const CROSSED_QUADS: u32 = 3;
 pub const CROSSED_TRIANGLES: u32 = 2 * CROSSED_QUADS;
 const CROSSED_TILE: UVec2 = UVec2::new(168, 256);
+/// Renderers disagree about normals that lean far from their surface, so they are drawn toward it.
+const NORMAL_FLATTENING: f32 = 0.45;
 const FITTING_ROUNDS: usize = 4;
 const TOLERANCE: f32 = 0.01;
 const SCALES: [f32; 2] = [0.8, 1.35];
@@ -127,7 +129,10 @@ impl Billboards {
         for texel in normals.pixels_mut() {
             // A mean of normals is short, and engines expect a unit vector.
             let mean = Vec4::from(texel.0.map(f32::from)).truncate() / 127.5 - 1.0;
-            texel.0 = (0.5 + 0.5 * mean.normalize_or(Vec3::Z)).extend(1.0).to_array().map(byte_from_unit);
+            texel.0 = (0.5 + 0.5 * (mean + NORMAL_FLATTENING * Vec3::Z).normalize_or(Vec3::Z))
+                .extend(1.0)
+                .to_array()
+                .map(byte_from_unit);
         }
         Ok(Self { quads, tiles: sheet.tiles, colour, normals })
     }

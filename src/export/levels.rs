@@ -28,7 +28,7 @@ const CROSSED_PX: f32 = 64.0;
 /// With a budget, each level has this many times fewer triangles than the one before.
 const CHAIN_STEP: usize = 3;
 /// With fewer triangles, crossed views look better than cards.
-const FEWEST_FOR_CARDS: usize = 80;
+const FEWEST_FOR_CARDS: usize = 200;
 /// A level of N triangles is made for a plant of this many pixels times √N.
 const PX_PER_ROOT_TRIANGLE: f32 = 8.0;
 /// Texels for each of those pixels. The first level needs more, as nothing takes over when the eye comes near.

@@ -13,17 +13,22 @@ mod ktx;
 mod levels;
 pub mod model;
 mod options;
-mod plant_list;
+#[cfg(feature = "cli")]
+pub mod scene;
 mod source;
 pub mod tangents;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
+#[cfg(feature = "cli")]
+use std::path::PathBuf;
 
-pub use formats::{EXTENSIONS, Files, WoodForm, check};
+#[cfg(feature = "app")]
+pub use formats::EXTENSIONS;
+pub use formats::{Files, WoodForm, check};
 pub use options::{ChainForm, Options};
-pub use plant_list::write_plant_list;
 
 use crate::base::error::{Error, Result};
+#[cfg(feature = "cli")]
 use crate::base::output::write_together;
 use crate::gpu::Gpu;
 use crate::mesh::Materials;
@@ -75,6 +80,7 @@ impl<'a> Modeller<'a> {
     }
 
     /// Returns each model file that it wrote, with the triangles of its first level.
+    #[cfg(feature = "cli")]
     pub fn export(
         &self,
         growth: &Growth,

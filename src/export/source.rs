@@ -35,7 +35,7 @@ pub struct Source<'a> {
 impl<'a> Source<'a> {
     /// `materials` holds `textures` and no other species'.
     pub fn new(gpu: &'a Gpu, plant: Plant, textures: &'a [Texture], materials: &'a Materials) -> Self {
-        let specimen = Specimen::new(plant, materials.first_layers[0]);
+        let specimen = Specimen::new(plant, Materials::FIRST_OWN_LAYER);
         Self { gpu, specimen, materials, textures, made: Mutex::default() }
     }
 

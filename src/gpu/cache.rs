@@ -20,10 +20,12 @@ impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
         entries.get(key).cloned().unwrap_or_else(|| entries.entry(key.clone()).or_insert(build()).clone())
     }
 
+    #[cfg(feature = "app")]
     pub fn set(&self, key: K, value: V) {
         locked(&self.0).insert(key, value);
     }
 
+    #[cfg(feature = "app")]
     pub fn entries(&self) -> Vec<(K, V)> {
         locked(&self.0).iter().map(|(key, value)| (key.clone(), value.clone())).collect()
     }

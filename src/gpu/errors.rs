@@ -1,7 +1,6 @@
 //! Turns wgpu's errors, which arrive through callbacks and scopes, into results.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
 use wgpu::ErrorFilter;
 
@@ -12,20 +11,6 @@ use crate::base::sync::locked;
 pub const DEVICE_LOST: &str = "the GPU device was lost";
 
 impl Gpu {
-    /// For a device of our own: keeps its first error for [`check`](Self::check).
-    pub(super) fn listen_for_errors(&self) {
-        let first_error = self.first_error.clone();
-        self.device.on_uncaptured_error(Arc::new(move |error| {
-            locked(&first_error).get_or_insert(describe(error));
-        }));
-        let first_error = self.first_error.clone();
-        // A loss is reported after the errors that it causes, and explains them, so it replaces them.
-        self.device.set_device_lost_callback(move |_, cause| {
-            *locked(&first_error) =
-                Some(format!("{DEVICE_LOST}: {cause}").trim_end_matches([':', ' ']).into());
-        });
-    }
-
     /// Keeps an error for [`check`](Self::check), unless an earlier one is kept already.
     pub(super) fn fail(&self, message: String) {
         locked(&self.first_error).get_or_insert(message);
@@ -70,7 +55,7 @@ impl Gpu {
 /// The message of the out-of-memory [`Error::Gpu`]. The command line adds which flags to change.
 pub const OUT_OF_MEMORY: &str = "the GPU is out of memory";
 
-fn describe(error: wgpu::Error) -> String {
+pub(super) fn describe(error: wgpu::Error) -> String {
     match error {
         wgpu::Error::OutOfMemory { .. } => OUT_OF_MEMORY.into(),
         other => format!("the GPU refused a command: {other}"),

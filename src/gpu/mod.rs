@@ -1,5 +1,6 @@
 //! The device and what every pass needs of it. Knows nothing of trees.
 
+#[cfg(feature = "export")]
 mod adapter;
 mod arena;
 mod bindings;
@@ -12,6 +13,7 @@ mod pipeline;
 mod readback;
 mod recorder;
 mod reflect;
+#[cfg(feature = "app")]
 mod reload;
 mod resource;
 mod rows;
@@ -26,10 +28,14 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
-pub use adapter::{INSTALL_A_DRIVER, NO_ADAPTER, choose_adapter};
+#[cfg(feature = "cli")]
+pub use adapter::NO_ADAPTER;
+#[cfg(feature = "app")]
+pub use adapter::choose_adapter;
 pub use arena::Transient;
 pub use bindings::{Layout, Named, Resource};
 pub use dispatch::{GROUP_SIZE, groups_for};
+#[cfg(feature = "cli")]
 pub use errors::OUT_OF_MEMORY;
 pub use pipeline::{Kernel, Raster, RasterPipeline};
 pub use readback::Readback;
@@ -40,10 +46,14 @@ pub use rows::Rows;
 #[allow(unused_imports, reason = "only the benches use it")]
 pub use shader::declarations;
 pub use shader::{Constant, Shader};
-pub use timestamps::{PassTime, Timing, Timings, total_by_name};
+#[cfg(feature = "cli")]
+pub use timestamps::total_by_name;
+pub use timestamps::{PassTime, Timing, Timings};
 
 use crate::base::error::{Error, Result};
 
+pub const INSTALL_A_DRIVER: &str = "Install your GPU's Vulkan, Metal or DirectX 12 driver, or on Linux Mesa's \
+    software one (Debian: `apt-get install mesa-vulkan-drivers`)";
 /// Names a folder to read shaders from, in place of the embedded ones.
 const SHADER_FOLDER_VARIABLE: &str = "WILDWOOD_SHADERS";
 
@@ -65,31 +75,6 @@ pub struct Gpu {
 }
 
 impl Gpu {
-    pub fn headless() -> Result<Self> {
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-        Self::open(&choose_adapter(&instance, None)?)
-    }
-
-    /// WebGPU's default limits are enough. Timestamps and larger buffers are taken if offered.
-    pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
-        let (info, offered) = (adapter.get_info(), adapter.limits());
-        let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
-            required_limits: wgpu::Limits {
-                max_buffer_size: offered.max_buffer_size,
-                max_storage_buffer_binding_size: offered.max_storage_buffer_binding_size,
-                ..wgpu::Limits::default().using_resolution(offered)
-            },
-            ..Default::default()
-        };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
-            Error::Gpu(format!("cannot open {} ({:?}): {error}. {INSTALL_A_DRIVER}", info.name, info.backend))
-        })?;
-        let gpu = Self::borrowed(&device, &queue)?;
-        gpu.listen_for_errors();
-        Ok(gpu)
-    }
-
     /// Someone else's device, whose own error handlers stay in place. Wrap all work on it in
     /// [`catch_errors`](Self::catch_errors).
     pub fn borrowed(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
@@ -133,6 +118,7 @@ impl Gpu {
 
     /// Holds back every other thread's submissions while `work` runs. `Surface::configure` needs
     /// this: it waits for the GPU to be idle, and fails if more work arrives meanwhile.
+    #[cfg(feature = "app")]
     pub fn without_submissions<T>(&self, work: impl FnOnce() -> T) -> T {
         let _alone = self.submissions.write().unwrap_or_else(PoisonError::into_inner);
         work()
@@ -154,6 +140,7 @@ impl Gpu {
         self.check()
     }
 
+    #[cfg(feature = "cli")]
     pub fn name(&self) -> String {
         format!("{} ({:?}, {})", self.info.name, self.info.backend, self.info.driver_info)
     }

@@ -11,6 +11,7 @@ use super::{Buffer, Gpu, Shader};
 use crate::base::sync::locked;
 
 pub struct ShaderModule {
+    #[cfg(feature = "app")]
     pub source: String,
     pub raw: wgpu::ShaderModule,
     pub reflection: Reflection,
@@ -29,6 +30,7 @@ impl<T: Clone> Reloadable<T> {
         locked(&self.0).clone()
     }
 
+    #[cfg(feature = "app")]
     pub(super) fn replace(&self, pipeline: T) {
         *locked(&self.0) = pipeline;
     }
@@ -51,7 +53,12 @@ impl ShaderModule {
             label: Some(shader.path),
             source: wgpu::ShaderSource::Wgsl((&source).into()),
         };
-        Ok(Self { raw: gpu.device.create_shader_module(descriptor), source, reflection })
+        Ok(Self {
+            raw: gpu.device.create_shader_module(descriptor),
+            #[cfg(feature = "app")]
+            source,
+            reflection,
+        })
     }
 }
 

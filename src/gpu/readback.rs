@@ -3,11 +3,15 @@
 use std::sync::{Arc, OnceLock};
 
 use bytemuck::Pod;
+#[cfg(feature = "export")]
 use image::RgbaImage;
 
+use super::Gpu;
+#[cfg(feature = "export")]
+use super::Texture;
 use super::errors::DEVICE_LOST;
+#[cfg(feature = "export")]
 use super::resource::extent;
-use super::{Gpu, Texture};
 use crate::base::error::{Error, Result};
 
 pub struct Readback {
@@ -79,6 +83,7 @@ impl Readback {
     }
 }
 
+#[cfg(feature = "export")]
 impl Gpu {
     fn read_now<T: Pod>(
         &self,

@@ -5,10 +5,12 @@ use std::time::Instant;
 use bytemuck::Pod;
 use glam::UVec2;
 
+#[cfg(feature = "export")]
+use super::TextureShape;
 use super::arena::{Arena, Transient};
 use super::resource::uniform_bytes;
 use super::timestamps::{PassTime, Queries, Timing, Timings};
-use super::{Buffer, Gpu, TextureShape};
+use super::{Buffer, Gpu};
 
 /// What a render pass draws into. Clearing is to zero, which is far away in reversed depth.
 #[derive(Clone, Copy, Default)]
@@ -177,6 +179,7 @@ impl Recorder {
     }
 }
 
+#[cfg(feature = "export")]
 impl Timing {
     /// Timestamps if they work, or else wall time. Some drivers offer timestamps and return only zeros,
     /// so the first call times a trial pass and waits for it.

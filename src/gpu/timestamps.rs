@@ -1,6 +1,8 @@
 //! Pass timings from GPU timestamp queries.
 
-use std::sync::{Arc, Mutex, OnceLock};
+#[cfg(feature = "export")]
+use std::sync::OnceLock;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::{Buffer, Gpu, Readback};
@@ -31,6 +33,7 @@ impl Timing {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Off => "off",
@@ -49,6 +52,7 @@ pub struct PassTime {
 }
 
 /// Sums the passes that share a name, in order of first appearance.
+#[cfg(feature = "cli")]
 pub fn total_by_name<'a>(passes: impl IntoIterator<Item = &'a PassTime>) -> Vec<(&'static str, f64)> {
     let mut totals: Vec<(&str, f64)> = Vec::new();
     for pass in passes {
@@ -70,6 +74,7 @@ struct QuerySet {
 pub struct QueryPool {
     sets: Mutex<Vec<Arc<QuerySet>>>,
     /// Whether a trial pass was timed sensibly.
+    #[cfg(feature = "export")]
     pub works: OnceLock<bool>,
 }
 
@@ -149,6 +154,7 @@ impl Timings {
         Ok(Some(pass_times(names, &ticks, self.ns_per_tick, self.started.elapsed()).unwrap_or_default()))
     }
 
+    #[cfg(feature = "export")]
     pub fn wait(&self, gpu: &Gpu) -> Result<Vec<PassTime>> {
         gpu.wait()?;
         self.ticks.0.iter().try_for_each(|(readback, _)| readback.wait::<u64>(gpu).map(drop))?;

@@ -1,11 +1,16 @@
 //! The one pair of textures that holds every sheet (the baked tiles of one level). It grows downward as
 //! sheets are added.
 
-use glam::{UVec2, Vec3};
+use glam::UVec2;
+#[cfg(feature = "export")]
+use glam::Vec3;
+#[cfg(feature = "export")]
 use image::RgbaImage;
 
 use super::grid_allocator::GridAllocator;
+#[cfg(feature = "export")]
 use crate::base::colour::{byte_from_unit, bytes_from_linear};
+#[cfg(feature = "export")]
 use crate::base::error::Result;
 use crate::gpu::{Gpu, Recorder, Texture, TextureShape};
 
@@ -37,12 +42,14 @@ impl NormalDetail {
 }
 
 /// See `docs/atlas.md`.
+#[cfg(feature = "export")]
 pub struct Pictures {
     pub colour: RgbaImage,
     pub normal: RgbaImage,
     pub foliage: RgbaImage,
 }
 
+#[cfg(feature = "export")]
 impl Pictures {
     /// The part of this size at the top left.
     pub fn cropped(self, size: UVec2) -> Self {
@@ -111,6 +118,7 @@ impl Atlas {
     }
 
     /// One mip of an atlas with full normal detail, unpacked into pictures that other programs can filter.
+    #[cfg(feature = "export")]
     pub fn read(&self, gpu: &Gpu, mip: u32) -> Result<Pictures> {
         let (mut colour, mut normal) =
             (gpu.read_picture(&self.colour, mip)?, gpu.read_picture(&self.normal_depth, mip)?);

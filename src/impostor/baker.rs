@@ -172,6 +172,7 @@ pub struct Baker {
 
 impl Baker {
     /// Limits how long one submission runs, and how much scratch memory it holds.
+    #[cfg(feature = "export")]
     pub const WORK_PER_SUBMISSION: f64 = 8e6;
 
     pub fn new(gpu: &Gpu) -> Self {
@@ -204,6 +205,7 @@ impl Baker {
     }
 
     /// Bakes all that is left, in submissions short enough for any driver.
+    #[cfg(feature = "export")]
     pub fn finish(&self, recorder: &mut Recorder, bake: &mut Bake, materials: &Materials, atlas: &Atlas) {
         loop {
             self.advance(recorder, bake, materials, atlas, &mut { Self::WORK_PER_SUBMISSION });

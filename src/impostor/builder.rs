@@ -1,7 +1,5 @@
 //! Every baked level of one plant in one atlas, with the time that each stage took.
 
-use std::time::Instant;
-
 use glam::UVec2;
 
 use super::atlas::ALIGNMENT;
@@ -36,8 +34,10 @@ pub struct BakedLevel {
     pub sections: Option<usize>,
     pub sheet: Sheet,
     pub origin: UVec2,
+    #[cfg(feature = "cli")]
     pub triangles: u64,
     /// Planning on the CPU, and then each pass on the GPU.
+    #[cfg(feature = "cli")]
     pub plan_ms: f64,
     pub passes: Vec<PassTime>,
 }
@@ -117,7 +117,8 @@ impl AtlasOptions {
 }
 
 fn plan(specimen: &Specimen, options: AtlasOptions, level: u32) -> (BakedLevel, Plan) {
-    let started = Instant::now();
+    #[cfg(feature = "cli")]
+    let started = std::time::Instant::now();
     let (sections, sheet, source) = if level <= SECTION_LEVELS {
         let Sections { grouping, sheet, source, .. } =
             Sections::new(specimen, level, options.texels_at(level));
@@ -129,20 +130,22 @@ fn plan(specimen: &Specimen, options: AtlasOptions, level: u32) -> (BakedLevel, 
         let Octahedral { sheet, source } = Octahedral::new(specimen, &hull, options.views, tile);
         (None, sheet, source)
     };
-    let plan_ms = started.elapsed().as_secs_f64() * 1e3;
     (
         BakedLevel {
             sections,
             sheet,
             origin: UVec2::ZERO,
+            #[cfg(feature = "cli")]
             triangles: source.index_count / 3,
-            plan_ms,
+            #[cfg(feature = "cli")]
+            plan_ms: started.elapsed().as_secs_f64() * 1e3,
             passes: Vec::new(),
         },
         source,
     )
 }
 
+#[cfg(feature = "cli")]
 impl BakedLevel {
     /// A section with nothing to bake gets no tiles and no quads.
     pub fn quads_drawn(&self) -> usize {

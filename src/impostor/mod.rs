@@ -4,6 +4,7 @@
 mod atlas;
 mod baker;
 mod boxes;
+#[cfg(feature = "export")]
 mod builder;
 mod card;
 mod coverage;
@@ -15,8 +16,11 @@ mod sprays;
 #[cfg(test)]
 mod tests;
 
-pub use atlas::{Atlas, NormalDetail, Pictures, Region};
+#[cfg(feature = "export")]
+pub use atlas::Pictures;
+pub use atlas::{Atlas, NormalDetail, Region};
 pub use baker::{Bake, Baker};
+#[cfg(feature = "export")]
 pub use builder::{AtlasBuilder, AtlasOptions, BakedLevel, BakedSet};
 pub use card::SectionCard;
 pub use coverage::STEPS_PER_DOUBLING as COVERAGE_STEPS_PER_DOUBLING;

@@ -27,6 +27,7 @@ pub struct Sections {
     /// Three tiles for each section that has content.
     pub sheet: Sheet,
     /// What each section holds, empty ones included. The limbs are in none.
+    #[cfg(feature = "export")]
     pub grouping: Grouping,
     pub source: Plan,
     pub limbs: Plan,
@@ -59,7 +60,13 @@ impl Sections {
         sheet.cards = views
             .map(|(views, part)| SectionCard::new(boxes[part], &tables[part], views, &tables[part]))
             .collect();
-        Self { sheet, grouping, source, limbs: Plan::new(specimen, &limbs, simplification) }
+        Self {
+            sheet,
+            #[cfg(feature = "export")]
+            grouping,
+            source,
+            limbs: Plan::new(specimen, &limbs, simplification),
+        }
     }
 }
 

@@ -77,6 +77,7 @@ impl Sheet {
         (0..).zip(&self.cards).map(place).collect()
     }
 
+    #[cfg(feature = "cli")]
     pub fn tile_texels(&self) -> u64 {
         self.tiles.iter().map(|tile| u64::from(tile.size.element_product())).sum()
     }

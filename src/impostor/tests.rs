@@ -10,7 +10,7 @@ const SMALL: AtlasOptions = AtlasOptions { section_texels: 160, views: 3, tile_s
 
 fn baked(species: &Species) -> BakedSet {
     let materials = Materials::new(for_tests(), vec![species.textures(Default::default())]).unwrap();
-    let specimen = Specimen::new(species.grow(&Default::default()).unwrap(), materials.first_layers[0]);
+    let specimen = Specimen::new(species.grow(&Default::default()).unwrap(), Materials::FIRST_OWN_LAYER);
     AtlasBuilder::new(for_tests()).bake(&specimen, &materials, SMALL).unwrap()
 }
 

@@ -110,6 +110,7 @@ pub type SymbolId = u16;
 #[derive(Debug, Clone)]
 pub struct Symbol {
     pub name: String,
+    #[cfg(feature = "cli")]
     pub label: Option<String>,
     /// The label's index in the grammar's materials or surfaces.
     pub label_index: u16,
@@ -152,6 +153,7 @@ impl Alphabet {
                 || grammar.considered.as_ref().is_some_and(|only| !only.contains(&name)),
             span: head.name.span.clone(),
             name,
+            #[cfg(feature = "cli")]
             label,
             arity,
         })?;

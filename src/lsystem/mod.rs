@@ -17,8 +17,11 @@ mod turtle;
 mod word;
 
 pub use dialect::Dialect;
-pub use grammar::{Declaration, DeclarationKind, DefinitionKind, Grammar, Module, Name, Successor};
+pub use grammar::{Declaration, DeclarationKind, Grammar, Name};
+#[cfg(feature = "app")]
+pub use grammar::{DefinitionKind, Module, Successor};
 
+#[cfg(feature = "app")]
 pub use syntax::comment_start;
 
 use crate::base::cancel::Cancel;
@@ -54,6 +57,7 @@ impl Grammar {
 }
 
 impl Derivation {
+    #[cfg(feature = "cli")]
     pub fn word(&self) -> String {
         self.word.spell(&self.program.alphabet)
     }

@@ -1,5 +1,6 @@
 //! A string of modules in flat buffers.
 
+#[cfg(feature = "cli")]
 use std::fmt::Write;
 
 use super::alphabet::{Alphabet, Command, SymbolId};
@@ -47,6 +48,7 @@ impl Word {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub fn spell(&self, alphabet: &Alphabet) -> String {
         let mut text = String::with_capacity(self.symbols.len());
         for (id, parameters) in self.modules(alphabet) {

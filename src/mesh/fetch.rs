@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
+#[cfg(feature = "app")]
+use super::Mesh;
 use super::plan::{Part, STATION_ROOT, STATION_TIP};
-use super::{Mesh, Mesher, Plan, Specimen, Vertex};
+use super::{Mesher, Plan, Specimen, Vertex};
 use crate::base::error::Result;
 use crate::gpu::{Gpu, Recorder, Timing};
 
@@ -67,6 +69,7 @@ impl CpuMesh {
         }
     }
 
+    #[cfg(feature = "app")]
     pub fn upload(&self, gpu: &Gpu) -> Mesh {
         let (wood, indices) = (self.wood.len() as u32, [&self.wood[..], &self.foliage].concat());
         Mesh {

@@ -15,7 +15,6 @@ use crate::species::texture::{self, SIDE};
 const PLAIN_LAYER: u32 = 0;
 const BLADE_LAYER: u32 = 2;
 pub const GRASS_LAYER: u32 = 3;
-const SHARED_LAYERS: usize = 4;
 /// A vertex names its layer in one byte.
 const MAX_LAYERS: usize = 256;
 /// All the layers of an array have one size. If the largest would make it take more than this, they are halved.
@@ -23,8 +22,6 @@ const MAX_BYTES: u64 = 512 << 20;
 
 pub struct Materials {
     pub texture: Texture,
-    /// Where each species' own layers start.
-    pub first_layers: Vec<u32>,
     /// For each layer.
     pub silhouettes: Arc<[Silhouette]>,
 }
@@ -75,6 +72,10 @@ fn doubled(texels: &[[u8; 4]]) -> Vec<[u8; 4]> {
 }
 
 impl Materials {
+    /// Where the first species' layers start.
+    pub const FIRST_OWN_LAYER: u32 = GRASS_LAYER + 1;
+
+    #[cfg(feature = "export")]
     pub fn new(gpu: &Gpu, species_textures: Vec<Vec<texture::Texture>>) -> Result<Self> {
         let side = species_textures.iter().flatten().map(texture::Texture::side).fold(SIDE, u32::max);
         let mut materials = Self::blank(gpu, species_textures.iter().map(Vec::len), side)?;
@@ -84,7 +85,7 @@ impl Materials {
 
     /// Returns where each species' layers start, and how many there are in all.
     pub fn number_layers(layer_counts: impl Iterator<Item = usize>) -> Result<(Vec<u32>, usize)> {
-        let (mut count, mut first_layers) = (SHARED_LAYERS, Vec::new());
+        let (mut count, mut first_layers) = (Self::FIRST_OWN_LAYER as usize, Vec::new());
         for layers in layer_counts {
             first_layers.push(count as u32);
             count += layers;
@@ -100,7 +101,7 @@ impl Materials {
     /// Wholly clear until it is filled. `layer_counts` has one number for each species, and
     /// `wanted_side` is that of the largest layer.
     pub fn blank(gpu: &Gpu, layer_counts: impl Iterator<Item = usize>, wanted_side: u32) -> Result<Self> {
-        let (first_layers, count) = Self::number_layers(layer_counts)?;
+        let (_, count) = Self::number_layers(layer_counts)?;
         let mut side = wanted_side;
         while side > SIDE && count as u64 * u64::from(side * side) * 16 / 3 > MAX_BYTES {
             side /= 2;
@@ -119,7 +120,7 @@ impl Materials {
             layers: Some(count as u32 + u32::from(gpu.is_opengl() && count.is_multiple_of(6))),
         };
         let texture = gpu.texture("materials", shape, wgpu::TextureUsages::empty());
-        Ok(Self { texture, first_layers, silhouettes: Arc::default() })
+        Ok(Self { texture, silhouettes: Arc::default() })
     }
 
     pub fn side(&self) -> u32 {

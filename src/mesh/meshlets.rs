@@ -7,10 +7,12 @@ use std::collections::HashMap;
 
 use glam::Vec3;
 
+#[cfg(feature = "app")]
+use super::CpuMesh;
 use super::hugging::{BACK_OF_CARD, Hug, Silhouette, WHOLE_CARD};
 use super::materials::layer_index;
 use super::plan::STATION_TIP;
-use super::{CpuMesh, Plan, Specimen};
+use super::{Plan, Specimen};
 use crate::base::neighbours::group_neighbours;
 use crate::species::OrganMesh;
 
@@ -125,6 +127,7 @@ impl Meshlets {
         Self::new(wood, foliage, hugs)
     }
 
+    #[cfg(feature = "app")]
     pub fn of_mesh(mesh: &CpuMesh) -> Self {
         let (mut wood, mut foliage) = (Quads::default(), Quads::default());
         let place = |index: u32| mesh.vertices[index as usize].position;

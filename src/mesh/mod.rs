@@ -3,6 +3,7 @@
 
 mod age;
 mod crown_ao;
+#[cfg(feature = "export")]
 mod fetch;
 mod hugging;
 mod materials;
@@ -20,13 +21,16 @@ mod texture_repeats;
 mod tubes;
 mod vertex;
 
+#[cfg(feature = "export")]
 pub use fetch::CpuMesh;
 pub use hugging::Silhouette;
 pub use materials::{GRASS_LAYER, Materials, PaintedLayers, layer_index};
 pub use mesher::{Mesh, Mesher};
 pub use meshlets::{MESHLET_QUADS, Meshlets, QUAD_COUNT_SHIFT};
 pub use outline::area_vector;
-pub use plan::{Part, Plan};
+#[cfg(feature = "export")]
+pub use plan::Part;
+pub use plan::Plan;
 pub use simplification::Simplification;
 pub use specimen::Specimen;
 pub use vertex::{VERTEX_CONSTANTS, Vertex};

@@ -62,20 +62,24 @@ impl Vertex {
         }
     }
 
+    #[cfg(feature = "export")]
     pub fn normal(&self) -> Vec3 {
         Vec3::from([0, 1, 2].map(|axis| f32::from(self.normal[axis]))).normalize_or(Vec3::Y)
     }
 
+    #[cfg(feature = "export")]
     pub fn flutter(&self) -> f32 {
         f32::from(self.normal[3]).abs() / 127.0
     }
 
+    #[cfg(feature = "export")]
     pub fn uv(&self) -> Vec2 {
         let (steps, u_bits) =
             if self.uv >= FINE_UV { (FINE_UV_STEPS, FINE_U_BITS) } else { (UV_STEPS, U_BITS) };
         UVec2::new(self.uv % (1 << u_bits), (self.uv & !FINE_UV) >> u_bits).as_vec2() / steps
     }
 
+    #[cfg(feature = "export")]
     pub fn tint(&self) -> Vec3 {
         let stops = |channel: usize| {
             (f32::from(self.paint.to_le_bytes()[channel]) - TINT_OF_ONE) / TINT_STEPS_PER_STOP
@@ -83,11 +87,22 @@ impl Vertex {
         Vec3::from([0, 1, 2].map(|channel| stops(channel).exp2()))
     }
 
+    #[cfg(feature = "export")]
     pub fn layer(&self) -> u8 {
         self.paint.to_le_bytes()[3]
     }
 
+    #[cfg(feature = "export")]
+    pub fn darkened(self, stops: f32) -> Self {
+        let mut paint = self.paint.to_le_bytes();
+        paint[..3]
+            .iter_mut()
+            .for_each(|tint| *tint = tint.saturating_sub((stops * TINT_STEPS_PER_STOP) as u8));
+        Self { paint: u32::from_le_bytes(paint), ..self }
+    }
+
     /// A new vertex with this one's tint and texture layer.
+    #[cfg(feature = "export")]
     pub fn moved(&self, position: Vec3, normal: Vec3, uv: Vec2) -> Self {
         Self {
             position,

@@ -8,7 +8,7 @@ pub fn data_uri(bytes: &[u8]) -> String {
 }
 
 pub fn image_uri(picture: &image::RgbaImage) -> Value {
-    json!({ "uri": data_uri(&crate::base::output::compact_png_bytes(picture).unwrap()) })
+    json!({ "uri": data_uri(&crate::base::png::compact_png_bytes(picture).unwrap()) })
 }
 
 /// A square 2 m a side that stands on the origin and faces +Z, and its buffer. Accessor 3 holds vertex

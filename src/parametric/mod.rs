@@ -12,4 +12,6 @@ mod stem;
 #[cfg(test)]
 mod tests;
 
-pub use parameters::{MAX_LEVELS, TreeParameters};
+#[cfg(feature = "app")]
+pub use parameters::MAX_LEVELS;
+pub use parameters::TreeParameters;

@@ -40,7 +40,10 @@ impl Renderer {
         let view = self.camera_view(shot, self.viewer.targets.size, size);
         let (frame, view_uniform) = (recorder.uniform(&self.frame_uniform(shot)), recorder.uniform(&view));
         let globals = self.globals(&frame, &view_uniform, &self.viewer.targets.hiz);
-        self.draw_gbuffer(&mut recorder, &globals, &view, Some(&overdraw), &mut Recorded::default());
+        let count = |recorder: &mut Recorder| {
+            overdraw.count(recorder, &globals, &self.trees, &self.culler.lists, &self.viewer.targets);
+        };
+        self.draw_gbuffer(&mut recorder, &globals, &view, Some(&count), &mut Recorded::default());
         let feedback = self.culler.wait_for_feedback(recorder)?;
         Ok(overdraw.read(&self.gpu, &feedback)?.map(|count| count as f64 / f64::from(size.element_product())))
     }

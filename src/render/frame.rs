@@ -8,7 +8,6 @@ use super::cull::lists::List;
 use super::cull::phases::{self, ALL_AT_ONCE, Phase};
 use super::cull::{Culling, Job};
 use super::lighting::cascades::ShadowTile;
-use super::trees::overdraw::Overdraw;
 use super::{Renderer, Shot};
 use crate::gpu::{Attachments, Named, Recorder, Transient};
 
@@ -87,13 +86,13 @@ impl Renderer {
         }
     }
 
-    /// Draws everything opaque, from front to back. With `overdraw`, it also counts foliage fragments.
+    /// Draws everything opaque, from front to back. `count_fragments` is called after each round of trees.
     pub(super) fn draw_gbuffer(
         &self,
         recorder: &mut Recorder,
         globals: &Globals<'_>,
         view: &View,
-        overdraw: Option<&Overdraw>,
+        count_fragments: Option<&dyn Fn(&mut Recorder)>,
         recorded: &mut Recorded,
     ) {
         let (targets, trees, lists) = (&self.viewer.targets, &self.trees, &self.culler.lists);
@@ -115,7 +114,7 @@ impl Renderer {
             Culling {
                 tests_occlusion: tests_occlusion.into(),
                 is_counted: 1,
-                counts_fragments: overdraw.is_some().into(),
+                counts_fragments: count_fragments.is_some().into(),
                 tints_levels: self.tints_levels.into(),
                 ..Culling::new(job, phase)
             }
@@ -132,9 +131,7 @@ impl Renderer {
                     let mut pass = globals.begin(recorder, name, gbuffer);
                     recorded.draw_calls += trees.draw(&mut pass, &trees.gbuffer, globals, lists, which);
                 }
-                if let Some(overdraw) = overdraw {
-                    overdraw.count(recorder, globals, trees, lists, targets);
-                }
+                count_fragments.into_iter().for_each(|count| count(recorder));
             });
         }
 

@@ -1,6 +1,7 @@
 //! Draws a [`World`]. Start reading at `frame.rs`; the folders follow the stages of a frame.
 
 mod bindings;
+#[cfg(feature = "cli")]
 mod counts;
 mod cull;
 pub mod embedded;
@@ -8,12 +9,16 @@ mod far;
 mod frame;
 mod lighting;
 mod lod;
+#[cfg(feature = "cli")]
 mod offline;
 mod post;
+#[cfg(feature = "cli")]
 mod preview;
 mod realtime;
 mod settings;
 mod shaders;
+#[cfg(feature = "cli")]
+mod standalone;
 mod terrain;
 #[cfg(test)]
 mod tests;
@@ -24,17 +29,28 @@ use std::sync::Arc;
 
 use glam::{UVec2, Vec2};
 
+#[cfg(feature = "cli")]
 pub use lod::levels::LEVEL_NAMES;
+#[cfg(feature = "cli")]
 pub use offline::OVER_MEMORY_BUDGET;
 pub use post::Target;
-pub use preview::{Framing, LineEnd, Lines, PlantPreview, framed_plant, lone_plant};
-pub use realtime::{Statistics, baking_budget};
-pub use settings::{Lod, Quality, Settings};
+#[cfg(feature = "app")]
+pub use preview::lone_plant;
+#[cfg(feature = "cli")]
+pub use preview::{Framing, PlantPreview, framed_plant};
+#[cfg(feature = "app")]
+pub use preview::{LineEnd, Lines};
+#[cfg(feature = "cli")]
+pub use settings::Lod;
+pub use settings::{Quality, Settings};
+#[cfg(feature = "cli")]
+pub use standalone::{Statistics, baking_budget};
+#[cfg(feature = "cli")]
 pub use trees::overdraw::FOLIAGE_KINDS;
 
 use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, INSTALL_A_DRIVER, Layout, Timing};
-use crate::world::{Camera, Heightfield, Sky, World};
+use crate::world::{Camera, World};
 use bindings::globals::Samplers;
 use bindings::targets::Targets;
 use cull::paging::Pages;
@@ -58,12 +74,6 @@ use viewer::Viewer;
 pub struct Shot {
     pub camera: Camera,
     pub time_s: f32,
-}
-
-impl Shot {
-    pub fn on_path(world: &World, time_s: f32) -> Self {
-        Self { camera: world.path.camera_at(time_s, |point| world.floor_at(point)), time_s }
-    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -175,31 +185,10 @@ impl Renderer {
         gpu.check().map(|()| renderer)
     }
 
-    /// Compiles the pipelines and makes the textures that every world needs, so that `new` finds them
-    /// cached. Call it on another thread while the world is being planted.
-    pub fn warm_up(gpu: &Gpu) {
-        let camera = Camera::looking_at(glam::Vec3::Z, glam::Vec3::ZERO, 50.0);
-        let world =
-            World { water_m: Some(0.0), ..World::bare(Heightfield::flat(1.0), Sky::default(), 1.0, camera) };
-        // Any error comes again from the real renderer.
-        drop(Self::new(gpu, Arc::new(world), Settings { shadows: false, ..Settings::default() }));
-    }
-
-    pub fn set_hour(&mut self, hour: f32) {
-        self.daylight = Daylight::at(hour);
-        self.canopy.set_sun(self.daylight.direction);
-    }
-
     fn advance_canopy(&mut self, eye: Option<glam::Vec3>, waits: bool) {
         if let Some(ground) = self.canopy.advance(eye, waits) {
             self.terrain_maps.set_map(&self.gpu, &ground);
         }
-    }
-
-    /// Drops what earlier frames drew: the shadow maps and the TAA history.
-    pub fn forget_earlier_frames(&mut self) {
-        self.viewer.shadows.invalidate();
-        self.viewer.taa.reset_history();
     }
 
     /// Whether this GPU can hold the targets for a frame of this size.

@@ -6,7 +6,7 @@ use image::RgbaImage;
 use super::post::accumulate::Accumulator;
 use super::post::sampling::Sampling;
 use super::post::tonemap::ToneMapper;
-use super::{Renderer, Shot, Target};
+use super::{Quality, Renderer, Shot, Target};
 use crate::base::error::{Error, Result};
 use crate::gpu::{Recorder, TextureShape, Timing};
 
@@ -66,7 +66,7 @@ impl Renderer {
         }
     }
 
-    /// Draws a finished picture. `samples` is for each pixel, and defaults to the quality preset's.
+    /// Draws a finished picture. `samples` is for each pixel, and by default follows the quality.
     pub fn still(
         &mut self,
         shot: &Shot,
@@ -74,7 +74,11 @@ impl Renderer {
         samples: Option<u32>,
         progress: impl FnMut(usize),
     ) -> Result<RgbaImage> {
-        let wanted = samples.unwrap_or(self.preset.still_samples);
+        let wanted = samples.unwrap_or(match self.settings.quality {
+            Quality::Low => 4,
+            Quality::Medium => 8,
+            Quality::High => 16,
+        });
         let for_tiny = if samples.is_some() { 1 } else { MIN_SAMPLES_ACROSS / size.max_element() };
         // Supersampling is cheaper than as many frames, because it shades each vertex only once.
         let affordable = |&side: &u32| {

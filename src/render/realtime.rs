@@ -11,10 +11,9 @@ use super::cull::paging::Vantage;
 use super::cull::phases::ALL_AT_ONCE;
 use super::cull::{Culling, Feedback, Job};
 use super::frame::Recorded;
-use super::lod::levels::LEVEL_NAMES;
 use super::post::taa::{Conditions, Output};
 use super::settings::Lod;
-use super::{Renderer, Shot, Target};
+use super::{Renderer, Shot};
 use crate::base::error::Result;
 use crate::gpu::{Gpu, Named, PassTime, Readback, Recorder, Timing, Timings};
 use crate::world::Camera;
@@ -23,33 +22,8 @@ use crate::world::Camera;
 const SOFTWARE_WORK_PER_MS: f64 = 20_000.0;
 const HARDWARE_WORK_PER_MS: f64 = 400_000.0;
 
-/// How long to spend on streaming after a frame that took this long. A fixed share slows every frame
-/// a little, where baking a whole level at once would cause a hitch.
-pub fn baking_budget(frame_time: Duration) -> Duration {
-    frame_time.mul_f32(0.2).max(Duration::from_millis(2))
-}
-
 pub fn shaded_size(picture_size: UVec2, scale: f32) -> UVec2 {
     (picture_size.as_vec2() * scale).round().as_uvec2().max(UVec2::ONE)
-}
-
-/// Figures for the newest frame that the GPU has reported on.
-#[derive(Debug, Clone, Default)]
-pub struct Statistics {
-    /// In the order of [`LEVEL_NAMES`]. A tree that is fading counts for its finer level.
-    pub trees_per_level: [u32; LEVEL_NAMES.len()],
-    /// Of the trees and terrain that the camera's passes draw.
-    pub triangles: u64,
-    pub draw_calls: u32,
-    pub shadow_tiles: u32,
-    /// Empty if the frame was not timed, or its timestamps were bad.
-    pub passes: Vec<PassTime>,
-    /// The meshing and baking passes whose times arrived during the last `update`.
-    pub streaming_passes: Vec<PassTime>,
-    /// Levels that are wanted and not yet ready. The materials, the canopy map and the pages count as one each.
-    pub pending_levels: usize,
-    /// Levels that do not fit the memory budget.
-    pub refused_levels: usize,
 }
 
 pub struct Realtime {
@@ -60,7 +34,8 @@ pub struct Realtime {
     pub eye: Option<Vec3>,
     /// How many frames have had no room for all their trees.
     pub overflows: u64,
-    statistics: Statistics,
+    #[cfg(feature = "cli")]
+    pub statistics: super::Statistics,
 }
 
 impl Realtime {
@@ -71,26 +46,13 @@ impl Realtime {
             work_per_ms: if gpu.is_software() { SOFTWARE_WORK_PER_MS } else { HARDWARE_WORK_PER_MS },
             eye: None,
             overflows: 0,
-            statistics: Statistics::default(),
+            #[cfg(feature = "cli")]
+            statistics: Default::default(),
         }
     }
 }
 
 impl Renderer {
-    /// The share of a picture's width and height that this quality shades.
-    pub fn usual_scale(&self) -> f32 {
-        self.preset.scale
-    }
-
-    /// Shades `scale` times the target's width and height, and reconstructs the rest from earlier frames.
-    pub fn draw(&mut self, shot: &Shot, target: Target<'_>, scale: f32) -> Result<()> {
-        self.follow(shot, self.vantage(shot, shaded_size(target.size, scale), target.size));
-        let mut recorder = Recorder::new(&self.gpu, self.timing);
-        let recorded = self.record_live(&mut recorder, shot, Output::Display(target), scale, &[])?;
-        self.submit_with_feedback(recorder, recorded);
-        self.gpu.check()
-    }
-
     /// Has the pages and the near canopy follow this shot.
     pub(super) fn follow(&mut self, shot: &Shot, vantage: Vantage) {
         self.pages.want(vantage);
@@ -105,7 +67,7 @@ impl Renderer {
         scale: f32,
         lighting_inputs: &[Named<'_>],
     ) -> Result<Recorded> {
-        let size = output.size();
+        let size = output.size;
         self.check_size(size)?;
         self.resize(shaded_size(size, scale))?;
         let (pose, contents) =
@@ -163,7 +125,7 @@ impl Renderer {
             self.streamer.pin_stand_ins();
         }
         self.read_frame_feedback()?;
-        self.learn_baking_speed()?;
+        let _streaming_passes = self.learn_baking_speed()?;
         if !budget.is_zero() {
             self.pages.advance(&mut self.culler.forest);
             self.advance_canopy(self.realtime.eye, false);
@@ -177,30 +139,24 @@ impl Renderer {
                 .advance(&mut recorder, budget.as_secs_f64() * 1e3 * self.realtime.work_per_ms)?;
             self.realtime.bakes.push_back((recorder.submit(), work));
         }
-        self.realtime.statistics.pending_levels = self.streamer.pending()
-            + usize::from(self.canopy.is_pending())
-            + usize::from(self.pages.is_pending());
-        self.realtime.statistics.refused_levels = self.streamer.refused();
+        #[cfg(feature = "cli")]
+        self.note_streaming(_streaming_passes);
         Ok(())
     }
 
-    pub fn statistics(&self) -> &Statistics {
-        &self.realtime.statistics
+    /// Levels that are wanted and not yet ready. The materials, the canopy map and the pages count as one each.
+    pub(super) fn pending_levels(&self) -> usize {
+        self.streamer.pending() + usize::from(self.canopy.is_pending()) + usize::from(self.pages.is_pending())
     }
 
     fn read_frame_feedback(&mut self) -> Result<()> {
         while let Some((readback, timings, recorded)) = self.realtime.frames.front() {
-            let Some((feedback, passes)) = readback.try_read()?.map(Feedback).zip(timings.try_read()?) else {
+            let Some((feedback, _passes)) = readback.try_read()?.map(Feedback).zip(timings.try_read()?)
+            else {
                 break;
             };
-            self.realtime.statistics = Statistics {
-                trees_per_level: feedback.trees_per_level(),
-                triangles: feedback.triangles() + recorded.terrain_triangles,
-                draw_calls: recorded.draw_calls,
-                shadow_tiles: recorded.shadow_tiles,
-                passes,
-                ..Statistics::default()
-            };
+            #[cfg(feature = "cli")]
+            self.realtime.statistics.start_over(&feedback, recorded, _passes);
             let round_count = recorded.round_count;
             self.realtime.frames.pop_front();
             self.streamer.apply_feedback(feedback.wanted_px());
@@ -219,18 +175,19 @@ impl Renderer {
         Ok(())
     }
 
-    fn learn_baking_speed(&mut self) -> Result<()> {
-        let Realtime { bakes, work_per_ms, statistics, .. } = &mut self.realtime;
-        statistics.streaming_passes.clear();
+    /// Returns the passes whose times have arrived.
+    fn learn_baking_speed(&mut self) -> Result<Vec<PassTime>> {
+        let Realtime { bakes, work_per_ms, .. } = &mut self.realtime;
+        let mut all_passes = Vec::new();
         while let Some((timings, work)) = bakes.front() {
             let Some(passes) = timings.try_read()? else { break };
             if let Some(last) = passes.last().filter(|last| last.start_ms > 0.0) {
                 let measured = work / (last.start_ms + last.duration_ms);
                 *work_per_ms += 0.3 * (measured.min(2.0 * *work_per_ms) - *work_per_ms);
             }
-            statistics.streaming_passes.extend(passes);
+            all_passes.extend(passes);
             bakes.pop_front();
         }
-        Ok(())
+        Ok(all_passes)
     }
 }

@@ -4,7 +4,9 @@ use std::str::FromStr;
 
 use crate::gpu::Filter;
 use crate::impostor::NormalDetail;
-use crate::skeleton::{LodLevel, SECTION_LEVELS};
+#[cfg(feature = "cli")]
+use crate::skeleton::LodLevel;
+use crate::skeleton::SECTION_LEVELS;
 
 /// Occlusion culling and specks each cost a pass over every pixel, which pays only with this many trees.
 pub const CROWD: usize = 1000;
@@ -39,6 +41,7 @@ pub enum Lod {
     Impostor,
 }
 
+#[cfg(feature = "cli")]
 impl Lod {
     /// The single level to use where only one can be, as in an export. `None` for a distance rule.
     pub fn level(self) -> Option<LodLevel> {
@@ -113,8 +116,6 @@ impl Default for Settings {
 }
 
 pub(super) struct Preset {
-    /// The share of a real-time picture's width and height that is shaded.
-    pub scale: f32,
     /// Multiplies a tree's size on screen when its level is chosen.
     pub lod_bias: f32,
     pub shadow_side: u32,
@@ -125,8 +126,6 @@ pub(super) struct Preset {
     pub terrain_reach: f32,
     pub grass_cells: u32,
     pub grass_cell_m: f32,
-    /// Samples for each pixel of a still picture.
-    pub still_samples: u32,
 }
 
 impl Preset {
@@ -140,7 +139,6 @@ impl Quality {
     pub(super) fn preset(self) -> Preset {
         match self {
             Self::Low => Preset {
-                scale: 0.5,
                 lod_bias: 0.6,
                 shadow_side: 1024,
                 cascade_radii_m: &[28.0, 110.0],
@@ -148,10 +146,8 @@ impl Quality {
                 terrain_reach: 3.0,
                 grass_cells: 64,
                 grass_cell_m: 0.5,
-                still_samples: 4,
             },
             Self::Medium => Preset {
-                scale: 0.5,
                 lod_bias: 1.0,
                 shadow_side: 1024,
                 cascade_radii_m: &[22.0, 72.0, 240.0],
@@ -159,10 +155,8 @@ impl Quality {
                 terrain_reach: 3.5,
                 grass_cells: 144,
                 grass_cell_m: 0.36,
-                still_samples: 8,
             },
             Self::High => Preset {
-                scale: 1.0,
                 lod_bias: 1.5,
                 shadow_side: 2048,
                 cascade_radii_m: &[26.0, 100.0, 400.0],
@@ -170,7 +164,6 @@ impl Quality {
                 terrain_reach: 8.0,
                 grass_cells: 480,
                 grass_cell_m: 0.24,
-                still_samples: 16,
             },
         }
     }

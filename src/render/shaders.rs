@@ -88,10 +88,10 @@ const CONSTANTS: &[&[Constant]] = &[
 ];
 
 macro_rules! shaders {
-    ($($name:ident = $file:literal),+ $(,)?) => {
-        $(pub const $name: Shader = Shader { path: concat!("render/", $file, ".wgsl"), constants: CONSTANTS };)+
+    ($($(#[$gate:meta])? $name:ident = $file:literal),+ $(,)?) => {
+        $($(#[$gate])? pub const $name: Shader = Shader { path: concat!("render/", $file, ".wgsl"), constants: CONSTANTS };)+
         #[cfg(test)]
-        pub const ALL: &[Shader] = &[$($name),+];
+        pub const ALL: &[Shader] = &[$($(#[$gate])? $name),+];
     };
 }
 
@@ -111,19 +111,24 @@ shaders! {
     SPLAT_GROUPS = "far/splat_groups",
     FAR_RESOLVE = "far/resolve",
     TERRAIN = "terrain/terrain",
+    #[cfg(feature = "cli")]
+    GROUND_ALBEDO = "terrain/albedo",
     GRASS_PLACE = "terrain/grass_place",
     GRASS_PLACE_MAPPED = "terrain/grass_place_mapped",
     GRASS = "terrain/grass",
     CLEAR_DEPTH = "lighting/clear_depth",
     DEFERRED = "lighting/deferred",
     WATER = "lighting/water",
+    #[cfg(feature = "cli")]
     ACCUMULATE = "post/accumulate",
     TAA_GUIDE = "post/taa_guide",
     TAA_UPSCALE = "post/taa_upscale",
+    #[cfg(feature = "cli")]
     TONEMAP = "post/tonemap",
     EMBEDDED_LIGHTING = "embedded/lighting",
     CAST_SHADOWS = "embedded/cast_shadows",
     COMPOSITE = "embedded/composite",
+    #[cfg(feature = "app")]
     DEBUG_LINES = "preview/debug_lines",
 }
 

@@ -16,7 +16,9 @@ pub use element::{
 };
 pub use grouping::Grouping;
 pub use pieces::{Piece, PiecedMesh};
-pub use section::{LodLevel, SECTION_LEVELS, Section};
+#[cfg(feature = "export")]
+pub use section::LodLevel;
+pub use section::{SECTION_LEVELS, Section};
 pub use timetable::UNFOLDING_LIFE;
 
 use glam::Vec3;
@@ -137,6 +139,7 @@ impl Skeleton {
             && self.model.pieces.is_empty()
     }
 
+    #[cfg(feature = "cli")]
     pub fn byte_size(&self) -> usize {
         size_of_val(&self.segments[..])
             + size_of_val(&self.leaves[..])

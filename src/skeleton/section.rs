@@ -38,6 +38,7 @@ impl Skeleton {
     }
 
     /// How many sections there are at each depth, starting with the root. Empty sections count.
+    #[cfg(feature = "cli")]
     pub fn sections_per_depth(&self) -> Vec<usize> {
         let mut counts = vec![1];
         for section in &self.sections {
@@ -57,6 +58,7 @@ impl Skeleton {
 
 /// One level of detail of a plant, from the finest to the coarsest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg(feature = "export")]
 pub enum LodLevel {
     /// The full mesh (0), or one of its two reductions (1 and 2).
     Mesh(u32),

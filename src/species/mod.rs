@@ -69,6 +69,7 @@ pub struct Plant {
     pub paints: Vec<ResolvedMaterial>,
     pub surfaces: Arc<[OrganMesh]>,
     /// The time spent deriving the word. For a Weber-Penn tree, the time spent generating its skeleton.
+    #[cfg(feature = "cli")]
     pub derive_time: std::time::Duration,
 }
 
@@ -95,6 +96,7 @@ impl Species {
     }
 
     /// A Weber-Penn tree as the text of a `.tree` file, even if it came from Arbaro. `None` for a grammar.
+    #[cfg(feature = "app")]
     pub fn tree_text(&self) -> Option<String> {
         let Generator::Parametric(tree) = &self.generator else { return None };
         let leaf = self.materials().find(|entry| entry.0 == "leaf")?.1;
@@ -111,6 +113,7 @@ impl Species {
         ))
     }
 
+    #[cfg(feature = "app")]
     pub fn materials(&self) -> impl Iterator<Item = (&str, &material::Material)> {
         self.palette.materials()
     }
@@ -163,8 +166,16 @@ impl Species {
             figures = figures.when_young(&skeleton, &young);
             skeleton = young;
         }
+        log::trace!("{} was derived in {derive_time:?}", self.name());
         let (paints, surfaces) = self.palette.paint_all(&skeleton.looks, growth.season);
-        Ok(Plant { skeleton, figures, paints, surfaces, derive_time })
+        Ok(Plant {
+            skeleton,
+            figures,
+            paints,
+            surfaces,
+            #[cfg(feature = "cli")]
+            derive_time,
+        })
     }
 
     /// As [`Self::grow`], but an empty plant is an error.
@@ -178,6 +189,7 @@ impl Species {
         })
     }
 
+    #[cfg(feature = "cli")]
     pub fn word(&self, growth: &Growth) -> Result<String> {
         match &self.generator {
             Generator::Grammar(grammar) => Ok(self.derive(grammar, growth)?.word()),

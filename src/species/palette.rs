@@ -178,6 +178,7 @@ impl Palette {
             .map_err(|error| error.within(&format!("{}: surface `{}`", source.name, name.text)))
     }
 
+    #[cfg(feature = "app")]
     pub fn materials(&self) -> impl Iterator<Item = (&str, &Material)> {
         self.entries.iter().map(|entry| (entry.name.as_str(), &entry.material))
     }

@@ -19,6 +19,7 @@ impl Default for Season {
 }
 
 impl Season {
+    #[cfg(feature = "app")]
     pub fn number(self) -> f32 {
         self.0
     }

@@ -168,7 +168,8 @@ impl<'a> Stage<'a> {
 
     /// If the scene has no path, the flight circles it once.
     pub fn flight_path(&self) -> FlightPath {
-        let PathSpec { seconds, fps, mut points } = self.scene.path.clone().unwrap_or_default();
+        let spec = self.scene.path.clone().unwrap_or_default();
+        let mut points = spec.points;
         if points.is_empty() {
             let size = self.size_m.max_element();
             points.extend((0..=12).map(|step| {
@@ -176,23 +177,35 @@ impl<'a> Stage<'a> {
                 self.overlooking(Vec3::new(sin, 0.0, cos) * 0.3 * size + Vec3::Y * (30.0 + 0.04 * size))
             }));
         }
-        FlightPath { seconds, fps, points: points.iter().map(|view| self.resolve(view)).collect() }
+        FlightPath {
+            seconds: spec.seconds,
+            #[cfg(feature = "cli")]
+            fps: spec.fps,
+            points: points.iter().map(|view| self.resolve(view)).collect(),
+        }
     }
 }
 
 #[derive(Debug, Clone)]
 pub struct FlightPath {
     pub seconds: f32,
+    #[cfg(feature = "cli")]
     pub fps: f32,
     points: Vec<Camera>,
 }
 
 impl FlightPath {
     pub(super) fn still(camera: Camera) -> Self {
-        let PathSpec { seconds, fps, .. } = PathSpec::default();
-        Self { seconds, fps, points: vec![camera; 2] }
+        let spec = PathSpec::default();
+        Self {
+            seconds: spec.seconds,
+            #[cfg(feature = "cli")]
+            fps: spec.fps,
+            points: vec![camera; 2],
+        }
     }
 
+    #[cfg(feature = "cli")]
     pub fn frame_count(&self) -> u32 {
         (self.seconds * self.fps) as u32 + 1
     }

@@ -2,10 +2,13 @@
 
 mod build;
 mod camera;
+#[cfg(feature = "cli")]
 mod census;
 mod inventory;
 mod placing;
 mod planting;
+#[cfg(feature = "cli")]
+mod plot;
 mod scene;
 mod terrain;
 #[cfg(test)]
@@ -16,10 +19,17 @@ mod tests;
 use glam::Vec3;
 
 pub use camera::{Camera, FlightPath};
+#[cfg(feature = "cli")]
 pub use inventory::EXPORTED_HEADER;
 pub use placing::{Stratum, TILE_TREES};
 pub use planting::{Instance, MAX_VARIANTS, Planting};
-pub use scene::{MAX_TREES, Override, Scene, Sky};
+#[cfg(feature = "cli")]
+pub use plot::Plot;
+#[cfg(feature = "app")]
+pub use scene::Override;
+pub use scene::{MAX_TREES, Scene, Sky};
+#[cfg(feature = "cli")]
+pub use terrain::on_triangles;
 pub use terrain::{Heightfield, Photo, RELIEF_FADE_M, RELIEF_SIDE};
 
 use crate::base::error::{Error, Result, suggest};

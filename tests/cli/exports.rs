@@ -4,7 +4,7 @@ use tempfile::tempdir;
 
 use super::*;
 
-fn run(folder: &Path, program: &str, arguments: &[&str]) -> String {
+pub fn run(folder: &Path, program: &str, arguments: &[&str]) -> String {
     let modules = concat!(env!("CARGO_MANIFEST_DIR"), "/target/validator/node_modules");
     let output = Command::new(program).current_dir(folder).env("NODE_PATH", modules).args(arguments).output();
     let output =
@@ -19,11 +19,11 @@ fn run(folder: &Path, program: &str, arguments: &[&str]) -> String {
 }
 
 /// Returns the number of triangles that it says it wrote.
-fn export(folder: &Path, arguments: &str) -> u64 {
+pub fn export(folder: &Path, arguments: &str) -> u64 {
     succeeds(folder, &format!("export {arguments}")).split_whitespace().nth_back(1).unwrap().parse().unwrap()
 }
 
-fn validate(folder: &Path, file: &str) -> Value {
+pub fn validate(folder: &Path, file: &str) -> Value {
     let script = "require('gltf-validator').validateBytes(fs.readFileSync(process.argv[1])).then(r => console.log(JSON.stringify(r)))";
     let report: Value = serde_json::from_str(&run(folder, "node", &["-e", script, file])).unwrap();
     assert_eq!(report["issues"]["numErrors"], 0, "{file}: {}", report["issues"]);
@@ -49,23 +49,89 @@ fn gltf_holds_the_chain_of_levels_wind_weights_and_masked_leaves() {
     let triangles = |level: usize| {
         assert_eq!(root["nodes"][level]["name"], format!("honda_LOD{level}"));
         let primitives = root["meshes"][level]["primitives"].as_array().unwrap();
-        assert!(primitives.iter().all(|primitive| primitive["attributes"]["_WIND"].is_u64()));
+        assert!(primitives.iter().all(|primitive| {
+            ["_WIND", "TEXCOORD_1", "TEXCOORD_2", "TANGENT"]
+                .iter()
+                .all(|name| primitive["attributes"][name].is_u64())
+        }));
         primitives
             .iter()
             .map(|primitive| number(&root["accessors"][number(&primitive["indices"]) as usize]["count"]))
             .sum::<f64>()
     };
     assert!((0..6).map(triangles).is_sorted_by(|finer, coarser| finer > coarser));
-    assert!(
-        root["materials"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .any(|material| material["alphaMode"] == "MASK" && material["doubleSided"] == true)
-    );
+    assert!(root["materials"].as_array().unwrap().iter().any(|material| material["alphaMode"] == "MASK"
+        && material["doubleSided"] == true
+        && material["extensions"]["KHR_materials_diffuse_transmission"].is_object()));
 
     assert_eq!(export(folder.path(), "fern -o far.glb --lod impostor"), 6);
     validate(folder.path(), "far.glb");
+}
+
+/// A `.glb` file's JSON.
+pub fn document(path: &Path) -> Value {
+    let bytes = std::fs::read(path).unwrap();
+    serde_json::from_slice(&bytes[20..][..u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize])
+        .unwrap()
+}
+
+#[test]
+fn no_budget_is_overspent_and_each_level_can_have_a_file() {
+    let folder = tempdir().unwrap();
+    std::fs::write(
+        folder.path().join("bare.lsys"),
+        "steps: 7\naxiom: !(0.3)A\nA -> F![+(25)/(80)A][-(30)/(70)A]",
+    )
+    .unwrap();
+    for (plant, budget) in [
+        ("fern", 6),
+        ("fern", 7),
+        ("fern", 201),
+        ("capsella", 900),
+        ("bare.lsys", 250),
+        ("bare.lsys", 99_999),
+    ] {
+        let triangles =
+            export(folder.path(), &format!("{plant} -o a.glb --triangles {budget} --texture-size 256"));
+        assert!(
+            triangles <= budget && validate(folder.path(), "a.glb")["totalTriangleCount"] == triangles,
+            "{plant} {budget}"
+        );
+    }
+    assert_fails(&mut wildwood(folder.path(), "export fern -o a.glb --triangles 5"), 2, "--triangles");
+    assert_fails(
+        &mut wildwood(folder.path(), "export fern -o a.glb --triangles 50 --texture-size 300"),
+        1,
+        "use 256",
+    );
+
+    let report =
+        succeeds(folder.path(), "export fern -o b.glb --triangles 900 --lods-as files --texture-size 256");
+    let files: Vec<&str> = report.lines().filter_map(|line| line.split(':').next()).collect();
+    assert_eq!(files, ["b_LOD0.glb", "b_LOD1.glb", "b_LOD2.glb"]);
+    let heights = files
+        .iter()
+        .map(|file| number(&document(&folder.path().join(file))["nodes"][0]["extras"]["min_screen_height"]));
+    assert!(heights.is_sorted_by(|finer, coarser| finer > coarser));
+}
+
+#[test]
+fn smoothed_bark_has_texture_on_every_triangle() {
+    let folder = tempdir().unwrap();
+    export(folder.path(), "honda -o tree.obj --smooth 1 --steps 5");
+    let text = std::fs::read_to_string(folder.path().join("tree.obj")).unwrap();
+    let rows = |kind: &'static str| {
+        text.lines().filter_map(move |line| line.strip_prefix(kind)).map(|rest| rest.split(' '))
+    };
+    let uvs: Vec<Vec<f64>> =
+        rows("vt ").map(|words| words.map(|word| word.parse().unwrap()).collect()).collect();
+    let is_flat = |words: std::str::Split<'_, char>| {
+        let corners: Vec<_> =
+            words.map(|word| &uvs[word.split('/').next().unwrap().parse::<usize>().unwrap() - 1]).collect();
+        let [a, b, c] = corners[..] else { panic!("not a triangle") };
+        (b[0] - a[0]) * (c[1] - a[1]) == (b[1] - a[1]) * (c[0] - a[0])
+    };
+    assert_eq!(rows("f ").map(is_flat).filter(|&it| it).count(), 0, "of {}", rows("f ").count());
 }
 
 #[test]
@@ -150,18 +216,26 @@ fn rib_has_the_structure_of_its_specification() {
         requests.split_at(requests.iter().position(|request| *request == "WorldBegin").unwrap());
     assert!(
         rib.starts_with("##RenderMan RIB\n")
-            && before.starts_with(&["version", "Display", "Format", "Projection"])
+            && before.starts_with(&["version", "MakeTexture", "MakeTexture", "Display"])
     );
     let blocks = world
-        .strip_prefix(&["WorldBegin", "LightSource", "LightSource", "Attribute", "Surface", "Sides"])
+        .strip_prefix(&["WorldBegin", "LightSource", "LightSource", "Attribute", "Sides"])
         .unwrap()
         .strip_suffix(&["WorldEnd"]);
     assert!(
         blocks
             .unwrap()
             .chunks(4)
-            .all(|block| block == ["AttributeBegin", "Color", "PointsPolygons", "AttributeEnd"])
+            .all(|block| block == ["AttributeBegin", "Surface", "PointsPolygons", "AttributeEnd"])
     );
+    let files = rib.lines().filter_map(|line| line.strip_prefix("MakeTexture \"")?.split('"').next());
+    let has_clear_texels = |file: &str| {
+        image::open(folder.path().join(file)).unwrap().into_rgba8().pixels().any(|texel| texel[3] == 0)
+    };
+    let masked: Vec<bool> =
+        rib.split("\"float masked\" [").skip(1).map(|rest| rest.starts_with('1')).collect();
+    assert!(masked.contains(&true) && files.map(has_clear_texels).eq(masked));
+    assert!(folder.path().join("wildwood.sl").is_file());
     let mut total = 0;
     for polygons in rib.split("PointsPolygons").skip(1) {
         let numbers = |array: &str| {

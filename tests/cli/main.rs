@@ -4,6 +4,8 @@ mod bench;
 mod commands;
 #[cfg(target_os = "linux")]
 mod drivers;
+#[cfg(target_os = "linux")]
+mod engines;
 mod exports;
 mod grammars;
 mod land;

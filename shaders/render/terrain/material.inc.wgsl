@@ -89,6 +89,8 @@ fn ground_at(point: vec3f, surface: Surface, eye_distance_m: f32, fine: vec4f, m
     return Ground(normal, albedo, (1.0 - 0.88 * wooded) * grassy);
 }
 
+const FINE_NOISE_M = 2.3;
+
 // Where to read the noise at three scales. They have no simple ratio and one is rotated, so that their
 // repeats never line up. Two also shift with height, so that a cliff does not stretch them all.
 fn noise_places(base: vec3f, offset: vec3f) -> mat3x2f {
@@ -96,5 +98,5 @@ fn noise_places(base: vec3f, offset: vec3f) -> mat3x2f {
     // Taking away whole repeats first keeps the finest scale precise far from the origin.
     let near = base.xz - 23.0 * floor(base.xz / 23.0) + offset.xz;
     let turned = vec2(point.x + 0.5 * point.z, point.z - 0.5 * point.x);
-    return mat3x2(near / 2.3, (turned + 0.5 * point.y) / 41.0, (point.xz + vec2(0.5, -0.5) * point.y) / 397.0);
+    return mat3x2(near / FINE_NOISE_M, (turned + 0.5 * point.y) / 41.0, (point.xz + vec2(0.5, -0.5) * point.y) / 397.0);
 }

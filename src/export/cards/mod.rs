@@ -22,7 +22,7 @@ use crate::skeleton::Grouping;
 use pressing::Card;
 
 /// Each bough starts on one card, and ends on about this many.
-const CARDS_PER_BOUGH: usize = 4;
+const CARDS_PER_BOUGH: usize = 16;
 /// The baker's tiles have sides that are multiples of the first of these.
 const TILE_SIDES: [u32; 2] = [8, 1024];
 /// The share of a sheet that packing usually fills.

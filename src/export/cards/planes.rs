@@ -10,11 +10,10 @@ use glam::{Mat3, Vec3};
 use super::scraps::{Moments, Scrap};
 use crate::base::random::Key;
 
-/// What it costs to turn a leaf through a right angle, beside moving it by its card's radius. It is
-/// high, since a crown's cover and light depend on which way its leaves face.
-const TURNING_COST: f32 = 2.0;
+/// What it costs to turn a leaf through a right angle, beside moving it by its card's radius.
+const TURNING_COST: f32 = 0.3;
 /// Even a card that fits exactly is better small: less of it is empty.
-const SIZE_COST: f32 = 0.05;
+const SIZE_COST: f32 = 0.2;
 
 pub struct Plane<'a> {
     pub scraps: Vec<&'a Scrap>,

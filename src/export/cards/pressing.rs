@@ -7,11 +7,14 @@ use glam::{Mat3, Quat, Vec2, Vec3};
 
 use super::planes::{Plane, principal_axes};
 use super::scraps::{Scrap, area_vector};
+use crate::base::math::smoothstep;
 use crate::base::random::Key;
 use crate::mesh::{CpuMesh, Vertex};
 use crate::skeleton::Bounds;
 
 const MOST_WIDENING: f32 = 2.5;
+/// Leaves on one card cannot shade each other, so some are darkened instead, by up to this much.
+const DAPPLE_STOPS: f32 = 1.5;
 /// How many ways the card is turned in its plane, in search of the smallest.
 const ROLLS: usize = 8;
 
@@ -28,12 +31,17 @@ impl Card {
     pub fn press(mesh: &CpuMesh, plane: &Plane<'_>, key: Key) -> Self {
         let (normal, centre) = (plane.normal(key), plane.moments.centre);
         let (mut vertices, mut lists) = (Vec::new(), [Vec::new(), Vec::new()]);
-        for scrap in &plane.scraps {
+        let dapple_stops = DAPPLE_STOPS * smoothstep(2.0, 30.0, plane.scraps.len() as f32);
+        for (number, scrap) in (0..).zip(&plane.scraps) {
+            let stops = if scrap.is_wood { 0.0 } else { dapple_stops * key.child(number).unit().powi(2) };
             let (pressed, mut index_of) = (pressing(mesh, scrap, normal), HashMap::new());
             lists[usize::from(scrap.is_wood)].extend(scrap.triangles.as_flattened().iter().map(|&corner| {
                 *index_of.entry(corner).or_insert_with(|| {
                     // It keeps its normal, so the card's normal map still shows each leaf.
-                    vertices.push(Vertex { position: pressed(corner), ..mesh.vertices[corner as usize] });
+                    vertices.push(Vertex {
+                        position: pressed(corner),
+                        ..mesh.vertices[corner as usize].darkened(stops)
+                    });
                     vertices.len() as u32 - 1
                 })
             }));

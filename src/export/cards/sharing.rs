@@ -13,6 +13,7 @@ const FEATURES: usize = GRID * GRID + 10;
 /// With fewer tiles, the eye finds the repeats.
 const FEWEST_TILES: usize = 48;
 const MOST_TILES: usize = 1024;
+const WOODY_ONE_IN: usize = 3;
 
 /// How a card shows a tile.
 pub struct Showing {
@@ -25,8 +26,9 @@ pub struct Showing {
 
 struct Look {
     features: [f32; FEATURES],
-    /// The area of its contents over its own.
+    /// The area of its contents over its own, and that of its wood.
     fill: f32,
+    wood: f32,
     tint: Vec3,
 }
 
@@ -57,12 +59,12 @@ impl Look {
         let (fill, size) = (areas[0] + areas[1], card.size_m().map(f32::log2));
         let parts = [
             &grid.map(|area| 1.5 * (area / fill).sqrt())[..],
-            &[2.0 * size.x, 2.0 * size.y, 1.5 * fill.log2(), 3.0 * areas[0] / fill],
+            &[2.0 * size.x, 2.0 * size.y, 1.5 * fill.log2(), 6.0 * areas[0] / fill],
             &(2.0 * (tint / fill).map(f32::log2)).to_array(),
             &(8.0 * texture / fill).to_array(),
         ]
         .concat();
-        Self { features: std::array::from_fn(|index| parts[index]), fill, tint: tint / fill }
+        Self { features: std::array::from_fn(|index| parts[index]), fill, wood: areas[0], tint: tint / fill }
     }
 }
 
@@ -76,11 +78,19 @@ pub fn share(cards: &[Card], room_m2: f32) -> (Vec<usize>, Vec<Showing>) {
         return ((0..cards.len()).collect(), (0..cards.len()).map(own).collect());
     }
     let looks: Vec<Look> = cards.par_iter().map(Look::of).collect();
-    let items: Vec<_> =
-        looks.iter().zip(cards).map(|(look, card)| (look.features, look.fill * area_m2(card))).collect();
-    let baked = typical_of(&items, affordable.clamp(FEWEST_TILES, MOST_TILES));
-    let showing = |look: &Look| {
-        let tile = nearest(baked.iter().map(|&card| &looks[card].features), &look.features);
+    let tile_count = affordable.clamp(FEWEST_TILES, MOST_TILES);
+    // A branch that is shown on another's card joins nothing, so the woodiest cards keep their own tiles.
+    let mut order: Vec<usize> = (0..cards.len()).collect();
+    order.sort_by(|&a, &b| {
+        (looks[b].wood * area_m2(&cards[b])).total_cmp(&(looks[a].wood * area_m2(&cards[a])))
+    });
+    let (woody, leafy) = order.split_at(tile_count / WOODY_ONE_IN);
+    let item = |&card: &usize| (looks[card].features, looks[card].fill * area_m2(&cards[card]));
+    let typical = typical_of(&leafy.iter().map(item).collect::<Vec<_>>(), tile_count - woody.len());
+    let baked: Vec<usize> = typical.iter().map(|&index| leafy[index]).chain(woody.iter().copied()).collect();
+    let showing = |(card, look): (usize, &Look)| {
+        let shared = baked[..typical.len()].iter().map(|&card| &looks[card].features);
+        let tile = baked.iter().position(|&it| it == card).unwrap_or_else(|| nearest(shared, &look.features));
         let shown = &looks[baked[tile]];
         Showing {
             tile,
@@ -88,6 +98,6 @@ pub fn share(cards: &[Card], room_m2: f32) -> (Vec<usize>, Vec<Showing>) {
             shade: (look.tint / shown.tint).min(Vec3::ONE),
         }
     };
-    let showings = looks.par_iter().map(showing).collect();
+    let showings = looks.par_iter().enumerate().map(showing).collect();
     (baked, showings)
 }

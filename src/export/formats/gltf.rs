@@ -13,7 +13,7 @@ use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 use crate::base::error::{Error, Result};
-use crate::base::output::compact_png_bytes;
+use crate::base::png::compact_png_bytes;
 use crate::export::model::{Corner, Material, Model, Primitive};
 use crate::export::tangents::with_tangents;
 use crate::export::{ChainForm, Options};
@@ -68,6 +68,7 @@ impl Document {
     }
 
     /// Vectors of floats that belong to no vertex.
+    #[cfg(feature = "cli")]
     pub fn floats<T: bytemuck::Pod>(&mut self, items: impl Iterator<Item = T>) -> usize {
         self.accessor(&items.collect::<Vec<_>>(), FLOAT, None)
     }
@@ -128,7 +129,7 @@ impl Document {
         Ok(self.mesh(&model.level_name(level), primitives))
     }
 
-    pub fn node(&mut self, node: Value) -> usize {
+    pub fn node(&mut self, node: impl Serialize) -> usize {
         self.nodes.push(serde_json::value::to_raw_value(&node).unwrap_or_default());
         self.nodes.len() - 1
     }
@@ -141,6 +142,7 @@ impl Document {
     }
 
     /// Adds a material that is given as glTF.
+    #[cfg(feature = "cli")]
     pub fn own_material(&mut self, entry: Value) -> usize {
         self.materials.push((None, entry));
         self.materials.len() - 1

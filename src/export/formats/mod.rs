@@ -17,7 +17,7 @@ pub use pov::WoodForm;
 use super::model::{Model, plain_name};
 use super::{ChainForm, Options};
 use crate::base::error::{Error, Result};
-use crate::base::output::compact_png_bytes;
+use crate::base::png::compact_png_bytes;
 use crate::base::random::Key;
 
 pub const EXTENSIONS: [&str; 7] = ["glb", "gltf", "obj", "dae", "pov", "inc", "rib"];

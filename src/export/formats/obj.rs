@@ -27,9 +27,14 @@ pub fn write(model: &Model, level: usize, sidecars: &mut Sidecars<'_>) -> Result
             );
         }
         let _ = writeln!(text, "usemtl material{index}");
-        for [a, b, c] in
-            primitive.triangles.iter().map(|triangle| triangle.map(|corner| first + corner as usize))
-        {
+        let mut triangles = primitive.triangles.clone();
+        if primitive.material.is_foliage() {
+            // Readers blend a mask and do not sort. From the inside out, clear texels hide the least.
+            let reach =
+                |corner: u32| primitive.corners[corner as usize].position.distance(model.bounds.centre());
+            triangles.sort_by_cached_key(|triangle| reach(triangle[0]).to_bits());
+        }
+        for [a, b, c] in triangles.iter().map(|triangle| triangle.map(|corner| first + corner as usize)) {
             let _ = writeln!(text, "f {a}/{a}/{a} {b}/{b}/{b} {c}/{c}/{c}");
         }
         first += primitive.corners.len();

@@ -12,9 +12,13 @@ use crate::skeleton::Segment;
 /// What the branches are made of. Foliage is always a mesh.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
 pub enum WoodForm {
+    /// Triangles
     Mesh,
+    /// Sphere sweeps
     Sweeps,
+    /// A cone or cylinder for each segment
     Cylinders,
 }
 

@@ -88,7 +88,7 @@ fn rasterise(
 fn assert_matches_twin(species: &Species, lay_out: fn(&Specimen) -> (Sheet, Plan)) {
     let (gpu, textures) = (for_tests(), species.textures(Default::default()));
     let materials = Materials::new(gpu, vec![textures.clone()]).unwrap();
-    let specimen = Specimen::new(species.grow(&Default::default()).unwrap(), materials.first_layers[0]);
+    let specimen = Specimen::new(species.grow(&Default::default()).unwrap(), Materials::FIRST_OWN_LAYER);
     let (sheet, plan) = lay_out(&specimen);
     let (baker, mut recorder) = (Baker::new(gpu), Recorder::new(gpu, Timing::Off));
     let mut bake =

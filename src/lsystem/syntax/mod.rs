@@ -7,6 +7,7 @@ pub mod modules;
 pub mod scanner;
 
 pub(super) use arithmetic::MAX_TERMS;
+#[cfg(feature = "app")]
 pub use lines::comment_start;
 
 use super::alphabet::takes_surface;

@@ -116,6 +116,7 @@ impl View {
         box_is_inside(&self.planes, low, high)
     }
 
+    #[cfg(feature = "app")]
     pub fn clip_from_world(&self) -> Mat4 {
         self.clip_from_local * Mat4::from_translation(-self.origin)
     }

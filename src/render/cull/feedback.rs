@@ -1,7 +1,9 @@
 //! What the culling passes report back to the CPU.
 
 use super::lists::List;
-use crate::render::lod::levels::{LEVEL_NAMES, LEVELS};
+#[cfg(feature = "cli")]
+use crate::render::lod::levels::LEVEL_NAMES;
+use crate::render::lod::levels::LEVELS;
 use crate::render::shaders::{ENTRY_KINDS, SPREAD_COUNTERS};
 
 /// See `Feedback` in `shaders/render/cull/types.inc.wgsl` for the fields.
@@ -19,6 +21,7 @@ impl Feedback {
     pub const GROUP_FRAGMENTS: usize = Self::SPECK_FRAGMENTS + SPREAD_COUNTERS;
     pub const WANTED_PX: usize = Self::GROUP_FRAGMENTS + SPREAD_COUNTERS;
 
+    #[cfg(feature = "cli")]
     fn spread_total(&self, first: usize) -> u64 {
         self.0[first..][..SPREAD_COUNTERS].iter().map(|&count| u64::from(count)).sum()
     }
@@ -27,14 +30,17 @@ impl Feedback {
         self.0[Self::MOST_ENTRIES]
     }
 
+    #[cfg(feature = "cli")]
     pub fn trees_in_view(&self) -> u32 {
         self.0[Self::TREES_IN_VIEW]
     }
 
+    #[cfg(feature = "cli")]
     pub fn triangles(&self) -> u64 {
         u64::from(self.0[Self::TRIANGLES]) | u64::from(self.0[Self::TRIANGLES + 1]) << 32
     }
 
+    #[cfg(feature = "cli")]
     pub fn trees_per_level(&self) -> [u32; LEVEL_NAMES.len()] {
         std::array::from_fn(|level| match level {
             ..LEVELS => self.0[Self::TREES_PER_LEVEL + level],
@@ -44,6 +50,7 @@ impl Feedback {
     }
 
     /// Of specks, and of groups.
+    #[cfg(feature = "cli")]
     pub fn far_fragments(&self) -> [u64; 2] {
         [Self::SPECK_FRAGMENTS, Self::GROUP_FRAGMENTS].map(|first| self.spread_total(first))
     }

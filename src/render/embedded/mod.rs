@@ -148,7 +148,7 @@ impl Embedded {
         self.renderer.update(budget)?;
         let has_unseen_trees = self.has_new_trees || self.renderer.pages.revision != pages;
         let others = usize::from(has_unseen_trees) + usize::from(self.regrowth.is_pending());
-        Ok(self.renderer.statistics().pending_levels + arriving + others)
+        Ok(self.renderer.pending_levels() + arriving + others)
     }
 
     fn take_in(&mut self, garden: &Garden, changes: Changes) {
@@ -213,7 +213,7 @@ impl Embedded {
         let recorded = renderer.record_live(
             recorder,
             shot,
-            Output::Hdr(size),
+            Output { size, display: None },
             scale,
             &[("callers", &callers), ("callers_maps", &maps)],
         );

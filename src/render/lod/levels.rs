@@ -15,6 +15,7 @@ pub const LEVELS: usize = 9;
 pub const FIRST_SECTIONS: usize = 3;
 pub const IMPOSTOR: usize = 8;
 /// The levels, and then the two ways that compute passes draw the smallest impostors.
+#[cfg(feature = "cli")]
 pub const LEVEL_NAMES: [&str; LEVELS + 2] = [
     "mesh",
     "mesh:half",

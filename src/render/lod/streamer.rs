@@ -13,10 +13,16 @@ use super::geometry_pool::{Allocation, GeometryPool};
 use super::palette::Palette;
 use super::residency::{Resident, ResidentLods};
 use crate::base::background::Background;
-use crate::base::error::{Error, Result};
-use crate::gpu::{Gpu, Recorder, Timing};
+#[cfg(feature = "app")]
+use crate::base::error::Error;
+use crate::base::error::Result;
+#[cfg(feature = "cli")]
+use crate::gpu::Timing;
+use crate::gpu::{Gpu, Recorder};
 use crate::impostor::{Atlas, Bake, Baker, Region};
-use crate::mesh::{Materials, Mesh, Mesher, Meshlets, PaintedLayers};
+use crate::mesh::{Materials, Mesher, PaintedLayers};
+#[cfg(feature = "app")]
+use crate::mesh::{Mesh, Meshlets};
 use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable, card_list, lod_tables};
 use crate::render::settings::{Lod, Settings};
 use crate::render::shaders::WANTED_AS_CASTER;
@@ -138,6 +144,7 @@ impl LodStreamer {
     }
 
     /// Puts a ready-made mesh in the place of the first variant's full one.
+    #[cfg(feature = "app")]
     pub fn install_mesh(&mut self, mesh: &Mesh, meshlets: &Meshlets) -> Result<()> {
         let (key, geometry) = (LodKey { level: 0, variant: 0 }, self.first_variants[0].clone());
         self.receive_materials(true);
@@ -188,6 +195,7 @@ impl LodStreamer {
     }
 
     /// For when every cascade is about to report afresh.
+    #[cfg(feature = "cli")]
     pub fn forget_missing_casters(&mut self) {
         self.missing_casters.clear();
     }
@@ -198,6 +206,7 @@ impl LodStreamer {
     }
 
     /// Levels that are wanted and do not fit the memory budget.
+    #[cfg(feature = "cli")]
     pub fn refused(&self) -> usize {
         self.refused.len()
     }
@@ -209,6 +218,7 @@ impl LodStreamer {
     }
 
     /// Builds everything that is pending. `progress` is told how many levels are left.
+    #[cfg(feature = "cli")]
     pub fn finish(&mut self, mut progress: impl FnMut(usize)) -> Result<()> {
         while self.pending() > 0 {
             progress(self.pending());

@@ -1,8 +1,10 @@
 //! From lit frames to a finished picture: real-time frames go through `taa`, and stills through `accumulate`.
 
+#[cfg(feature = "cli")]
 pub mod accumulate;
 pub mod sampling;
 pub mod taa;
+#[cfg(feature = "cli")]
 pub mod tonemap;
 
 use glam::UVec2;

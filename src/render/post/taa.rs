@@ -39,27 +39,11 @@ pub struct Conditions {
 
 /// Where the reconstructed picture goes.
 #[derive(Clone, Copy)]
-pub enum Output<'a> {
-    /// Tone-mapped in the same pass.
-    Display(Target<'a>),
-    /// Left in [`Taa::picture`], at this size. Only for a precise history.
-    Hdr(UVec2),
-}
-
-impl<'a> Output<'a> {
-    pub fn size(self) -> UVec2 {
-        match self {
-            Self::Display(target) => target.size,
-            Self::Hdr(size) => size,
-        }
-    }
-
-    fn display(self) -> Option<Target<'a>> {
-        match self {
-            Self::Display(target) => Some(target),
-            Self::Hdr(_) => None,
-        }
-    }
+pub struct Output<'a> {
+    pub size: UVec2,
+    /// It is tone-mapped onto this in the same pass. With none, it is only left in [`Taa::picture`], which
+    /// needs a precise history.
+    pub display: Option<Target<'a>>,
 }
 
 pub struct Taa {
@@ -129,7 +113,7 @@ impl Taa {
         conditions: Conditions,
         output: Output<'_>,
     ) {
-        let (picture_size, display) = (output.size(), output.display());
+        let Output { size: picture_size, display } = output;
         let (view, jitter_px) = (&conditions.view, self.sampling().jitter_px);
         let previous = if self.frame_count == 0 { &conditions } else { &self.previous };
         let reconstruction = recorder.uniform(&Reconstruction {

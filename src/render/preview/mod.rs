@@ -1,16 +1,21 @@
 //! One plant alone, for its portrait or for the studio.
 
+#[cfg(feature = "app")]
 mod debug_lines;
 mod framing;
 
 use std::sync::Arc;
 
+#[cfg(feature = "app")]
 pub use debug_lines::{LineEnd, Lines};
-pub use framing::{Framing, framed_plant, lone_plant};
+#[cfg(feature = "app")]
+pub use framing::lone_plant;
+pub use framing::{Framing, framed_plant};
 
 use super::{Renderer, Settings};
 use crate::base::error::Result;
 use crate::gpu::Gpu;
+#[cfg(feature = "app")]
 use crate::mesh::{Mesh, Meshlets, Specimen};
 use crate::world::World;
 
@@ -34,11 +39,13 @@ impl PlantPreview {
         Renderer::new(gpu, world, settings).map(|renderer| Self { renderer })
     }
 
+    #[cfg(feature = "app")]
     pub fn specimen(&self) -> &Specimen {
         &self.renderer.streamer.first_variants[0].specimen
     }
 
     /// Draws this in place of the plant's full mesh.
+    #[cfg(feature = "app")]
     pub fn replace_mesh(&mut self, mesh: &Mesh, meshlets: &Meshlets) -> Result<()> {
         self.renderer.viewer.taa.reset_history();
         self.renderer.streamer.install_mesh(mesh, meshlets)

@@ -1,5 +1,7 @@
 //! Chooses and draws the terrain's patches; `shaders/render/terrain/terrain.wgsl` blends their levels.
 
+#[cfg(feature = "cli")]
+mod albedo;
 pub mod grass;
 pub mod maps;
 

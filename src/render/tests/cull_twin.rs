@@ -142,7 +142,7 @@ fn gpu_listing(
     view: &View,
     tests_occlusion: bool,
 ) -> Listing {
-    let Renderer { gpu, culler, targets, .. } = renderer;
+    let Renderer { gpu, culler, viewer: crate::render::viewer::Viewer { targets, .. }, .. } = renderer;
     let mut recorder = Recorder::new(gpu, Timing::Off);
     recorder.encoder.clear_buffer(&culler.lists.entries, 0, None);
     targets.hiz.build(&mut recorder, "pyramid", &targets.depth.view, UVec2::ZERO, SIZE);

@@ -1,5 +1,6 @@
 //! Draws what culling listed: one indirect instanced draw for each list, whatever the species.
 
+#[cfg(feature = "cli")]
 pub mod overdraw;
 
 use wgpu::{BufferUsages, CompareFunction, IndexFormat, RenderPass};

@@ -155,6 +155,7 @@ impl ModelledPlant {
             skeleton: Skeleton { model: mesh, looks: looks.collect(), ..Skeleton::default() },
             paints: self.paints.clone(),
             surfaces: Arc::default(),
+            #[cfg(feature = "cli")]
             derive_time: Default::default(),
         })
     }

@@ -68,6 +68,7 @@ impl Texture {
         self
     }
 
+    #[cfg(feature = "export")]
     pub fn mean_colour(&self) -> Vec3 {
         mean_by_coverage(&self.texels).xyz()
     }

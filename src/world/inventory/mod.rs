@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
+#[cfg(feature = "cli")]
 pub use columns::EXPORTED_HEADER;
 pub use coordinates::side_to_hold;
 

@@ -2,10 +2,10 @@ use glam::{IVec2, Vec3Swizzles};
 
 use crate::base::testing::{assert_says, on_threads};
 use crate::world::testing::world;
-use crate::world::{Instance, World};
+use crate::world::{Instance, Plot, World};
 
 fn all_trees(world: &World) -> Vec<Instance> {
-    world.batches().flat_map(|(_, trees)| trees.into_owned()).collect()
+    world.batches(Plot::EVERYWHERE).flat_map(|(_, trees)| trees).collect()
 }
 
 #[test]

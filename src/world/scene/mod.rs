@@ -3,6 +3,7 @@
 mod bare_map;
 mod inventory;
 mod plants;
+#[cfg(feature = "cli")]
 mod resizing;
 mod terrain;
 
@@ -13,7 +14,9 @@ use glam::Vec3;
 use serde::Deserialize;
 
 pub use inventory::{ColumnNames, Inventory, Unit};
-pub use plants::{Channel, Override, Patches, Plants};
+#[cfg(feature = "app")]
+pub use plants::Override;
+pub use plants::{Channel, Patches, Plants};
 pub use terrain::{Encoding, Landform, Size, Terrain};
 
 use super::planting::MAX_VARIANTS;
@@ -135,6 +138,7 @@ impl Scene {
     }
 
     /// Whether a name on the command line means a scene rather than a plant.
+    #[cfg(feature = "cli")]
     pub fn is_named_by(name: &str) -> bool {
         Self::builtin_names().any(|known| known == name)
             || name.to_ascii_lowercase().ends_with(".toml")
@@ -212,6 +216,7 @@ impl Scene {
     }
 
     /// The scene's own file and every file that it names. Built-in scenes and plants have no file.
+    #[cfg(feature = "cli")]
     pub fn files(&self) -> Vec<PathBuf> {
         let named =
             self.plants.iter().flat_map(|plants| [Some(plants.species.as_ref()), plants.density.as_deref()]);

@@ -44,7 +44,7 @@ fn range_of(heights: &[f32]) -> [f32; 2] {
 
 /// The height and its rise along X and Z at a place among the corners. Each cell is two triangles.
 #[inline]
-fn on_triangles(at: Vec2, corner: impl Fn(IVec2) -> f32) -> (f32, Vec2) {
+pub fn on_triangles(at: Vec2, corner: impl Fn(IVec2) -> f32) -> (f32, Vec2) {
     let at = at.clamp(Vec2::splat(-1e9), Vec2::splat(1e9));
     let (cell, within) = (cell_of(at), at - cell_of(at).as_vec2());
     let (near, far) = (corner(cell), corner(cell + 1));
@@ -90,6 +90,7 @@ impl Heightfield {
         self.bounds_m[0] -= sea_bed::DEEPEST_M;
     }
 
+    #[cfg(feature = "cli")]
     pub fn flat(size_m: f32) -> Self {
         Self::from_fn(Vec2::splat(size_m), UVec2::splat(16), true, |_| 0.0)
     }

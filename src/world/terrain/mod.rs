@@ -17,6 +17,8 @@ use std::path::Path;
 pub use elevation::{Elevation, UNFIT_SIZE};
 pub use georeference::{Georeference, describe_box};
 pub use heightfield::Heightfield;
+#[cfg(feature = "cli")]
+pub use heightfield::on_triangles;
 pub use landform::Noise;
 pub use mask::Mask;
 pub use photo::Photo;

@@ -229,7 +229,7 @@ impl Studio {
                 match purpose {
                     Purpose::Open => self.ask_to_leave(Leaving::Open(path.display().to_string())),
                     Purpose::Save(then) => self.save_to(&path, then.take()),
-                    Purpose::Export(options) => self.export(path, options.clone()),
+                    Purpose::Export(options) => self.export(path, *options),
                     Purpose::Image(material, key) => self.use_image(&path, material, key),
                 }
             }

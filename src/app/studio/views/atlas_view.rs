@@ -34,7 +34,7 @@ pub struct AtlasView {
 
 fn bake(gpu: &Gpu, species: &Arc<Species>, request: &PreviewRequest) -> Result<Baked> {
     let materials = Materials::new(gpu, vec![species.textures(request.season)])?;
-    let specimen = Specimen::new(species.grow_to_draw(&request.growth())?, materials.first_layers[0]);
+    let specimen = Specimen::new(species.grow_to_draw(&request.growth())?, Materials::FIRST_OWN_LAYER);
     let set = AtlasBuilder::new(gpu).bake(&specimen, &materials, AtlasOptions::default())?;
     let timings = set.levels.iter().enumerate().map(|(index, level)| {
         let gpu_ms: f64 = level.passes.iter().map(|pass| pass.duration_ms).sum();

@@ -121,6 +121,7 @@ impl Pages {
 
     /// Waits for exactly this view's pages. A node's index seeds its dither, so they are all uploaded
     /// afresh: a still then depends on no earlier one.
+    #[cfg(feature = "cli")]
     pub fn settle(&mut self, vantage: Vantage, forest: &mut Forest) {
         self.want(vantage);
         if self.wanted.is_none() || (self.is_fresh && self.shown == self.wanted) {

@@ -111,6 +111,7 @@ impl Canopy {
         &self.whole.0
     }
 
+    #[cfg(feature = "cli")]
     pub fn start(&mut self) {
         self.growing_whole.start();
     }
@@ -119,6 +120,7 @@ impl Canopy {
         self.growing_whole.is_pending() || self.growing_near.is_pending()
     }
 
+    #[cfg(feature = "app")]
     pub fn set_sun(&mut self, toward_sun: Vec3) {
         self.toward_sun = toward_sun;
         let layer = self.whole.0.clone();

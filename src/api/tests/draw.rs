@@ -1,3 +1,5 @@
+//! `Forest::draw`, on the caller's device.
+
 use std::time::Duration;
 
 use glam::camera::rh::proj::directx::{perspective, perspective_infinite_reverse};
@@ -5,8 +7,8 @@ use glam::camera::rh::view::look_at_mat4;
 use glam::{Mat4, UVec2, Vec3};
 use wgpu::{TextureFormat, TextureUsages};
 
-use super::*;
 use crate::Error;
+use crate::api::*;
 use crate::base::testing::Folder;
 use crate::gpu::{Gpu, Texture, TextureShape, choose_adapter, for_tests};
 

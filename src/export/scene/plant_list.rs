@@ -4,10 +4,10 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::base::error::{Error, Result};
-use crate::base::limits::{HOW_TO_RAISE, raised};
+use super::check_count;
+use crate::base::error::Result;
 use crate::base::output::write_streamed;
-use crate::world::{EXPORTED_HEADER, Planting, World};
+use crate::world::{EXPORTED_HEADER, Planting, Plot, World};
 
 /// About a gigabyte.
 const MAX_ROWS: usize = 20_000_000;
@@ -32,21 +32,14 @@ fn heights_m(planting: &Planting) -> Result<Vec<f32>> {
 }
 
 /// Returns the number of rows.
-pub fn write_plant_list(world: &World, path: &Path) -> Result<u64> {
-    let (count, limit) = (world.tree_count(), raised(MAX_ROWS));
-    // Tiles take time even where nothing grows.
-    if count > limit as u64 || world.tiled_candidates() > 50.0 * limit as f32 {
-        return Err(Error::Limit(format!(
-            "the scene has about {count} plants, on room for {:.0}; a list is limited to {limit}. Crop the map or lower `per_hectare`; {HOW_TO_RAISE}",
-            world.tiled_candidates().max(count as f32)
-        )));
-    }
+pub fn write_plant_list(world: &World, plot: Plot, path: &Path) -> Result<u64> {
+    check_count(world, plot, MAX_ROWS, "a list")?;
     let heights = world.plantings.iter().map(heights_m).collect::<Result<Vec<_>>>()?;
     let names: Vec<String> = world.plantings.iter().map(|planting| text_cell(&planting.name)).collect();
     let mut rows = 0;
     write_streamed(path, |file| {
         writeln!(file, "{}", EXPORTED_HEADER.join(","))?;
-        for (planting, trees) in world.batches() {
+        for (planting, trees) in world.batches(plot) {
             for tree in trees.iter() {
                 let (glam::Vec3 { x, y, z }, name, variant) = (tree.position, &names[planting], tree.variant);
                 let (height, yaw) = (
