@@ -1,7 +1,7 @@
 //! A GPU-driven real-time forest renderer.
 //!
 //! Load a [`Species`], grow a [`Plant`], and either read its skeleton or add it to a [`Forest`],
-//! which draws into your own wgpu targets. `examples/embed.rs` is a whole program.
+//! which draws into your own wgpu targets under your own light. `examples/embed.rs` is a whole program.
 //!
 //! ```
 //! use wildwood::{Growth, Species};

@@ -113,8 +113,8 @@ impl Forest {
                 renderer.configure(weather, *quality);
                 renderer.update(garden, eye.into(), budget)
             });
-        // It may have stopped halfway.
-        pending.inspect_err(|_| self.renderer = None)
+        self.renderer.take_if(|(_, renderer)| renderer.is_broken);
+        pending
     }
 
     /// Runs work that uses the caller's device, and returns its GPU errors.

@@ -8,7 +8,20 @@ use crate::render::Shot;
 use crate::render::embedded::{EmbeddedView, Frame};
 
 /// What one camera keeps from frame to frame: its picture, its anti-aliasing history and its shadow maps.
-/// Make one for each camera, eye or mirror.
+/// Make one for each camera or eye.
+///
+/// ```no_run
+/// # use wildwood::*;
+/// # fn frame(forest: &mut Forest, view: &mut View, encoder: &mut wgpu::CommandEncoder, camera: Camera,
+/// #     shadows: ShadowMaps<'_>, colour: &wgpu::TextureView, depth: &wgpu::TextureView) -> Result<()> {
+/// forest.update([0.0, 1.7, 0.0], std::time::Duration::from_millis(2))?;
+/// // Record your own shadow casters here.
+/// forest.render(encoder, view, &camera, [1280, 720], Some(shadows))?;
+/// forest.cast_shadows(encoder, view, shadows)?;
+/// // Record your opaque geometry and sky here.
+/// forest.composite(encoder, view, Target::new(colour, depth))?;
+/// # Ok(()) }
+/// ```
 pub struct View {
     scale: f32,
     /// With the serial number of the renderer that made it.

@@ -8,7 +8,8 @@ struct Patch {
 
 @group(0) @binding(0) var<storage> patches: array<Patch>;
 @group(0) @binding(1) var<storage, read_write> table: array<u32>;
-@group(0) @binding(2) var<uniform> patch_count: u32;
+// Not a uniform: Mesa's software driver would compile this shader anew for each value.
+@group(0) @binding(2) var<storage> patch_count: u32;
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(thread: Thread) {

@@ -137,3 +137,19 @@ fn the_trees_are_cast_into_the_callers_map_at_their_own_depth() {
         stage.forest.cast_shadows(&mut encoder(), &stage.lens.view, ShadowMaps::new(&map.raw, &cascades));
     assert!(matches!(outcome, Err(Error::Invalid(message)) if message.contains("set_sun")));
 }
+
+#[test]
+fn a_jump_of_the_sun_moves_even_the_farthest_shadows_in_the_next_frame() {
+    let mut stage = Stage::new();
+    // A row of giants stands east of the pole. From the eye, all are beyond the shadow maps.
+    let giant =
+        |step: i16| Pose { position: [30.0, 0.0, 5.0 * f32::from(step)], yaw_radians: 0.0, scale: 15.0 };
+    stage.forest.add_trees(&stage.pole, (-8..8).map(giant).chain([at(0.0)])).unwrap();
+    stage.lens.eye = Vec3::new(0.0, 2.0, 400.0);
+    stage.lens.projection = glam::camera::rh::proj::directx::perspective_infinite_reverse(0.03, 1.0, 0.1);
+    stage.forest.set_sun([-1.0, 0.3, 0.6], [1.0; 3]).unwrap();
+    let lit = stage.load().light_at(front(0.0)).x;
+    stage.forest.set_sun([1.0, 0.3, 0.6], [1.0; 3]).unwrap();
+    let shaded = stage.light_at(front(0.0)).x;
+    assert!(lit > 0.2 && shaded < 0.3 * lit, "{lit} {shaded}");
+}

@@ -47,7 +47,8 @@ pub fn bake(source: &Source<'_>, limb_radius_m: f32, allowance: Allowance) -> Re
     grouping.take_limbs(skeleton, limb_radius_m);
     let plan = Plan::new(specimen, &grouping, Simplification::FULL);
     let mesh = CpuMesh::fetch(source.gpu, specimen, &plan)?;
-    let groups = scraps::cut(&mesh, &plan, !skeleton.model.pieces.is_empty());
+    let mut groups = scraps::cut(&mesh, &plan, !skeleton.model.pieces.is_empty());
+    scraps::split_bent(&mesh, &mut groups, allowance.cards);
     let planes = planes::fit(&groups, allowance.cards);
     let press = |(index, plane)| Card::press(&mesh, plane, Key::new(index as u64));
     let cards: Vec<Card> = planes.par_iter().enumerate().map(press).collect();

@@ -4,8 +4,14 @@ use std::collections::HashMap;
 
 use glam::{Mat3, Vec3};
 
+use super::planes::principal_axes;
 use crate::mesh::{CpuMesh, Plan};
 use crate::model::place_key;
+
+/// A scrap with this share of the plant's area is large.
+const LARGE_SHARE: f32 = 0.002;
+/// The mean squared sine by which a scrap's normals may stray and still count as flat.
+const SLIGHT_BEND: f32 = 0.03;
 
 /// Sums over a surface, weighted by area. Those of two surfaces add up.
 #[derive(Debug, Clone, Copy)]
@@ -86,6 +92,36 @@ pub fn cut(mesh: &CpuMesh, plan: &Plan, joins_by_place: bool) -> Vec<Vec<Scrap>>
         scraps
     };
     plan.parts.iter().map(scraps_of).collect()
+}
+
+/// Halves the foliage that is too large and too bent to be pressed flat, such as a tier of a model's crown,
+/// until there are `most` scraps.
+pub fn split_bent(mesh: &CpuMesh, groups: &mut [Vec<Scrap>], most: usize) {
+    let all = || groups.iter().flatten();
+    let (count, large) = (all().count(), LARGE_SHARE * all().map(|scrap| scrap.moments.area).sum::<f32>());
+    let bending = |scrap: &Scrap| {
+        let Moments { area, facing, .. } = scrap.moments;
+        let normal = principal_axes(facing)[0];
+        (!scrap.is_wood && area > large).then(|| area * (1.0 - normal.dot(facing * normal) - SLIGHT_BEND))
+    };
+    for _ in count..most {
+        let places = groups.iter().enumerate().flat_map(|(group, scraps)| {
+            scraps.iter().enumerate().filter_map(move |(index, scrap)| Some((bending(scrap)?, group, index)))
+        });
+        let Some((_, group, index)) = places.filter(|it| it.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0))
+        else {
+            return;
+        };
+        let Scrap { mut triangles, moments, .. } = groups[group].swap_remove(index);
+        let longest = principal_axes(moments.spread)[0];
+        let along = |triangle: &[u32; 3]| {
+            triangle.iter().map(|&it| mesh.vertices[it as usize].position.dot(longest)).sum::<f32>()
+        };
+        triangles.sort_by(|a, b| along(a).total_cmp(&along(b)));
+        let halves =
+            [triangles.split_off(triangles.len() / 2), triangles].map(|half| Scrap::new(mesh, half, false));
+        groups[group].extend(halves.into_iter().filter(|half| half.moments.area > f32::MIN_POSITIVE));
+    }
 }
 
 /// Union-find over the triangles that share a corner's key.

@@ -9,7 +9,7 @@ use crate::base::random::Key;
 
 /// Where a card's contents lie is compared on a grid of this side.
 const GRID: usize = 4;
-const FEATURES: usize = GRID * GRID + 10;
+const FEATURES: usize = GRID * GRID + 11;
 /// With fewer tiles, the eye finds the repeats.
 const FEWEST_TILES: usize = 48;
 const MOST_TILES: usize = 1024;
@@ -60,6 +60,7 @@ impl Look {
         let parts = [
             &grid.map(|area| 1.5 * (area / fill).sqrt())[..],
             &[2.0 * size.x, 2.0 * size.y, 1.5 * fill.log2(), 6.0 * areas[0] / fill],
+            &[2.0 * (areas[0] / fill + 0.02).log2()],
             &(2.0 * (tint / fill).map(f32::log2)).to_array(),
             &(8.0 * texture / fill).to_array(),
         ]

@@ -29,11 +29,13 @@ use crate::gpu::{Gpu, Recorder, Timing};
 use crate::world::{Camera, World};
 use arrivals::Arrivals;
 use lighting::{CallersLighting, Fog, Weather};
-use regrowth::Regrowth;
+use regrowth::{Need, Regrowth};
 use shadows::CallersShadows;
 
 /// Any turn of the sun redraws every shadow map, so it turns in steps of this many radians.
 const SUN_STEP: f32 = 0.003;
+/// The canopy follows the sun on a worker. If it is further behind than this, the frame waits for it.
+const MOST_CANOPY_LAG: f32 = 0.1;
 /// Before the first frame, levels are chosen for a picture of this size.
 const USUAL_SIZE: UVec2 = UVec2::new(1280, 720);
 
@@ -59,6 +61,8 @@ pub struct Frame<'a> {
 }
 
 pub struct Embedded {
+    /// Set if an error has left its tables half written.
+    pub is_broken: bool,
     renderer: Renderer,
     scene_trees: u64,
     arrivals: Arrivals,
@@ -66,7 +70,7 @@ pub struct Embedded {
     fog: Fog,
     /// The last frame that was recorded since the last update, and whether its feedback has been taken.
     drawn: Option<(Recorded, bool)>,
-    largest_size: UVec2,
+    loading_size: UVec2,
     /// Whether trees were added that no culling pass has reported on.
     has_new_trees: bool,
     /// Counts the updates that changed trees. The balls hold those that the last one changed.
@@ -86,13 +90,14 @@ impl Embedded {
         renderer.lighting = DeferredLighting::embedded(gpu, &renderer.globals_layout);
         garden.grove.forget_rows();
         Ok(Self {
+            is_broken: false,
             scene_trees: renderer.tree_count,
             arrivals: Arrivals::new(&renderer),
             regrowth: Regrowth::new(garden.scene.clone()),
             renderer,
             fog: Fog::default(),
             drawn: None,
-            largest_size: USUAL_SIZE,
+            loading_size: USUAL_SIZE,
             has_new_trees: false,
             edits: 0,
             edited_balls: Vec::new(),
@@ -107,7 +112,10 @@ impl Embedded {
         if toward_sun.distance(weather.daylight.direction) < SUN_STEP {
             renderer.daylight.direction = toward_sun;
         } else {
-            self.regrowth.is_stale = true;
+            self.regrowth.ask(Need::Stale);
+        }
+        if renderer.canopy.toward_sun.distance(renderer.daylight.direction) > MOST_CANOPY_LAG {
+            renderer.canopy.set_sun(renderer.daylight.direction);
         }
         if renderer.settings.quality != quality {
             (renderer.settings.quality, renderer.preset) = (quality, quality.preset());
@@ -132,11 +140,12 @@ impl Embedded {
         }
         self.has_new_trees &= drawn.is_none();
         if !budget.is_zero() {
-            self.arrivals.advance(&mut self.renderer, garden)?;
+            self.arrivals.advance(&mut self.renderer, garden).inspect_err(|_| self.is_broken = true)?;
         }
         let Renderer { gpu, culler, .. } = &mut self.renderer;
-        let changes = garden.grove.upload(gpu, &mut culler.forest, self.arrivals.numbering)?;
-        self.take_in(garden, changes);
+        let changes = garden.grove.upload(gpu, &mut culler.forest, self.arrivals.numbering);
+        self.is_broken |= changes.is_err();
+        self.take_in(garden, changes?);
         if drawn.is_none() {
             self.look_all_round(eye)?;
         }
@@ -147,7 +156,7 @@ impl Embedded {
         let pages = self.renderer.pages.revision;
         self.renderer.update(budget)?;
         let has_unseen_trees = self.has_new_trees || self.renderer.pages.revision != pages;
-        let others = usize::from(has_unseen_trees) + usize::from(self.regrowth.is_pending());
+        let others = usize::from(has_unseen_trees) + usize::from(self.regrowth.is_pending(drawn.is_none()));
         Ok(self.renderer.pending_levels() + arriving + others)
     }
 
@@ -170,12 +179,13 @@ impl Embedded {
         renderer.tree_count = self.scene_trees + garden.grove.len() as u64;
         renderer.highest_added_foot_m = garden.grove.highest_foot_m;
         self.has_new_trees |= changes.has_new_trees;
-        (self.edits, self.regrowth.is_stale) = (self.edits + 1, true);
+        self.regrowth.ask(if changes.has_new_trees { Need::Incomplete } else { Need::Stale });
+        self.edits += 1;
     }
 
     /// For loading screens: requests the levels that a camera at `eye` would need, whichever way it looked.
     fn look_all_round(&mut self, eye: Vec3) -> Result<()> {
-        let (renderer, size) = (&mut self.renderer, self.largest_size);
+        let (renderer, size) = (&mut self.renderer, self.loading_size);
         let shot = Shot { camera: Camera::looking_at(eye, eye - Vec3::Z, 50.0), time_s: 0.0 };
         renderer.follow(&shot, Vantage { planes: EVERYWHERE, ..renderer.vantage(&shot, size, size) });
         // Nobody is watching, so the next frame may as well draw all its shadows.
@@ -204,7 +214,7 @@ impl Embedded {
         }
         if self.drawn.is_none() {
             renderer.follow(shot, renderer.vantage(shot, shaded_size(size, scale), size));
-            self.largest_size = size.max(USUAL_SIZE);
+            self.loading_size = size.max(USUAL_SIZE);
         }
 
         let callers = recorder.uniform(&CallersLighting::new(self.fog, shadows));

@@ -1,6 +1,7 @@
 //! Keeps the canopy map in step with the trees and the sun, by growing a new one on a worker.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use glam::Vec3;
 
@@ -12,34 +13,55 @@ use crate::render::cull::phases::typical_tree_m;
 use crate::render::lighting::canopy::{Canopy, Woods};
 use crate::world::{Instance, World};
 
-/// While frames are being drawn, a canopy serves for at least this many updates. Otherwise one moving
-/// tree would keep a core busy.
-const SHORTEST_LIFE: u32 = 120;
+/// While frames are being drawn, a canopy serves at least this long. Otherwise one moving tree would keep
+/// a core busy.
+const SHORTEST_LIFE: Duration = Duration::from_secs(2);
+
+/// How much a new canopy is needed.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Need {
+    None,
+    /// Trees or the sun have moved. That may never stop, so it does not count as pending.
+    Stale,
+    /// It lacks trees.
+    Incomplete,
+}
 
 pub struct Regrowth {
-    pub is_stale: bool,
     scene: Option<Arc<World>>,
-    age: u32,
+    /// That which no worker has started on, and that which the worker is meeting.
+    needs: [Need; 2],
+    last_grown: Option<Instant>,
     /// With the size of its typical tree.
     growing: Background<Result<(Canopy, f32)>>,
 }
 
 impl Regrowth {
     pub fn new(scene: Option<Arc<World>>) -> Self {
-        Self { is_stale: true, scene, age: SHORTEST_LIFE, growing: Background::nothing() }
+        Self {
+            scene,
+            needs: [Need::Incomplete, Need::None],
+            last_grown: None,
+            growing: Background::nothing(),
+        }
     }
 
-    pub fn is_pending(&self) -> bool {
-        self.is_stale || self.growing.is_pending()
+    pub fn ask(&mut self, need: Need) {
+        self.needs[0] = self.needs[0].max(need);
+    }
+
+    pub fn is_pending(&self, is_loading: bool) -> bool {
+        self.needs.iter().any(|&need| need == Need::Incomplete || (need == Need::Stale && is_loading))
     }
 
     pub fn advance(&mut self, renderer: &mut Renderer, garden: &Garden, is_loading: bool) -> Result<()> {
         if let Some(grown) = self.growing.take(false) {
             (renderer.canopy, renderer.typical_tree_m) = grown?;
-            (renderer.world, self.age) = (renderer.canopy.world.clone(), 0);
+            renderer.world = renderer.canopy.world.clone();
+            (self.needs[1], self.last_grown) = (Need::None, Some(Instant::now()));
         }
-        self.age = self.age.saturating_add(1);
-        if !self.is_stale || self.growing.is_pending() || (self.age < SHORTEST_LIFE && !is_loading) {
+        let is_young = self.last_grown.is_some_and(|time| time.elapsed() < SHORTEST_LIFE);
+        if self.needs[0] == Need::None || self.growing.is_pending() || (is_young && !is_loading) {
             return Ok(());
         }
         let (gpu, scene, clusters) = (renderer.gpu.clone(), self.scene.clone(), garden.grove.snapshot());
@@ -68,7 +90,7 @@ impl Regrowth {
             })
         });
         self.growing.start();
-        self.is_stale = false;
+        self.needs = [Need::None, self.needs[0]];
         Ok(())
     }
 }

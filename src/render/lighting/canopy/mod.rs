@@ -51,7 +51,7 @@ pub struct Canopy {
     gpu: Gpu,
     pub world: Arc<World>,
     woods: Arc<Woods>,
-    toward_sun: Vec3,
+    pub toward_sun: Vec3,
     pub texture: Texture,
     whole: Arc<Shaded>,
     near: Option<Shaded>,
@@ -120,7 +120,6 @@ impl Canopy {
         self.growing_whole.is_pending() || self.growing_near.is_pending()
     }
 
-    #[cfg(feature = "app")]
     pub fn set_sun(&mut self, toward_sun: Vec3) {
         self.toward_sun = toward_sun;
         let layer = self.whole.0.clone();
