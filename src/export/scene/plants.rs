@@ -21,8 +21,8 @@ const MAX_NODES: usize = 1_000_000;
 const MAX_INSTANCES: usize = 5_000_000;
 /// Each takes a second or more to bake.
 const MAX_VARIANTS: usize = 1000;
-/// Blender takes minutes to import more objects than this.
-const MANY_NODES: usize = 50_000;
+/// Blender takes a minute or more to import this many objects.
+const MANY_NODES: usize = 100_000;
 /// Unless a size is given, the cards' textures are halved until they all fit in this many texels.
 const TEXEL_BUDGET: usize = 48 << 20;
 const TEXTURE_SIDES: [u32; 3] = [1024, 512, 256];

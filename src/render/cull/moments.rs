@@ -32,11 +32,23 @@ impl Moments {
     pub fn union(self, other: Self) -> Self {
         Self {
             bounds: self.bounds.union(other.bounds),
-            count: self.count + other.count,
+            count: self.count.wrapping_add(other.count),
             sums: self.sums + other.sums,
             squares: self.squares + other.squares,
             products: self.products + other.products,
         }
+    }
+
+    /// The bounds stay as they are.
+    pub fn without(self, other: Self) -> Self {
+        let Self { count, sums, squares, products, .. } = other;
+        self.union(Self {
+            count: count.wrapping_neg(),
+            sums: -sums,
+            squares: -squares,
+            products: -products,
+            ..self
+        })
     }
 
     /// It has no members yet.

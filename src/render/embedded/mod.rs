@@ -17,6 +17,7 @@ pub use garden::Garden;
 
 use super::bindings::uniforms::EVERYWHERE;
 use super::cull::grove::Changes;
+use super::cull::grove::upload::Patcher;
 use super::cull::paging::Vantage;
 use super::frame::Recorded;
 use super::lighting::DeferredLighting;
@@ -65,6 +66,7 @@ pub struct Embedded {
     pub is_broken: bool,
     renderer: Renderer,
     scene_trees: u64,
+    patcher: Patcher,
     arrivals: Arrivals,
     regrowth: Regrowth,
     fog: Fog,
@@ -92,6 +94,7 @@ impl Embedded {
         Ok(Self {
             is_broken: false,
             scene_trees: renderer.tree_count,
+            patcher: Patcher::new(gpu),
             arrivals: Arrivals::new(&renderer),
             regrowth: Regrowth::new(garden.scene.clone()),
             renderer,
@@ -135,21 +138,26 @@ impl Embedded {
     /// Returns how many things are still to be built.
     pub fn update(&mut self, garden: &mut Garden, eye: Vec3, budget: Duration) -> Result<usize> {
         let drawn = self.drawn.take();
-        if let Some((recorded, false)) = drawn {
-            self.renderer.submit_with_feedback(Recorder::new(&self.renderer.gpu, Timing::Off), recorded);
+        let mut recorder = Recorder::new(&self.renderer.gpu, Timing::Off);
+        let changes = garden.grove.upload(
+            &self.patcher,
+            &mut recorder,
+            &mut self.renderer.culler.forest,
+            self.arrivals.numbering,
+        );
+        match drawn {
+            Some((recorded, false)) => self.renderer.submit_with_feedback(recorder, recorded),
+            _ => drop(recorder.submit()),
         }
-        self.has_new_trees &= drawn.is_none();
+        (self.is_broken, self.has_new_trees) = (changes.is_err(), self.has_new_trees && drawn.is_none());
+        self.take_in(garden, changes?);
+        let arriving = garden.plantings.len() - self.arrivals.numbering.count;
         if !budget.is_zero() {
             self.arrivals.advance(&mut self.renderer, garden).inspect_err(|_| self.is_broken = true)?;
         }
-        let Renderer { gpu, culler, .. } = &mut self.renderer;
-        let changes = garden.grove.upload(gpu, &mut culler.forest, self.arrivals.numbering);
-        self.is_broken |= changes.is_err();
-        self.take_in(garden, changes?);
         if drawn.is_none() {
             self.look_all_round(eye)?;
         }
-        let arriving = garden.plantings.len() - self.arrivals.numbering.count;
         if !budget.is_zero() && arriving == 0 {
             self.regrowth.advance(&mut self.renderer, garden, drawn.is_none())?;
         }

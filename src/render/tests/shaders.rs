@@ -232,7 +232,7 @@ fn shared_structs_match_the_shaders() {
     let [patch, lighting, casting, composite] =
         [shaders::PATCH, shaders::EMBEDDED_LIGHTING, shaders::CAST_SHADOWS, shaders::COMPOSITE]
             .map(Module::parse);
-    assert_pod!(patch, Patch { first_word, words });
+    assert_pod!(patch, Patch { first_word, word_count, words });
     assert_uniform!(
         lighting,
         CallersLighting { clip_from_world, layers, map_count, fog_colour, fog_ramp, fog_densities }

@@ -13,12 +13,16 @@ use std::sync::Arc;
 use glam::Vec3;
 use slotmap::SlotMap;
 
-use super::hierarchy::pack_scale_yaw_and_seed;
+use super::hierarchy::{CLUSTER_TREES, pack_scale_yaw_and_seed};
+use super::moments::Moments;
 use crate::world::Instance;
 use rtree::{CellKey, RTree};
 
 /// This many new trees of one planting are sorted into clusters of their own, which is faster.
 const BULK_TREES: usize = 4096;
+/// Those clusters have room for more, unless the GPU's buffer would then be too small for the forest.
+const ROOMY_FILL: usize = CLUSTER_TREES * 7 / 8;
+const MOST_WITH_ROOM: usize = 8_000_000;
 /// Beyond this many, changes are not told apart.
 const MOST_LISTED_CHANGES: usize = 1024;
 const SEED_BITS: u32 = 0xffff_0000;
@@ -36,6 +40,10 @@ pub struct Member {
 }
 
 impl Member {
+    fn moments(&self) -> Moments {
+        Moments::of([(self.position, self.scale)].into_iter())
+    }
+
     fn new(tree: &Instance, key: TreeKey) -> Self {
         Self {
             position: tree.position,
@@ -49,7 +57,8 @@ impl Member {
 #[derive(Clone, Copy)]
 enum Place {
     Waiting(Member),
-    In(CellKey),
+    /// A cluster, and its index there.
+    In(CellKey, usize),
 }
 
 struct Slot {
@@ -137,8 +146,8 @@ impl Grove {
         };
         match place {
             Place::Waiting(old) => self.slots[key].place = Place::Waiting(moved(old)),
-            Place::In(cluster) => {
-                let old = self.rtree.remove(cluster, key);
+            Place::In(cluster, index) => {
+                let old = self.rtree.remove(cluster, index, &mut placer(&mut self.slots));
                 let new = moved(old);
                 [old, new].iter().for_each(|member| self.changes.note(planting, member));
                 self.rtree.insert(planting, new, &mut placer(&mut self.slots));
@@ -149,8 +158,8 @@ impl Grove {
     pub fn remove(&mut self, key: TreeKey) {
         let Some(Slot { planting, place }) = self.slots.remove(key) else { return };
         self.tree_counts[planting] -= 1;
-        if let Place::In(cluster) = place {
-            let member = self.rtree.remove(cluster, key);
+        if let Place::In(cluster, index) = place {
+            let member = self.rtree.remove(cluster, index, &mut placer(&mut self.slots));
             self.changes.note(planting, &member);
         }
     }
@@ -168,10 +177,11 @@ impl Grove {
         ready.sort_by_key(|&(planting, _)| planting);
         ready.iter().for_each(|(planting, member)| self.changes.note(*planting, member));
         self.changes.has_new_trees |= !ready.is_empty();
+        let fill = if self.len() < MOST_WITH_ROOM { ROOMY_FILL } else { CLUSTER_TREES };
         for batch in ready.chunk_by(|a, b| a.0 == b.0) {
             let (planting, members) = (batch[0].0, batch.iter().map(|&(_, member)| member));
             if batch.len() >= BULK_TREES || batch.len() as u64 == self.tree_counts[planting] {
-                self.rtree.load(planting, members.collect(), &mut placer(&mut self.slots));
+                self.rtree.load(planting, members.collect(), fill, &mut placer(&mut self.slots));
             } else {
                 members.for_each(|member| self.rtree.insert(planting, member, &mut placer(&mut self.slots)));
             }
@@ -185,6 +195,6 @@ impl Grove {
 }
 
 /// Records which cluster a tree is in.
-fn placer(slots: &mut SlotMap<TreeKey, Slot>) -> impl FnMut(TreeKey, CellKey) {
-    |tree, cluster| slots[tree].place = Place::In(cluster)
+fn placer(slots: &mut SlotMap<TreeKey, Slot>) -> impl FnMut(TreeKey, CellKey, usize) {
+    |tree, cluster, index| slots[tree].place = Place::In(cluster, index)
 }

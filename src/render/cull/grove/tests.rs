@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::upload::Numbering;
+use super::upload::{Numbering, Patcher};
 use super::*;
 use crate::base::random::{Key, Random};
-use crate::gpu::for_tests;
+use crate::gpu::{Recorder, Timing, for_tests};
 use crate::render::cull::forest::Forest;
 use crate::render::cull::hierarchy::{Node, PackedTree};
 use crate::render::shaders::IS_CLUSTER;
@@ -65,6 +65,7 @@ fn the_gpu_holds_exactly_the_trees_that_are_left_after_any_edits() {
     let rounds = [[1, 0, 0], [200, 50, 20]].into_iter().chain([[4000, 300, 100]; 7]).chain([
         [9000, 0, 0],
         [0, 0, 0],
+        [30, 30, 30],
         [10, 3000, 34_000],
         [0, 0, 99_999],
         [70, 5, 0],
@@ -94,7 +95,9 @@ fn the_gpu_holds_exactly_the_trees_that_are_left_after_any_edits() {
             forest = Forest::new(gpu);
             grove.forget_rows();
         }
-        grove.upload(gpu, &mut forest, NUMBERING).unwrap();
+        let mut recorder = Recorder::new(gpu, Timing::Off);
+        grove.upload(&Patcher::new(gpu), &mut recorder, &mut forest, NUMBERING).unwrap();
+        recorder.submit();
 
         let sorted = |trees: Vec<(u32, Vec3, u32)>| {
             assert!(trees.iter().all(|(_, foot, _)| foot.abs_diff_eq(foot.round(), 0.005)));

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use super::rtree::{CHILDREN, Cell, CellKey, RTree, TOP_HEIGHT};
 use super::{Changes, Grove};
 use crate::base::error::{Error, Result};
-use crate::gpu::{Gpu, Kernel, Named, Recorder, Rows, Timing, groups_for};
+use crate::gpu::{Gpu, Kernel, Recorder, Resource, Rows, groups_for};
 use crate::render::cull::forest::{Forest, Roots};
 use crate::render::cull::hierarchy::{CLUSTER_TREES, Node, PackedTree, pack};
 use crate::render::cull::moments::Moments;
@@ -15,12 +15,14 @@ use crate::render::shaders::{self, IS_CLUSTER, PATCH_WORDS};
 
 /// Keeps a buffer of them well within a binding.
 const PATCHES_PER_DISPATCH: usize = 1 << 19;
+const MOST_IN_ARENA: usize = 4096;
 
 /// See `shaders/render/cull/patch.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Patch {
     pub first_word: u32,
+    pub word_count: u32,
     pub words: [u32; PATCH_WORDS],
 }
 
@@ -31,6 +33,17 @@ pub struct Numbering {
     pub first_variant: usize,
     /// How many the renderer knows so far. The trees of the rest wait.
     pub count: usize,
+}
+
+pub struct Patcher {
+    gpu: Gpu,
+    kernel: Kernel,
+}
+
+impl Patcher {
+    pub fn new(gpu: &Gpu) -> Self {
+        Self { gpu: gpu.clone(), kernel: Kernel::new(gpu, &shaders::PATCH) }
+    }
 }
 
 struct Upload<'a> {
@@ -46,85 +59,121 @@ fn first_of(held: &mut Option<Range<u32>>, rows: &mut Rows, count: usize) -> Res
     held.as_ref().map(|rows| rows.start).ok_or_else(full)
 }
 
+impl Patch {
+    fn new(first_word: u32, words: &[u32]) -> Self {
+        let mut patch = Self { first_word, word_count: words.len() as u32, words: [0; PATCH_WORDS] };
+        patch.words[..words.len()].copy_from_slice(words);
+        patch
+    }
+}
+
 impl Upload<'_> {
     fn send_node(&mut self, cell: &mut Cell, row: u32) {
-        if cell.row.replace(row) != Some(row) {
-            self.nodes.push(Patch { first_word: row * PATCH_WORDS as u32, words: bytemuck::cast(cell.node) });
-        }
+        cell.row = Some(row);
+        self.nodes.push(Patch::new(row * PATCH_WORDS as u32, bytemuck::cast_slice(&[cell.node])));
     }
 
-    fn refit_cluster(&mut self, cell: &mut Cell) -> Result<()> {
-        let first = first_of(&mut cell.block, &mut self.forest.tree_rows, CLUSTER_TREES)?;
-        cell.moments = Moments::of(cell.members.iter().map(|member| (member.position, member.scale)));
-        cell.node =
-            Node { first, members: IS_CLUSTER | (cell.members.len() as u32) << 16, ..cell.moments.node() };
+    fn send_members(&mut self, cell: &mut Cell) {
         let variant = (self.numbering.first_variant + cell.planting) as u32;
-        let mut packed = [PackedTree::default(); CLUSTER_TREES];
-        for (row, member) in packed.iter_mut().zip(&*cell.members) {
-            *row = pack(member.position, &cell.node, variant, member.scale_yaw_and_seed);
+        let mut changed = std::mem::take(&mut cell.changed_members);
+        while let first = changed.trailing_zeros() as usize
+            && first < cell.members.len()
+        {
+            let count = ((changed >> first).trailing_ones() as usize)
+                .min(PATCH_WORDS / 3)
+                .min(cell.members.len() - first);
+            let mut packed = [PackedTree::default(); PATCH_WORDS / 3];
+            for (row, member) in packed.iter_mut().zip(&cell.members[first..first + count]) {
+                *row = pack(member.position, &cell.node, variant, member.scale_yaw_and_seed);
+            }
+            self.trees.push(Patch::new(3 * (cell.node.first + first as u32), packed[..count].as_flattened()));
+            changed &= !(((1 << count) - 1) << first);
         }
-        let used = (3 * cell.members.len()).div_ceil(PATCH_WORDS);
-        let runs = (3 * first..).step_by(PATCH_WORDS).zip(&packed.as_flattened().as_chunks().0[..used]);
-        self.trees.extend(runs.map(|(first_word, &words)| Patch { first_word, words }));
-        Ok(())
     }
 
-    fn refit_parent(&mut self, rtree: &mut RTree, key: CellKey) -> Result<()> {
+    /// Measures a parent by its children, and sends them to the rows that they now have.
+    fn fit_parent(&mut self, rtree: &mut RTree, key: CellKey) -> Result<()> {
         let first = first_of(&mut rtree.cells[key].block, &mut self.forest.node_rows, CHILDREN)?;
-        let (children, mut moments) = (std::mem::take(&mut rtree.cells[key].children), Moments::default());
-        for (row, &child) in (first..).zip(&children) {
-            let child = &mut rtree.cells[child];
+        let (mut children, mut moments) =
+            (std::mem::take(&mut rtree.cells[key].children), Moments::default());
+        for (row, (child, bounds)) in (first..).zip(&mut children) {
+            let child = &mut rtree.cells[*child];
             self.forest.node_rows.free(child.root_row.take());
             self.send_node(child, row);
-            moments = moments.union(child.moments);
+            (moments, *bounds) = (moments.union(child.moments), child.moments.bounds);
         }
-        let cell = &mut rtree.cells[key];
-        cell.node = Node { first, members: (children.len() as u32) << 16, ..moments.node() };
-        (cell.children, cell.moments) = (children, moments);
+        (rtree.cells[key].children, rtree.cells[key].moments) = (children, moments);
         Ok(())
     }
 
-    fn refit(&mut self, rtree: &mut RTree, key: CellKey) -> Result<()> {
-        match rtree.cells.get_mut(key) {
-            None => return Ok(()),
-            Some(cell) if cell.height == 0 => self.refit_cluster(cell)?,
-            Some(_) => self.refit_parent(rtree, key)?,
-        }
-        let cell = &mut rtree.cells[key];
-        cell.node.members |= (self.numbering.first_planting + cell.planting) as u32;
-        (cell.is_marked, cell.row) = (false, None);
-        match cell.parent {
-            Some(parent) => rtree.mark(parent),
-            None => {
-                let row = first_of(&mut cell.root_row, &mut self.forest.node_rows, 1)?;
-                self.send_node(cell, row);
+    /// Its children must have been sent already.
+    fn send(&mut self, rtree: &mut RTree, key: CellKey) -> Result<()> {
+        let Some(cell) = rtree.cells.get_mut(key) else { return Ok(()) };
+        let (is_cluster, parent) = (cell.height == 0, cell.parent);
+        cell.is_marked = false;
+        match std::mem::take(&mut cell.needs_fit) {
+            true if is_cluster => {
+                first_of(&mut cell.block, &mut self.forest.tree_rows, CLUSTER_TREES)?;
+                cell.moments = Moments::of(cell.members.iter().map(|member| (member.position, member.scale)));
+                cell.changed_members = u64::MAX;
             }
+            true => self.fit_parent(rtree, key)?,
+            false => {}
+        }
+        let is_sent_by_parent = parent.is_some_and(|parent| rtree.cells[parent].needs_fit);
+        let cell = &mut rtree.cells[key];
+        let (count, kind) =
+            if is_cluster { (cell.members.len(), IS_CLUSTER) } else { (cell.children.len(), 0) };
+        cell.node = Node {
+            first: cell.block.as_ref().map_or(0, |rows| rows.start),
+            members: (self.numbering.first_planting + cell.planting) as u32 | (count as u32) << 16 | kind,
+            ..cell.moments.node()
+        };
+        if is_cluster {
+            self.send_members(cell);
+        }
+        if parent.is_none() {
+            cell.row = Some(first_of(&mut cell.root_row, &mut self.forest.node_rows, 1)?);
+        }
+        // Patches run in any order, so no row may get two.
+        if let Some(row) = cell.row.filter(|_| !is_sent_by_parent) {
+            self.send_node(cell, row);
         }
         Ok(())
     }
 
-    fn submit(self, gpu: &Gpu) {
+    fn record(self, patcher: &Patcher, recorder: &mut Recorder) {
         if self.nodes.is_empty() {
             return;
         }
-        let (kernel, mut recorder) = (Kernel::new(gpu, &shaders::PATCH), Recorder::new(gpu, Timing::Off));
-        self.forest.lengthen(&mut recorder);
+        self.forest.lengthen(recorder);
         for (patches, table) in [(&self.nodes, &self.forest.nodes), (&self.trees, &self.forest.trees)] {
             for patches in patches.chunks(PATCHES_PER_DISPATCH) {
-                let (buffer, count) =
-                    (gpu.upload("patches", patches), recorder.uniform(&(patches.len() as u32)));
-                let resources: [Named<'_>; 3] =
-                    [("patches", &buffer), ("patch_count", &count), ("table", table)];
-                kernel.run(&mut recorder.compute("edit trees"), &resources, groups_for(patches.len()));
+                // The arena keeps its buffers, so it is given no large ones.
+                let buffer: &dyn Resource = match patches.len() {
+                    ..MOST_IN_ARENA => &recorder.vertices(patches),
+                    _ => &patcher.gpu.upload("patches", patches),
+                };
+                let resources = [("patches", buffer), ("table", table)];
+                patcher.kernel.run(
+                    &mut recorder.compute("edit trees"),
+                    &resources,
+                    groups_for(patches.len()),
+                );
             }
         }
-        recorder.submit();
     }
 }
 
 impl Grove {
     /// After an error, call [`Self::forget_rows`] and start on a new forest.
-    pub fn upload(&mut self, gpu: &Gpu, forest: &mut Forest, numbering: Numbering) -> Result<Changes> {
+    pub fn upload(
+        &mut self,
+        patcher: &Patcher,
+        recorder: &mut Recorder,
+        forest: &mut Forest,
+        numbering: Numbering,
+    ) -> Result<Changes> {
         // After `forget_rows`, the R-tree holds plantings that a new renderer has yet to learn.
         if numbering.count < self.uploaded_plantings {
             return Ok(Changes::default());
@@ -141,9 +190,9 @@ impl Grove {
         for height in 0..=TOP_HEIGHT {
             std::mem::take(&mut rtree.marked[height])
                 .into_iter()
-                .try_for_each(|key| upload.refit(rtree, key))?;
+                .try_for_each(|key| upload.send(rtree, key))?;
         }
-        upload.submit(gpu);
+        upload.record(patcher, recorder);
 
         if std::mem::take(&mut rtree.has_new_roots) || rtree.cells.len() > self.queue_room {
             let roots = || rtree.roots.iter().flatten().map(|&root| &rtree.cells[root]);
@@ -159,7 +208,8 @@ impl Grove {
         let rtree = &mut self.rtree;
         (rtree.marked, rtree.removed, rtree.has_new_roots) = (Default::default(), Vec::new(), true);
         for (key, cell) in &mut rtree.cells {
-            (cell.block, cell.root_row, cell.row, cell.is_marked) = (None, None, None, true);
+            (cell.block, cell.root_row, cell.row) = (None, None, None);
+            (cell.is_marked, cell.needs_fit) = (true, true);
             rtree.marked[cell.height].push(key);
         }
         self.changes = Changes { trees: Vec::new(), has_more: true, has_new_trees: true };
