@@ -36,7 +36,7 @@ impl Stage {
             .disable::<PipelinedRenderingPlugin>();
         app.add_plugins((plugins, WildwoodPlugin))
             .insert_resource(DirectionalLightShadowMap { size: 512 })
-.insert_resource(GlobalAmbientLight { brightness: 100.0, ..default() })
+            .insert_resource(GlobalAmbientLight { brightness: 100.0, ..default() })
             .insert_resource(ForestSettings {
                 wind: Vec2::ZERO,
                 budget: Duration::from_secs(1),
