@@ -51,3 +51,7 @@ fn direction_from_octahedral(flat: vec2f) -> vec3f {
     let fold = max(-z, 0.0);
     return normalize(vec3(flat - select(vec2(-fold), vec2(fold), flat >= vec2(0.0)), z));
 }
+
+fn luminance(colour: vec3f) -> f32 {
+    return dot(colour, vec3(0.2126, 0.7152, 0.0722));
+}

@@ -75,6 +75,18 @@ impl Growth {
         self
     }
 
+    /// Grows it as it would be among other trees: narrower, and without its low branches.
+    pub fn in_stand(mut self) -> Self {
+        self.rest.form = species::Form::Stand;
+        self
+    }
+
+    /// Makes it a dead tree that still stands.
+    pub fn dead(mut self) -> Self {
+        self.rest.form = species::Form::Dead;
+        self
+    }
+
     /// Changes a parameter, as `--set` does.
     pub fn set(mut self, name: &str, value: f64) -> Self {
         self.rest.overrides.push((name.into(), value));

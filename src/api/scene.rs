@@ -53,7 +53,7 @@ impl Scene {
 
     /// The species and the number of plants of each planting. Those of `per_hectare` are estimates.
     pub fn plantings(&self) -> impl Iterator<Item = (&str, u64)> {
-        self.0.plantings.iter().map(|planting| (planting.name.as_str(), planting.tree_count()))
+        self.0.listed_plantings().map(|planting| (planting.name.as_str(), planting.tree_count()))
     }
 
     /// One of its cameras. Every scene has `ground` and `aerial`.

@@ -54,6 +54,7 @@ impl Forest {
         let daylight = &mut self.weather.daylight;
         (daylight.sky_light, daylight.ground_light) =
             (light("sky's light", sky)?, light("ground's light", ground)?);
+        daylight.sky_tilt = Vec3::ZERO;
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use glam::UVec2;
 use crate::export::{ChainForm, WoodForm};
 use crate::lsystem::Dialect;
 use crate::render::{Lod, Quality};
-use crate::species::Season;
+use crate::species::{Form, Season};
 
 const MAX_SIDE: u32 = 16_384;
 
@@ -312,6 +312,9 @@ pub struct PlantFlags {
     /// Stop it growing at this age; `grow` prints the final one [default: fully grown]
     #[arg(long, value_parser = number(0.0..=1e9))]
     pub age: Option<f32>,
+    /// open, stand (grown among others) or dead [default: open]
+    #[arg(long)]
+    pub form: Option<Form>,
     /// Change a parameter; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(String, f64)>,
@@ -381,6 +384,9 @@ pub struct PictureFlags {
     /// The time of day, from 0 to 24
     #[arg(long, value_parser = number(0.0..=24.0))]
     pub hour: Option<f32>,
+    /// How much snow lies on the ground and the boughs, from 0 to 1 [default: in a scene, by the season]
+    #[arg(long, value_name = "COVER", value_parser = number(0.0..=1.0))]
+    pub snow: Option<f32>,
     /// GPU memory for meshes and the atlas [default: 512]
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(8..=65_536))]
     pub memory: Option<u64>,

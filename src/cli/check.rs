@@ -62,8 +62,7 @@ fn check_scene(file: &str) -> Result<(String, Value)> {
     }
     let ((counts, is_exact), mut species) = (world.census(), BTreeMap::<&str, u64>::new());
     world
-        .plantings
-        .iter()
+        .listed_plantings()
         .zip(&counts)
         .for_each(|(planting, count)| *species.entry(&planting.name).or_default() += count);
     let (total, size_m, [lowest_m, highest_m]) =
@@ -80,7 +79,7 @@ fn check_scene(file: &str) -> Result<(String, Value)> {
     let summary = format!(
         "{}{total} plants, {} of them different, on {:.0} by {:.0} m of land from {lowest_m:.0} to {highest_m:.0} m high",
         if is_exact { "" } else { "about " },
-        world.variant_count(),
+        world.individual_count(),
         size_m.x,
         size_m.y
     );

@@ -62,9 +62,15 @@ fn completions(shell: clap_complete::Shell) -> Result<()> {
 fn list(json: bool) -> Result<()> {
     let (plants, scenes): (Vec<_>, Vec<_>) =
         (crate::species::builtin_names().collect(), Scene::builtin_names().collect());
+    let debris = crate::species::Debris::ALL.map(crate::species::Debris::name);
     if json {
-        console::print(serde_json::json!({ "plants": plants, "scenes": scenes }))
+        console::print(serde_json::json!({ "plants": plants, "debris": debris, "scenes": scenes }))
     } else {
-        console::print(format!("plants: {}\nscenes: {}", plants.join(" "), scenes.join(" ")))
+        console::print(format!(
+            "plants: {}\ndebris: {}\nscenes: {}",
+            plants.join(" "),
+            debris.join(" "),
+            scenes.join(" ")
+        ))
     }
 }

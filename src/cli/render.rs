@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result, suggest};
 use crate::base::output::write_png;
 use crate::gpu::Gpu;
 use crate::render::{Framing, PlantPreview, Renderer, Settings, Shot, framed_plant};
-use crate::species::{Growth, Species, builtin_names};
+use crate::species::{Debris, Growth, Species, builtin_names};
 use crate::world::{Scene, Sky};
 
 const PLANT_SIZE: UVec2 = UVec2::splat(1024);
@@ -24,7 +24,7 @@ const MAX_FORCED_PX: u32 = 768;
 pub fn run(arguments: &Render) -> Result<()> {
     let Render { subject, plant, lone, scene_flags: scene, .. } = arguments;
     if !subject.contains(['.', '/', '\\']) && !Path::new(subject).is_file() {
-        let mut builtins = builtin_names().chain(Scene::builtin_names());
+        let mut builtins = builtin_names().chain(Debris::ALL.map(Debris::name)).chain(Scene::builtin_names());
         let hint = suggest(subject, builtins.clone());
         builtins.find(|name| name == subject).ok_or(Error::Invalid(format!(
             "`{subject}` is not a built-in plant or scene, nor a file; {hint}"
@@ -34,6 +34,7 @@ pub fn run(arguments: &Render) -> Result<()> {
         let flags = [
             ("--steps", plant.steps.is_some()),
             ("--age", plant.age.is_some()),
+            ("--form", plant.form.is_some()),
             ("--set", !plant.set.is_empty()),
             ("--azimuth", lone.azimuth.is_some()),
             ("--elevation", lone.elevation.is_some()),
@@ -132,6 +133,7 @@ impl Portrait<'_> {
         };
         let mut world = framed_plant(species, growth, framing, size)?;
         world.sky.hour = picture.hour.unwrap_or(world.sky.hour);
+        world.snow_cover = picture.snow.unwrap_or(0.0);
         // There is no wind unless `--time` is given.
         world.sky.wind = picture.time.map_or(0.0, |_| Sky::DEFAULT_WIND);
         let shot = Shot { camera: world.camera(None)?, time_s: picture.time.unwrap_or(0.0) };

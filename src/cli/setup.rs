@@ -34,6 +34,7 @@ pub fn growth(nature: &NatureFlags, plant: &PlantFlags) -> Growth {
         steps: plant.steps,
         age: plant.age,
         season: nature.season.unwrap_or_default(),
+        form: plant.form.unwrap_or_default(),
         overrides: plant.set.clone(),
         ..Growth::default()
     }
@@ -49,6 +50,7 @@ pub fn scene(
     scene.seed = nature.seed.unwrap_or(scene.seed);
     scene.season = nature.season.unwrap_or(scene.season);
     scene.sky.hour = picture.hour.unwrap_or(scene.sky.hour);
+    scene.snow_cover = picture.snow.or(scene.snow_cover);
     if let Some(total) = flags.trees {
         scene.set_tree_count(total)?;
     }

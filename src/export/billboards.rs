@@ -54,6 +54,7 @@ pub struct Billboards {
     tiles: Vec<Tile>,
     colour: RgbaImage,
     normals: RgbaImage,
+    translucency: f32,
 }
 
 impl Billboards {
@@ -134,12 +135,12 @@ impl Billboards {
                 .to_array()
                 .map(byte_from_unit);
         }
-        Ok(Self { quads, tiles: sheet.tiles, colour, normals })
+        Ok(Self { quads, tiles: sheet.tiles, colour, normals, translucency: source.specimen.translucency() })
     }
 
     /// Adds the quads to a level's other primitives.
     pub fn join(self, mut level: Vec<Primitive>, meter: &Meter, fit: Fit) -> Vec<Primitive> {
-        let Self { quads, tiles, colour, normals } = self;
+        let Self { quads, tiles, colour, normals, translucency } = self;
         if quads.is_empty() {
             return level;
         }
@@ -150,6 +151,7 @@ impl Billboards {
             normals: Some(normals),
             cutoff: Some(0.5),
             is_double_sided: true,
+            translucency,
             ..Material::default()
         };
         let triangles = (0..quads.len() as u32)

@@ -21,6 +21,8 @@ pub struct Material {
     /// For foliage, which is alpha-masked: texels with less alpha are not drawn.
     pub cutoff: Option<f32>,
     pub is_double_sided: bool,
+    /// For foliage: the share of its light that passes through it.
+    pub translucency: f32,
 }
 
 impl Material {

@@ -66,6 +66,7 @@ impl<'a> Source<'a> {
                 normals: own(1)
                     .filter(|_| has_room && (!is_foliage || paint.has_leaf_normals))
                     .map(|normals| picture(normals, |texel| texel.to_array().map(byte_from_unit))),
+                translucency: paint.translucency,
                 cutoff: is_foliage.then_some(ALPHA_CUTOFF),
                 is_double_sided: is_foliage
                     || skeleton.model.pieces.iter().any(|it| it.look == look && it.needs_back),

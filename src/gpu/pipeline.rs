@@ -156,6 +156,8 @@ pub struct Raster {
     pub cull_back: bool,
     pub topology: wgpu::PrimitiveTopology,
     pub samples: u32,
+    /// Values for the fragment shader's `override` constants.
+    pub overrides: Vec<(&'static str, u32)>,
 }
 
 impl Raster {
@@ -173,6 +175,7 @@ impl Raster {
             depth: None,
             cull_back: false,
             samples: 1,
+            overrides: Vec::new(),
         }
     }
 
@@ -189,6 +192,8 @@ impl Raster {
             Some(wgpu::ColorTargetState { format, blend: self.blend, write_mask: wgpu::ColorWrites::ALL })
         };
         let targets: Vec<_> = self.targets.iter().map(target).collect();
+        let constants: Vec<_> =
+            self.overrides.iter().map(|&(name, value)| (name, f64::from(value))).collect();
         let buffers: Vec<_> = self.vertex_layout.iter().cloned().map(Some).collect();
         gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(&format!("{} {}", self.shader.path, self.fragment)),
@@ -202,7 +207,10 @@ impl Raster {
             fragment: Some(wgpu::FragmentState {
                 module,
                 entry_point: Some(self.fragment),
-                compilation_options: Default::default(),
+                compilation_options: wgpu::PipelineCompilationOptions {
+                    constants: &constants,
+                    ..Default::default()
+                },
                 targets: &targets,
             }),
             primitive: wgpu::PrimitiveState {

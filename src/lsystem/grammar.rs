@@ -145,6 +145,7 @@ pub struct Successor {
 pub enum DeclarationKind {
     Material,
     Surface,
+    Stand,
 }
 
 #[derive(Debug, Clone)]

@@ -14,7 +14,6 @@ use crate::species::texture::{self, SIDE};
 /// Indices into [`texture::shared_layers`].
 const PLAIN_LAYER: u32 = 0;
 const BLADE_LAYER: u32 = 2;
-pub const GRASS_LAYER: u32 = 3;
 /// A vertex names its layer in one byte.
 const MAX_LAYERS: usize = 256;
 /// All the layers of an array have one size. If the largest would make it take more than this, they are halved.
@@ -73,7 +72,7 @@ fn doubled(texels: &[[u8; 4]]) -> Vec<[u8; 4]> {
 
 impl Materials {
     /// Where the first species' layers start.
-    pub const FIRST_OWN_LAYER: u32 = GRASS_LAYER + 1;
+    pub const FIRST_OWN_LAYER: u32 = BLADE_LAYER + 1;
 
     #[cfg(feature = "export")]
     pub fn new(gpu: &Gpu, species_textures: Vec<Vec<texture::Texture>>) -> Result<Self> {

@@ -24,7 +24,7 @@ mod vertex;
 #[cfg(feature = "export")]
 pub use fetch::CpuMesh;
 pub use hugging::Silhouette;
-pub use materials::{GRASS_LAYER, Materials, PaintedLayers, layer_index};
+pub use materials::{Materials, PaintedLayers, layer_index};
 pub use mesher::{Mesh, Mesher};
 pub use meshlets::{MESHLET_QUADS, Meshlets, QUAD_COUNT_SHIFT};
 pub use outline::area_vector;

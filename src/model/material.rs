@@ -29,12 +29,22 @@ pub struct ModelMaterial {
     pub normals: Option<Arc<RgbaImage>>,
     pub wrap: [Wrap; 2],
     pub is_double_sided: bool,
+    /// The share of the light that it scatters which comes out on the far side, where it is foliage.
+    pub translucency: f32,
 }
 
 impl Default for ModelMaterial {
     fn default() -> Self {
         let (name, image, normals, wrap) = Default::default();
-        Self { name, colour: Vec3::splat(0.5), image, normals, wrap, is_double_sided: true }
+        Self {
+            name,
+            colour: Vec3::splat(0.5),
+            image,
+            normals,
+            wrap,
+            is_double_sided: true,
+            translucency: 0.25,
+        }
     }
 }
 

@@ -74,11 +74,13 @@ pub struct TreeParameters {
     /// One entry for each level of branching, starting with the trunk.
     pub levels: Vec<StemLevel>,
     pub leaves: Vec<Foliage>,
-    /// Accepted but ignored here, as is `surfaces`. The `species` module parses both.
+    /// Accepted but ignored here, as are the next two. The `species` module parses them.
     #[serde(skip_serializing)]
     pub materials: serde::de::IgnoredAny,
     #[serde(skip_serializing)]
     pub surfaces: serde::de::IgnoredAny,
+    #[serde(skip_serializing)]
+    pub stand: serde::de::IgnoredAny,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -176,6 +178,7 @@ impl Default for TreeParameters {
             leaves: Vec::new(),
             materials: serde::de::IgnoredAny,
             surfaces: serde::de::IgnoredAny,
+            stand: serde::de::IgnoredAny,
         }
     }
 }

@@ -44,8 +44,9 @@ impl Renderer {
         let globals = self.globals(&frame, &view_uniform, &self.viewer.targets.hiz);
         self.draw_gbuffer(recorder, &globals, &view, None, &mut recorded);
 
+        let seen_by = (&self.viewer, self.altitude(shot));
         recorded.draw_calls +=
-            self.lighting.draw(recorder, &globals, &self.viewer, &self.trees.quad_indices, lighting_inputs);
+            self.lighting.draw(recorder, &globals, seen_by, &self.trees.quad_indices, lighting_inputs);
         (view, recorded)
     }
 
@@ -154,13 +155,14 @@ impl Renderer {
     ) {
         let cleared = Attachments { clear_colours: true, clear_depth: true, ..gbuffer };
         let Some(terrain) = &self.terrain else { return drop(recorder.render("clear", cleared)) };
-        let patches = terrain.choose_patches(&self.world, view, self.preset.terrain_reach);
-        recorded.terrain_triangles = terrain.draw(recorder, globals, cleared, &patches);
-        recorded.draw_calls += 2;
-        if let Some(grass) = self.grass.as_ref().filter(|_| altitude_m < self.preset.grass_reach_m()) {
-            grass.place(recorder, globals);
-            grass.draw(&mut globals.begin(recorder, "grass", gbuffer), &self.trees.quad_indices);
+        let grass = self.grass.as_ref().filter(|_| altitude_m < self.preset.grass_reach_m());
+        if let Some(grass) = grass {
+            grass.draw(recorder, globals, cleared, &self.trees.quad_indices);
             recorded.draw_calls += 1;
         }
+        let patches = terrain.choose_patches(&self.world, view, self.preset.terrain_reach);
+        let attachments = if grass.is_some() { gbuffer } else { cleared };
+        recorded.terrain_triangles = terrain.draw(recorder, globals, attachments, &patches);
+        recorded.draw_calls += 2;
     }
 }

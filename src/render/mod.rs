@@ -49,7 +49,7 @@ pub use standalone::{Statistics, baking_budget};
 pub use trees::overdraw::FOLIAGE_KINDS;
 
 use crate::base::error::{Error, Result};
-use crate::gpu::{Gpu, INSTALL_A_DRIVER, Layout, Timing};
+use crate::gpu::{Gpu, INSTALL_A_DRIVER, Layout, Texture, Timing};
 use crate::world::{Camera, World};
 use bindings::globals::Samplers;
 use bindings::targets::Targets;
@@ -58,14 +58,14 @@ use cull::{Culler, phases};
 use far::FarTrees;
 use lighting::DeferredLighting;
 use lighting::canopy::{Canopy, Woods};
-use lighting::sky::Daylight;
+use lighting::sky::{Daylight, Luminary};
 use lod::LodStreamer;
 use post::sampling::Sampling;
 use realtime::Realtime;
 use settings::Preset;
 use terrain::Terrain;
 use terrain::grass::Grass;
-use terrain::maps::{GroundMap, TerrainMaps};
+use terrain::maps::TerrainMaps;
 use trees::TreePass;
 use viewer::Viewer;
 
@@ -99,6 +99,8 @@ pub struct Renderer {
     settings: Settings,
     preset: Preset,
     daylight: Daylight,
+    sky_map: Texture,
+    cloud_origin: Vec2,
     wind: Wind,
     streamer: LodStreamer,
     tree_count: u64,
@@ -130,7 +132,8 @@ impl Renderer {
                 "Wildwood cannot draw with OpenGL, which {name} was opened with. {INSTALL_A_DRIVER}, and leave WGPU_BACKEND unset"
             )));
         }
-        let (preset, daylight) = (settings.quality.preset(), Daylight::at(world.sky.hour));
+        let (preset, luminary) = (settings.quality.preset(), Luminary::at(world.sky.hour));
+        let daylight = Daylight::new(luminary, world.sky.clouds, world.snow_cover);
         let streamer = LodStreamer::new(gpu, &world, &settings)?;
         let woods = Woods {
             world: world.clone(),
@@ -151,11 +154,13 @@ impl Renderer {
             tints_levels: false,
             timing: Timing::Off,
             gpu: gpu.clone(),
+            sky_map: luminary.sky_map(gpu),
+            cloud_origin: lighting::clouds::cloud_origin(&world),
             wind: Wind::usual(world.sky.wind),
             tree_count: world.tree_count(),
             typical_tree_m,
             highest_added_foot_m: f32::MIN,
-            terrain_maps: TerrainMaps::new(gpu, &world, &GroundMap::new(&world.terrain, canopy.whole())),
+            terrain_maps: TerrainMaps::new(gpu, &world, has_land),
             samplers: Samplers::new(gpu, &settings, streamer.materials.side()),
             viewer: Viewer::new(gpu, &globals, &settings, fitted_hull),
             culler,
@@ -165,13 +170,7 @@ impl Renderer {
                 .then(|| Grass::new(gpu, &globals, &preset, terrain::is_mapped(&world))),
             terrain: has_land.then(|| Terrain::new(gpu, &globals, &world)),
             far_trees: FarTrees::new(gpu, &globals, !world.strata.is_empty()),
-            lighting: DeferredLighting::new(
-                gpu,
-                &globals,
-                has_land,
-                has_land && world.water_m.is_some(),
-                canopy.has_near,
-            ),
+            lighting: DeferredLighting::new(gpu, &globals, &world, &settings, canopy.has_near),
             sampling: Sampling::default(),
             realtime: Realtime::new(gpu),
             globals_layout: globals,
@@ -185,7 +184,9 @@ impl Renderer {
         gpu.check().map(|()| renderer)
     }
 
-    fn advance_canopy(&mut self, eye: Option<glam::Vec3>, waits: bool) {
+    /// Takes in the canopy and the ground's textures as the workers finish them.
+    fn advance_land(&mut self, eye: Option<glam::Vec3>, waits: bool) {
+        self.terrain_maps.layers.advance(&self.gpu, waits);
         if let Some(ground) = self.canopy.advance(eye, waits) {
             self.terrain_maps.set_map(&self.gpu, &ground);
         }
@@ -212,7 +213,8 @@ impl Renderer {
     fn resize(&mut self, size: UVec2) -> Result<()> {
         self.check_size(size)?;
         if (self.viewer.targets.size, self.viewer.targets.has_specks) != (size, self.draws_far_trees()) {
-            self.viewer.targets = Targets::new(&self.gpu, size, self.draws_far_trees());
+            self.viewer.targets =
+                Targets::new(&self.gpu, size, self.draws_far_trees(), self.lighting.has_water());
         }
         Ok(())
     }

@@ -43,13 +43,14 @@ impl Renderer {
         mut progress: impl FnMut(usize),
     ) -> Result<()> {
         self.canopy.start();
+        self.terrain_maps.layers.start();
         self.pages.settle(self.vantage(shot, size, size), &mut self.culler.forest);
         self.streamer.forget_missing_casters();
         // Growing a variant changes its bounds, and so perhaps which levels it needs.
         loop {
             self.read_requests_blocking(shot, size, false)?;
             if self.streamer.pending() == 0 {
-                self.advance_canopy(Some(shot.camera.position), true);
+                self.advance_land(Some(shot.camera.position), true);
                 return Ok(());
             }
             self.streamer.finish(&mut progress)?;

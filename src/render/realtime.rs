@@ -128,7 +128,7 @@ impl Renderer {
         let _streaming_passes = self.learn_baking_speed()?;
         if !budget.is_zero() {
             self.pages.advance(&mut self.culler.forest);
-            self.advance_canopy(self.realtime.eye, false);
+            self.advance_land(self.realtime.eye, false);
         }
         if self.streamer.pending() > 0 && !budget.is_zero() {
             let timing =
@@ -144,9 +144,11 @@ impl Renderer {
         Ok(())
     }
 
-    /// Levels that are wanted and not yet ready. The materials, the canopy map and the pages count as one each.
+    /// Levels that are wanted and not yet ready. The materials, the land's maps and the pages count as one each.
     pub(super) fn pending_levels(&self) -> usize {
-        self.streamer.pending() + usize::from(self.canopy.is_pending()) + usize::from(self.pages.is_pending())
+        self.streamer.pending()
+            + usize::from(self.canopy.is_pending() || self.terrain_maps.layers.is_pending())
+            + usize::from(self.pages.is_pending())
     }
 
     fn read_frame_feedback(&mut self) -> Result<()> {

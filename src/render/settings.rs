@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::shaders::GRASS_GRID_GROWTH;
 use crate::gpu::Filter;
 use crate::impostor::NormalDetail;
 #[cfg(feature = "cli")]
@@ -17,10 +18,10 @@ pub const CROWD: usize = 1000;
 pub enum Quality {
     /// Coarser levels, and two shadow cascades.
     Low,
-    /// Three shadow cascades.
+    /// Three shadow cascades, and contact shadows.
     #[default]
     Medium,
-    /// Finer levels and sharper shadows, the nearest of which sway.
+    /// Finer levels, sharper shadows and shafts of light.
     High,
 }
 
@@ -120,18 +121,25 @@ pub(super) struct Preset {
     pub lod_bias: f32,
     pub shadow_side: u32,
     pub cascade_radii_m: &'static [f32],
-    /// Redraws the nearest cascade every frame, so that its shadows sway.
-    pub sways_shadows: bool,
+    /// Redraws the nearest cascade every frame, so that its shadows sway. Otherwise the lighting shifts them.
+    pub redraws_shadows: bool,
+    /// How many neighbours a pixel tests for contact shadows.
+    pub contact_taps: u32,
+    pub has_shafts: bool,
     /// How many patch widths from the eye a terrain level reaches.
     pub terrain_reach: f32,
+    /// Grass stands on square grids round the eye, each coarser than the last. This is the finest.
     pub grass_cells: u32,
     pub grass_cell_m: f32,
+    pub grass_grids: u32,
 }
 
 impl Preset {
-    /// When the eye is this high above the ground, no grass is in range.
+    /// No grass is further from the eye.
     pub fn grass_reach_m(&self) -> f32 {
-        0.75 * self.grass_cells as f32 * self.grass_cell_m
+        0.5 * self.grass_cells as f32
+            * self.grass_cell_m
+            * GRASS_GRID_GROWTH.powi(self.grass_grids as i32 - 1)
     }
 }
 
@@ -142,28 +150,37 @@ impl Quality {
                 lod_bias: 0.6,
                 shadow_side: 1024,
                 cascade_radii_m: &[28.0, 110.0],
-                sways_shadows: false,
+                redraws_shadows: false,
+                contact_taps: 0,
+                has_shafts: false,
                 terrain_reach: 3.0,
-                grass_cells: 64,
-                grass_cell_m: 0.5,
+                grass_cells: 36,
+                grass_cell_m: 0.45,
+                grass_grids: 3,
             },
             Self::Medium => Preset {
                 lod_bias: 1.0,
                 shadow_side: 1024,
                 cascade_radii_m: &[22.0, 72.0, 240.0],
-                sways_shadows: false,
+                redraws_shadows: false,
+                contact_taps: 2,
+                has_shafts: false,
                 terrain_reach: 3.5,
-                grass_cells: 144,
-                grass_cell_m: 0.36,
+                grass_cells: 56,
+                grass_cell_m: 0.3,
+                grass_grids: 4,
             },
             Self::High => Preset {
                 lod_bias: 1.5,
                 shadow_side: 2048,
                 cascade_radii_m: &[26.0, 100.0, 400.0],
-                sways_shadows: true,
+                redraws_shadows: true,
+                contact_taps: 6,
+                has_shafts: true,
                 terrain_reach: 8.0,
-                grass_cells: 480,
-                grass_cell_m: 0.24,
+                grass_cells: 160,
+                grass_cell_m: 0.2,
+                grass_grids: 4,
             },
         }
     }

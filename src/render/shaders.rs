@@ -38,11 +38,16 @@ pub const PATCH_WORDS: usize = 16;
 /// The side, in pixels, of a texel of the Hi-Z pyramid's finest mip.
 pub const HIZ_BLOCK: u32 = 4;
 pub const PATCH_QUADS: u32 = 8;
-/// The ground's finest noise has faded out by this distance.
-pub const NEAR_TERRAIN_M: f32 = 300.0;
+/// The ground's detail has faded out by this distance.
+pub const NEAR_TERRAIN_M: f32 = 70.0;
+/// So have contact shadows, and the sway of shadows that the lighting shifts.
+pub const CLOSE_M: f32 = 60.0;
+/// The cells of each grid of grass are this many times as wide as those of the one before.
+pub const GRASS_GRID_GROWTH: f32 = 2.4;
 
 const CONSTANTS: &[&[Constant]] = &[
     crate::mesh::VERTEX_CONSTANTS,
+    super::terrain::layers::CONSTANTS,
     &[
         U32("LEVELS", LEVELS as u32),
         U32("IMPOSTOR", IMPOSTOR as u32),
@@ -82,8 +87,9 @@ const CONSTANTS: &[&[Constant]] = &[
         F32("COVERAGE_STEPS_PER_DOUBLING", crate::impostor::COVERAGE_STEPS_PER_DOUBLING),
         U32("SECTION_MIPS", Sections::MIPS),
         U32("IMPOSTOR_MIPS", Atlas::MIPS),
-        U32("GRASS_LAYER", crate::mesh::GRASS_LAYER),
-        F32("GRASS_WIDTH", crate::species::texture::GRASS_WIDTH),
+        F32("CLOSE_M", CLOSE_M),
+        F32("GRASS_GRID_GROWTH", GRASS_GRID_GROWTH),
+        F32("CLOUD_TILE_M", super::lighting::clouds::CLOUD_TILE_M),
     ],
 ];
 
@@ -119,6 +125,7 @@ shaders! {
     CLEAR_DEPTH = "lighting/clear_depth",
     DEFERRED = "lighting/deferred",
     WATER = "lighting/water",
+    SHAFTS = "lighting/shafts",
     #[cfg(feature = "cli")]
     ACCUMULATE = "post/accumulate",
     TAA_GUIDE = "post/taa_guide",
@@ -134,6 +141,6 @@ shaders! {
 
 /// The shaders of the render passes that share bind group 0.
 pub const WITH_GLOBALS: &[Shader] =
-    &[MESHES, SECTIONS, IMPOSTORS, FAR_RESOLVE, TERRAIN, GRASS, DEFERRED, WATER];
+    &[MESHES, SECTIONS, IMPOSTORS, FAR_RESOLVE, TERRAIN, GRASS, DEFERRED, WATER, SHAFTS];
 /// Those that draw the culled trees, and so share the other bind groups too.
 pub const TREES: &[Shader] = &[MESHES, SECTIONS, IMPOSTORS];

@@ -70,7 +70,9 @@ impl Renderer {
 
     #[cfg(feature = "app")]
     pub fn set_hour(&mut self, hour: f32) {
-        self.daylight = super::Daylight::at(hour);
+        let luminary = super::Luminary::at(hour);
+        self.daylight = super::Daylight::new(luminary, self.world.sky.clouds, self.world.snow_cover);
+        self.sky_map = luminary.sky_map(&self.gpu);
         self.canopy.set_sun(self.daylight.direction);
     }
 

@@ -21,7 +21,7 @@ impl Viewer {
     /// With `fitted_to`, one shadow map holds that hull.
     pub fn new(gpu: &Gpu, globals_layout: &Layout, settings: &Settings, fitted_to: Option<&Hull>) -> Self {
         Self {
-            targets: Targets::new(gpu, UVec2::ONE, false),
+            targets: Targets::new(gpu, UVec2::ONE, false, false),
             shadows: ShadowCascades::new(
                 gpu,
                 globals_layout,

@@ -43,32 +43,9 @@ impl Skeleton {
     /// The plant at this fraction of its life, without the elements that are not yet born.
     pub fn at_life(&self, life: f32) -> Self {
         let mut young = self.posed(life);
-        let mut kept_before = vec![0u32];
-        let mut is_born = Vec::with_capacity(young.segments.len());
-        young.segments.retain_mut(|segment| {
-            let (index, parent) = (is_born.len(), segment.parent());
-            is_born.push(segment.length > 0.0 && parent.is_none_or(|parent| is_born[parent]));
-            kept_before.push(kept_before[index] + u32::from(is_born[index]));
-            segment.set_parent(parent.map(|parent| kept_before[parent] as usize));
-            is_born[index]
-        });
-        for cursor in young.sections.iter_mut().flat_map(|section| [&mut section.start, &mut section.end]) {
-            cursor.segments = kept_before[cursor.segments as usize];
-        }
-        young.retain_leaves(|_, leaf| {
-            let parent = leaf.parent();
-            leaf.set_parent(parent.map(|parent| kept_before[parent] as usize));
-            leaf.size() > 0.0 && parent.is_none_or(|parent| is_born[parent])
-        });
-        young.retain_polygons(|index, _| {
-            let polygon = &self.polygons[index];
-            polygon.birth < life && polygon.parent.is_none_or(|parent| is_born[parent as usize])
-        });
-        young
-            .polygons
-            .iter_mut()
-            .flat_map(|polygon| &mut polygon.parent)
-            .for_each(|parent| *parent = kept_before[*parent as usize]);
+        young.retain_polygons(|index, _| self.polygons[index].birth < life);
+        young.retain_leaves(|_, leaf| leaf.size() > 0.0);
+        young.retain_segments(|_, segment| segment.length > 0.0);
         young
     }
 

@@ -2,7 +2,7 @@
 
 use glam::{Affine3A, Vec3};
 
-use super::{Bounds, Leaf, Skeleton};
+use super::{Bounds, Leaf, Segment, Skeleton};
 
 impl Skeleton {
     /// The pipe model (Shinozaki et al., 1964): a branch's radius to the given power is the sum of
@@ -61,6 +61,31 @@ impl Skeleton {
             near(segment.start) && segment.length < 1e12 && segment.radii().iter().all(|r| r.is_finite())
         }) && self.leaves.iter().all(|leaf| near(leaf.position) && leaf.size().is_finite())
             && self.polygon_points.iter().all(|&point| near(point))
+    }
+
+    /// Keeps the segments that `keep` accepts. The others go with all that grows on them.
+    pub fn retain_segments(&mut self, mut keep: impl FnMut(usize, &mut Segment) -> bool) {
+        let (mut kept_before, mut is_kept) = (vec![0u32], Vec::with_capacity(self.segments.len()));
+        self.segments.retain_mut(|segment| {
+            let (index, parent) = (is_kept.len(), segment.parent());
+            is_kept.push(keep(index, segment) && parent.is_none_or(|parent| is_kept[parent]));
+            kept_before.push(kept_before[index] + u32::from(is_kept[index]));
+            segment.set_parent(parent.map(|parent| kept_before[parent] as usize));
+            is_kept[index]
+        });
+        for cursor in self.sections.iter_mut().flat_map(|s| [&mut s.start, &mut s.end]) {
+            cursor.segments = kept_before[cursor.segments as usize];
+        }
+        self.retain_leaves(|_, leaf| {
+            let parent = leaf.parent();
+            leaf.set_parent(parent.map(|parent| kept_before[parent] as usize));
+            parent.is_none_or(|parent| is_kept[parent])
+        });
+        let parents: Vec<_> = self.polygons.iter().map(|polygon| polygon.parent).collect();
+        self.retain_polygons(|index, _| parents[index].is_none_or(|parent| is_kept[parent as usize]));
+        for parent in self.polygons.iter_mut().flat_map(|polygon| &mut polygon.parent) {
+            *parent = kept_before[*parent as usize];
+        }
     }
 
     /// Keeps the leaves that `keep` accepts, which it may also modify, and updates the sections' ranges.

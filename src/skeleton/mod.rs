@@ -105,21 +105,17 @@ pub struct PlantStats {
 }
 
 impl PlantStats {
-    pub fn when_young(self, grown: &Skeleton, young: &Skeleton) -> Self {
+    /// For `part`, which is `grown` when young or after losing branches.
+    pub fn of_part(self, grown: &Skeleton, part: &Skeleton) -> Self {
         let length_m = |skeleton: &Skeleton| {
             skeleton.segments.iter().map(|segment| f64::from(segment.length)).sum::<f64>()
         };
         Self {
-            segments: young.segments.len().min(self.segments),
-            stems: young
-                .segments
-                .iter()
-                .filter(|segment| !segment.continues_parent())
-                .count()
-                .min(self.stems),
+            segments: part.segments.len().min(self.segments),
+            stems: part.segments.iter().filter(|segment| !segment.continues_parent()).count().min(self.stems),
             // Scale the total rather than sum it again: a curve's pieces add up to more than its step.
-            length_m: self.length_m * length_m(young) / length_m(grown).max(f64::MIN_POSITIVE),
-            bounds: young.segments.iter().flat_map(|segment| [segment.start, segment.end()]).collect(),
+            length_m: self.length_m * length_m(part) / length_m(grown).max(f64::MIN_POSITIVE),
+            bounds: part.segments.iter().flat_map(|segment| [segment.start, segment.end()]).collect(),
             ..self
         }
     }

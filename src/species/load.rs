@@ -9,7 +9,7 @@ use super::material::{Material, Pattern};
 use super::model::ModelledPlant;
 use super::palette::{Declared, Palette};
 use super::surface::{SurfaceShape, SurfaceSpec};
-use super::{Generator, Species};
+use super::{Debris, Generator, Species, StandHabit};
 use crate::base::error::Result;
 use crate::base::source::{Fault, Source, toml_fault};
 use crate::lsystem::{Declaration, DeclarationKind, Dialect, Name};
@@ -17,17 +17,27 @@ use crate::model::Model;
 use crate::parametric::{TreeParameters, arbaro};
 
 impl Species {
+    pub fn of_debris(debris: Debris) -> Result<Self> {
+        let source = Source::new(debris.name(), "");
+        let materials: Vec<Name> = debris.materials().iter().map(|name| Name::new(name, &(0..0))).collect();
+        let palette = Palette::new(&source, &Declared::default(), &materials, &[], &mut Vec::new())?;
+        Ok(Self { source, generator: Generator::Debris(debris), palette, stand: None, warnings: Vec::new() })
+    }
+
     pub fn parse(source: Source) -> Result<Self> {
         Self::parse_as(source, None)
     }
 
     /// With no dialect given, models and `.tree` and `.xml` files are recognised by name, and the rest by content.
     pub fn parse_as(mut source: Source, dialect: Option<Dialect>) -> Result<Self> {
+        if let Some(debris) = Debris::of_source(&source) {
+            return Self::of_debris(debris);
+        }
         if Model::is_named_by(&source.name) {
             let mut warnings = Vec::new();
             let generator =
                 Generator::Model(ModelledPlant::read(source.name.as_ref(), &mut warnings)?.into());
-            return Ok(Self { source, generator, palette: Palette::default(), warnings });
+            return Ok(Self { source, generator, palette: Palette::default(), stand: None, warnings });
         }
         let name = source.name.to_ascii_lowercase();
         let (generator, declared, mut faults) = match dialect {
@@ -39,7 +49,7 @@ impl Species {
         };
         let (materials, surfaces) = match &generator {
             Generator::Grammar(grammar) => (grammar.materials.clone(), grammar.surfaces.clone()),
-            Generator::Model(_) => Default::default(),
+            Generator::Model(_) | Generator::Debris(_) => Default::default(),
             Generator::Parametric(tree) => {
                 tree.validate().map_err(|error| error.within(&source.name))?;
                 let name = |text: &String| quoted_name(&source, text);
@@ -47,13 +57,18 @@ impl Species {
                 (materials, tree.leaves.iter().map(|leaves| name(&leaves.surface)).collect())
             }
         };
+        let stand = declared.stand;
+        stand
+            .iter()
+            .try_for_each(StandHabit::validate)
+            .map_err(|error| error.within(&format!("{}: `stand`", source.name)))?;
         let palette = Palette::new(&source, &declared, &materials, &surfaces, &mut faults)?;
         let warnings = faults
             .iter()
             .map(|fault| source.warning(fault))
             .chain(palette.size_warnings(&source.name))
             .collect();
-        Ok(Self { source, generator, palette, warnings })
+        Ok(Self { source, generator, palette, stand, warnings })
     }
 }
 
@@ -70,11 +85,12 @@ fn read_tree(source: &Source) -> Result<Contents> {
     struct Looks {
         materials: BTreeMap<String, Material>,
         surfaces: BTreeMap<String, SurfaceSpec>,
+        stand: Option<StandHabit>,
     }
     let tree: TreeParameters = source.parse_toml()?;
-    let Looks { mut materials, surfaces } = source.parse_toml()?;
+    let Looks { mut materials, surfaces, stand } = source.parse_toml()?;
     materials.iter_mut().for_each(|(name, material)| material.complete(name));
-    Ok((Generator::Parametric(tree), Declared { materials, surfaces }, Vec::new()))
+    Ok((Generator::Parametric(tree), Declared { materials, surfaces, stand }, Vec::new()))
 }
 
 fn read_arbaro(source: &Source) -> Result<Contents> {
@@ -94,21 +110,24 @@ fn read_arbaro(source: &Source) -> Result<Contents> {
     let declared = Declared {
         materials: [("leaf".into(), leaf)].into(),
         surfaces: [("leaf".into(), SurfaceSpec { shape: Some(shape), ..SurfaceSpec::default() })].into(),
+        stand: None,
     };
     Ok((Generator::Parametric(import.tree), declared, import.warnings))
 }
 
 fn read_grammar(dialect: Dialect, source: &mut Source) -> Result<Contents> {
     let grammar = dialect.read(source)?;
-    let mut declared = Declared::default();
+    let (mut declared, mut habits) = (Declared::default(), BTreeMap::new());
     let faults = grammar.declarations.iter().filter_map(|declaration| match declaration.kind {
         DeclarationKind::Material => declare(&mut declared.materials, declaration).err(),
         DeclarationKind::Surface => declare(&mut declared.surfaces, declaration).err(),
+        DeclarationKind::Stand => declare(&mut habits, declaration).err(),
     });
     let faults: Vec<Fault> = faults.collect();
     if !faults.is_empty() {
         return Err(source.error(faults));
     }
+    declared.stand = habits.into_values().next();
     declared.materials.iter_mut().for_each(|(name, material)| material.complete(name));
     let warnings = grammar.warnings.clone();
     Ok((Generator::Grammar(grammar.into()), declared, warnings))

@@ -20,6 +20,9 @@ pub enum Pattern {
     Papery,
     Smooth,
     Ringed,
+    Mottled,
+    Rotten,
+    Stone,
     Fruit,
     Leaf,
     Needles,
@@ -37,6 +40,18 @@ pub enum Outline {
     Lanceolate,
     Deltoid,
     Palmate,
+}
+
+/// How needles stand on a shoot.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Needles {
+    /// All round it, as on a spruce.
+    Spiral,
+    /// In two flat rows, as on a fir.
+    Ranked,
+    /// In rosettes, as on a larch.
+    Tufted,
 }
 
 /// A material as a plant file declares it. A *card* is the quad that a leaf's texture is drawn on,
@@ -57,6 +72,8 @@ pub struct Material {
     pub seasons: Vec<Season>,
     /// How much one leaf's colour differs from the next.
     pub variation: f32,
+    /// The share of the light that a leaf scatters which comes out on its far side.
+    pub translucency: Option<f32>,
     /// Metres of bark that one copy of the texture covers.
     pub tile: f32,
     /// The card's width over its length.
@@ -72,6 +89,8 @@ pub struct Material {
     pub count: Option<u32>,
     /// How many side twigs a spray has.
     pub twigs: u32,
+    /// With this, a spray of needles is painted as branching shoots.
+    pub shoots: Option<Needles>,
     /// The length of each of a spray's leaves, needles or flowers.
     pub leaf_size: Option<f32>,
     /// Width over length of each of a spray's leaves.
@@ -90,6 +109,7 @@ impl Default for Material {
             autumn: None,
             seasons: Vec::new(),
             variation: 0.2,
+            translucency: None,
             tile: 0.6,
             width: None,
             outline: Outline::Ovate,
@@ -101,6 +121,7 @@ impl Default for Material {
             petals: 5,
             count: None,
             twigs: 0,
+            shoots: None,
             leaf_size: None,
             leaf_width: 0.6,
             image: None,
@@ -110,8 +131,10 @@ impl Default for Material {
 }
 
 /// The materials that can be used without being declared.
-pub const PREDEFINED: [&str; 11] =
-    ["bark", "leaf", "flower", "fruit", "stem", "furrowed", "plated", "scaly", "papery", "smooth", "ringed"];
+pub const PREDEFINED: [&str; 14] = [
+    "bark", "leaf", "flower", "fruit", "stem", "furrowed", "plated", "scaly", "papery", "smooth", "ringed",
+    "mottled", "rotten", "stone",
+];
 
 impl Material {
     pub fn predefined(name: &str) -> Option<Self> {
@@ -126,6 +149,9 @@ impl Material {
             "papery" => Pattern::Papery,
             "smooth" => Pattern::Smooth,
             "ringed" => Pattern::Ringed,
+            "mottled" => Pattern::Mottled,
+            "rotten" => Pattern::Rotten,
+            "stone" => Pattern::Stone,
             _ => return None,
         };
         Some(Self { pattern, ..Self::default() })
@@ -145,6 +171,7 @@ impl Material {
 
     pub fn validate(&self) -> Result<()> {
         check_range("variation", self.variation, 0.0..=1.0)?;
+        check_range("translucency", self.translucency(), 0.0..=0.6)?;
         check_range("tile", self.tile, 0.001..=100.0)?;
         check_range("width", self.card_width(), 0.01..=4.0)?;
         check_range("stalk", self.stalk, 0.0..=0.9)?;
@@ -156,7 +183,7 @@ impl Material {
         check_range(
             "count",
             self.item_count(),
-            1..=if self.pattern == Pattern::Needles { 5000 } else { 200 },
+            1..=if self.pattern == Pattern::Needles { 10_000 } else { 200 },
         )?;
         check_range("twigs", self.twigs, 0..=40)?;
         check_range("leaf_size", self.item_size(), 0.01..=1.0)?;
@@ -166,6 +193,15 @@ impl Material {
     /// Cut-outs have an outline in their alpha, and so cannot wrap a branch.
     pub fn is_cut_out(&self) -> bool {
         matches!(self.pattern, Pattern::Leaf | Pattern::Needles | Pattern::Blossom)
+    }
+
+    pub fn translucency(&self) -> f32 {
+        self.translucency.unwrap_or(match self.pattern {
+            Pattern::Leaf | Pattern::Blossom => 0.4,
+            Pattern::Plain => 0.28,
+            Pattern::Needles => 0.12,
+            _ => 0.0,
+        })
     }
 
     pub fn card_width(&self) -> f32 {
@@ -191,6 +227,9 @@ impl Material {
             Pattern::Papery => [0xe0dcd0, 0x26221f],
             Pattern::Smooth => [0x9a988a, 0x45413a],
             Pattern::Ringed => [0x94836c, 0x4c4032],
+            Pattern::Mottled => [0x827e74, 0x5c6250],
+            Pattern::Rotten => [0x94744e, 0x42301f],
+            Pattern::Stone => [0x84817a, 0xa8ac98],
             Pattern::Fruit => [0xb4b040, 0xb02820],
             Pattern::Needles => [0x3c5c30, 0x5a4630],
             Pattern::Blossom => [0xf4e4e8, 0xe0b030],
@@ -206,6 +245,12 @@ impl Material {
         let Some(autumn) = self.autumn else { return summer };
         let fresh = summer * Vec3::new(1.7, 1.45, 0.9);
         summer.lerp(fresh, season.freshness()).lerp(autumn.0, season.turned())
+    }
+
+    /// Fallen leaves keep their autumn colour for a while, and then brown.
+    pub fn litter_in(&self, season: Season) -> Vec3 {
+        let old = Colour::hex(if self.pattern == Pattern::Needles { 0x7a5e44 } else { 0x7c5c3c }).0;
+        self.autumn.map_or(old, |autumn| old.lerp(0.8 * autumn.0, 0.08 + 0.72 * season.fresh_litter()))
     }
 
     /// The share of this material's leaves that are on the plant, and their relative size.

@@ -1,6 +1,8 @@
 //! A name or file becomes a [`Species`], which grows [`Plant`]s and paints their textures.
 
 mod builtin;
+mod debris;
+mod form;
 mod load;
 mod material;
 mod model;
@@ -16,7 +18,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use builtin::names as builtin_names;
-pub use palette::{Layer, ResolvedMaterial};
+pub use debris::Debris;
+pub use form::{Form, StandHabit};
+pub use palette::{Foliage, Layer, ResolvedMaterial};
 pub use proportions::Proportions;
 pub use season::Season;
 pub use surface::OrganMesh;
@@ -36,6 +40,8 @@ pub struct Species {
     source: Source,
     generator: Generator,
     palette: Palette,
+    /// Without one, it keeps its shape among other trees.
+    pub stand: Option<StandHabit>,
     /// Faults that did not stop it loading.
     pub warnings: Vec<String>,
 }
@@ -45,6 +51,7 @@ enum Generator {
     Grammar(Box<Grammar>),
     Parametric(TreeParameters),
     Model(Arc<ModelledPlant>),
+    Debris(Debris),
 }
 
 /// Which individual of a species to grow.
@@ -55,6 +62,7 @@ pub struct Growth {
     /// From 0 to the plant's final age. `None`, or a greater age, gives the fully grown plant.
     pub age: Option<f32>,
     pub season: Season,
+    pub form: Form,
     pub overrides: Vec<(String, f64)>,
     pub proportions: Proportions,
     pub cancel: Cancel,
@@ -81,12 +89,14 @@ impl Species {
 
     /// A model's source has its file's name, and no text.
     pub fn find(name: &str, folder: &Path) -> Result<Source> {
-        if let Some(source) = builtin::source(name) {
+        let path = folder.join(name);
+        if let Some(source) =
+            builtin::source(name).filter(|_| !(builtin::yields_to_file(name) && path.is_file()))
+        {
             return Ok(source);
         }
-        let path = folder.join(name);
         if !path.is_file() && !name.contains(['.', '/', '\\']) {
-            let hint = suggest(name, builtin::names());
+            let hint = suggest(name, builtin::names().chain(Debris::ALL.map(Debris::name)));
             return Err(Error::Invalid(format!("`{name}` is neither a built-in plant nor a file; {hint}")));
         }
         if Model::is_named_by(name) {
@@ -126,8 +136,17 @@ impl Species {
         &self.source.name
     }
 
+    /// Whether it is made of triangles, and has no branches.
     pub fn is_model(&self) -> bool {
-        self.model().is_some()
+        matches!(self.generator, Generator::Model(_) | Generator::Debris(_))
+    }
+
+    pub fn debris(&self) -> Option<Debris> {
+        if let Generator::Debris(debris) = self.generator { Some(debris) } else { None }
+    }
+
+    pub fn foliage(&self, season: Season) -> Foliage {
+        self.palette.foliage(season)
     }
 
     fn model(&self) -> Option<&ModelledPlant> {
@@ -147,8 +166,11 @@ impl Species {
     }
 
     fn grow_freely(&self, growth: &Growth) -> Result<Plant> {
+        if self.is_model() && growth.form != Form::Open {
+            return Err(Error::Invalid(format!("{} is a model, and has only the `open` form", self.name())));
+        }
         let started = std::time::Instant::now();
-        let ((mut skeleton, mut figures), derive_time) = match &self.generator {
+        let ((mut skeleton, mut figures), _derive_time) = match &self.generator {
             Generator::Grammar(grammar) => {
                 let derivation = self.derive(grammar, growth)?;
                 let derive_time = started.elapsed();
@@ -158,23 +180,33 @@ impl Species {
                 (grow_parametric(tree, growth).map_err(|error| error.within(self.name()))?, started.elapsed())
             }
             Generator::Model(model) => return model.grow(growth).map_err(|error| error.within(self.name())),
+            Generator::Debris(debris) => {
+                let paints = self.palette.paint_all(&model::looks(debris.materials().len()), growth.season).0;
+                let model = ModelledPlant::painted(debris.mesh(growth.seed), paints);
+                return model.grow(growth).map_err(|error| error.within(self.name()));
+            }
         };
         self.palette.shed(&mut skeleton, growth.season);
         check_range("age", growth.age.unwrap_or(0.0), 0.0..=f32::INFINITY)?;
         if let Some(age) = growth.age.filter(|&age| age < figures.final_age) {
             let young = skeleton.at_life(age / figures.final_age);
-            figures = figures.when_young(&skeleton, &young);
+            figures = figures.of_part(&skeleton, &young);
             skeleton = young;
         }
-        log::trace!("{} was derived in {derive_time:?}", self.name());
-        let (paints, surfaces) = self.palette.paint_all(&skeleton.looks, growth.season);
+        if growth.form != Form::Open {
+            let shaped = self.stand.unwrap_or_default().shape(&skeleton, growth.form, growth.seed);
+            figures = figures.of_part(&skeleton, &shaped);
+            skeleton = shaped;
+        }
+        let (mut paints, surfaces) = self.palette.paint_all(&skeleton.looks, growth.season);
+        paints.iter_mut().filter(|_| growth.form == Form::Dead).for_each(ResolvedMaterial::bleach);
         Ok(Plant {
             skeleton,
             figures,
             paints,
             surfaces,
             #[cfg(feature = "cli")]
-            derive_time,
+            derive_time: _derive_time,
         })
     }
 
@@ -197,7 +229,7 @@ impl Species {
                 "{} is a Weber-Penn tree; only grammars have a word",
                 self.name()
             ))),
-            Generator::Model(_) => {
+            Generator::Model(_) | Generator::Debris(_) => {
                 Err(Error::Invalid(format!("{} is a model; only grammars have a word", self.name())))
             }
         }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::Vec3;
 use rayon::prelude::*;
 
+use super::StandHabit;
 use super::material::{Material, PREDEFINED, Pattern};
 use super::season::Season;
 use super::surface::{OrganMesh, SurfaceShape, SurfaceSpec};
@@ -38,6 +39,7 @@ pub struct ResolvedMaterial {
     /// Multiplies the texture.
     pub tint: Vec3,
     pub variation: f32,
+    pub translucency: f32,
     pub tile_m: f32,
     pub surface: usize,
     /// Whether foliage reads a normal map from the next layer, as wood always does.
@@ -46,10 +48,27 @@ pub struct ResolvedMaterial {
     pub wrap: [Wrap; 2],
 }
 
+impl ResolvedMaterial {
+    /// Dead wood weathers toward grey.
+    pub(super) fn bleach(&mut self) {
+        self.tint *= Vec3::new(0.95, 1.15, 1.3);
+    }
+}
+
+/// What a species' main leaves do to the light and the ground under them.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Foliage {
+    pub colour: Vec3,
+    /// The colour that they have on the ground.
+    pub litter: Vec3,
+    pub is_needles: bool,
+}
+
 #[derive(Debug, Default)]
 pub struct Declared {
     pub materials: BTreeMap<String, Material>,
     pub surfaces: BTreeMap<String, SurfaceSpec>,
+    pub stand: Option<StandHabit>,
 }
 
 #[derive(Debug, Clone)]
@@ -244,10 +263,24 @@ impl Palette {
             layer,
             tint,
             variation: entry.material.variation,
+            translucency: entry.material.translucency(),
             tile_m: textured.material.tile,
             surface,
             has_leaf_normals: false,
             wrap: Default::default(),
+        }
+    }
+
+    pub fn foliage(&self, season: Season) -> Foliage {
+        let usual = Material::predefined_leaf();
+        let mut placed = self.surface_materials.iter().map(|(index, _)| &self.entries[*index].material);
+        let leaf =
+            placed.find(|it| matches!(it.pattern, Pattern::Leaf | Pattern::Needles) && it.image.is_none());
+        let leaf = leaf.unwrap_or(&usual);
+        Foliage {
+            colour: leaf.colour_in(season),
+            litter: leaf.litter_in(season),
+            is_needles: leaf.pattern == Pattern::Needles,
         }
     }
 

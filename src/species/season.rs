@@ -1,4 +1,4 @@
-//! The time of year, and what it does to deciduous leaves.
+//! The time of year, and what it does to deciduous leaves and to the land.
 
 use std::str::FromStr;
 
@@ -41,6 +41,21 @@ impl Season {
     /// How far leaves are tinted with the yellow-green of new growth, from 0 to 1.
     pub fn freshness(self) -> f32 {
         self.curve(&[(0.0, 1.0), (0.6, 0.0), (3.0, 0.0), (3.5, 1.0), (4.0, 1.0)])
+    }
+
+    /// How much of the litter fell lately.
+    pub fn fresh_litter(self) -> f32 {
+        self.curve(&[(0.0, 0.0), (1.5, 0.0), (2.0, 1.0), (2.4, 1.0), (3.0, 0.25), (4.0, 0.0)])
+    }
+
+    /// How far grass has gone from green to straw.
+    pub fn withering(self) -> f32 {
+        self.curve(&[(0.0, 0.12), (0.35, 0.0), (1.0, 0.14), (2.0, 0.5), (2.8, 1.0), (3.4, 1.0), (4.0, 0.12)])
+    }
+
+    /// How much snow lies, unless a scene says.
+    pub fn snow(self) -> f32 {
+        self.curve(&[(0.0, 0.0), (2.6, 0.0), (3.0, 0.6), (3.3, 0.6), (3.7, 0.0), (4.0, 0.0)])
     }
 
     /// Whether it is within half a season of `other`.

@@ -23,6 +23,8 @@ pub enum SurfaceShape {
     Folded,
     /// Two cards at right angles.
     Cross,
+    /// Three smaller cards that fork from one twig, and do not lie in one plane.
+    Fork,
     /// A shallow funnel that opens along the heading.
     Cup,
     Ball,
@@ -116,6 +118,16 @@ impl SurfaceSpec {
             SurfaceShape::Cross => {
                 for turn in [-0.2 * PI, 0.2 * PI] {
                     surface.add_grid(1, rows, card(0.0, Quat::from_rotation_y(turn)));
+                }
+            }
+            SurfaceShape::Fork => {
+                for (side, start, length) in [(0.0, 0.32, 0.68), (1.0, 0.0, 0.66), (-1.0, 0.06, 0.62)] {
+                    let turn = Quat::from_rotation_z(0.36 * side)
+                        * Quat::from_rotation_x(-0.22 * side * side)
+                        * Quat::from_rotation_y(0.15 - 0.6 * side);
+                    surface.add_grid(1, rows, |uv| {
+                        (Vec3::Y * start + turn * card(0.0, Quat::IDENTITY)(uv).0 * length, uv)
+                    });
                 }
             }
             SurfaceShape::Cup => surface.add_grid(2, 2, |uv| {

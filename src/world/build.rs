@@ -11,7 +11,7 @@ use super::terrain::{Ground, Photo, UNFIT_SIZE};
 use super::{MAX_TREES, MAX_VARIANTS, Planting, Scene, World, placing};
 use crate::base::error::{Error, Result};
 use crate::base::random::Key;
-use crate::species::{Growth, Species};
+use crate::species::{Form, Growth, Species};
 
 /// On a real map the haze has hidden everything by then.
 const FARTHEST_MAP_VIEW_M: f32 = 80_000.0;
@@ -74,9 +74,11 @@ fn build_as_given(mut scene: Scene, load: Load<'_>) -> Result<World> {
 
     let listed = plantings.iter().flat_map(|planting| &planting.trees).map(|tree| tree.position);
     let stage = Stage::new(&scene, &ground, listed);
-    let (cameras, path) = (stage.cameras(&mut warnings), stage.flight_path());
+    let (mut cameras, path) = (stage.cameras(&mut warnings), stage.flight_path());
     let mut strata =
         placing::place((&scene, &ground), &cameras, &mut plantings, key.child(1), &mut warnings)?;
+    check_variants(&plantings)?;
+    stage.step_clear_of(&plantings, &mut cameras);
 
     let farthest_m = if ground.has_own_size { FARTHEST_MAP_VIEW_M } else { f32::MAX };
     let view_distance_m =
@@ -88,8 +90,11 @@ fn build_as_given(mut scene: Scene, load: Load<'_>) -> Result<World> {
         warnings.extend(new.collect::<Vec<_>>());
     }
     let is_kept = |planting: &Planting| !planting.trees.is_empty() || planting.tiled.is_some();
-    for member in strata.iter_mut().flat_map(|stratum| &mut stratum.members) {
-        member.planting = plantings[..member.planting].iter().filter(|planting| is_kept(planting)).count();
+    for stratum in &mut strata {
+        for index in stratum.members.iter_mut().map(|member| &mut member.planting).chain(&mut stratum.debris)
+        {
+            *index = plantings[..*index].iter().filter(|planting| is_kept(planting)).count();
+        }
     }
     plantings.retain(is_kept);
     let (terrain, water_m, snow_m, sky) = (ground.field, scene.terrain.water, scene.terrain.snow, scene.sky);
@@ -98,6 +103,8 @@ fn build_as_given(mut scene: Scene, load: Load<'_>) -> Result<World> {
         photo,
         water_m,
         snow_m,
+        season: scene.season,
+        snow_cover: scene.snow_cover.unwrap_or(scene.season.snow()),
         sky,
         view_distance_m,
         plantings,
@@ -112,6 +119,12 @@ fn build_as_given(mut scene: Scene, load: Load<'_>) -> Result<World> {
 /// It has no trees yet.
 fn planting_of(scene: &Scene, plants: &Plants, key: Key, load: Load<'_>) -> Result<Planting> {
     let species = load(&plants.species)?;
+    if species.is_model() && (plants.form.is_some_and(|form| form != Form::Open) || plants.dead > Some(0.0)) {
+        return Err(Error::Invalid(format!(
+            "`{}` is a model, so `form` and `dead` cannot reshape it",
+            plants.species
+        )));
+    }
     let growth = Growth {
         seed: plants.seed.unwrap_or(key.bits()),
         steps: plants.steps,
@@ -121,7 +134,8 @@ fn planting_of(scene: &Scene, plants: &Plants, key: Key, load: Load<'_>) -> Resu
         ..Growth::default()
     };
     // Every seed gives a model the same shape.
-    let most_variants = if species.is_model() && plants.age.is_none() { 1 } else { usize::MAX };
+    let most_variants =
+        if species.is_model() && species.debris().is_none() && plants.age.is_none() { 1 } else { usize::MAX };
     Ok(Planting {
         name: plants.species.clone(),
         variants: plants.variant_count().min(most_variants) as u32,
@@ -129,6 +143,15 @@ fn planting_of(scene: &Scene, plants: &Plants, key: Key, load: Load<'_>) -> Resu
         view_distance_m: plants.view_distance.unwrap_or(f32::MAX),
         ..Planting::of_one(Arc::new(species), growth, Vec::new())
     })
+}
+
+fn check_variants(plantings: &[Planting]) -> Result<()> {
+    match plantings.iter().map(|planting| planting.variants as usize).sum::<usize>() {
+        count if count > MAX_VARIANTS => Err(Error::Limit(format!(
+            "with their forms and debris, the scene has {count} different plants; the limit is {MAX_VARIANTS}. Lower `variants`, or set `form = \"open\"` and `debris = 0`"
+        ))),
+        _ => Ok(()),
+    }
 }
 
 /// `Scene::validate` checks these too, but cannot count what the tree lists add.

@@ -2,11 +2,14 @@
 
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 
+use super::Planting;
 use super::scene::{PathSpec, Scene, Viewpoint};
 use super::terrain::Ground;
 use crate::base::math::catmull_rom_weights;
 
 const EYE_HEIGHT_M: f32 = 1.7;
+/// The usual `ground` camera wants no trunk nearer than this.
+const ROOM_M: f32 = 8.0;
 /// On a larger map, the usual cameras and flight keep to this much of its middle, where trees can be seen.
 const WIDEST_STAGE_M: f32 = 5000.0;
 
@@ -164,6 +167,26 @@ impl<'a> Stage<'a> {
         }
         cameras.sort_by_key(|(name, _)| name != "default");
         cameras
+    }
+
+    /// Moves the usual `ground` camera a few steps, if it has a tree in its face.
+    pub fn step_clear_of(&self, plantings: &[Planting], cameras: &mut [(String, Camera)]) {
+        let is_usual = |name: &str| name == "ground" && !self.scene.cameras.contains_key(name);
+        let Some((_, camera)) = cameras.iter_mut().find(|(name, _)| is_usual(name)) else { return };
+        let trees =
+            plantings.iter().filter(|it| it.species.stand.is_some()).flat_map(|planting| &planting.trees);
+        let offsets = trees.map(|tree| (tree.position - camera.position).xz());
+        let near: Vec<Vec2> = offsets.filter(|offset| offset.length() < 3.0 * ROOM_M).collect();
+        // It needs more room ahead than behind.
+        let room_m = |step: Vec2| {
+            let distances = near.iter().map(|tree| tree.distance(step + 0.4 * ROOM_M * camera.forward.xz()));
+            distances.fold(ROOM_M, f32::min) - 0.05 * step.length()
+        };
+        let steps =
+            (0..81).map(|index| (Vec2::new((index % 9) as f32, (index / 9) as f32) - 4.0) * ROOM_M / 4.0);
+        let step = steps.max_by(|a, b| room_m(*a).total_cmp(&room_m(*b))).unwrap_or_default();
+        let moved = camera.position + Vec3::new(step.x, 0.0, step.y);
+        camera.position = moved + Vec3::Y * (self.floor(moved) - self.floor(camera.position));
     }
 
     /// If the scene has no path, the flight circles it once.

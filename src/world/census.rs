@@ -33,7 +33,7 @@ impl World {
             let tiled = planting.tiled.map_or(0.0, |(count, _)| count as f64 * f64::from(share));
             planting.trees.iter().filter(|tree| plot.contains(tree.position)).count() as u64 + tiled as u64
         };
-        self.plantings.iter().map(count).sum()
+        self.plantings.iter().filter(|planting| !planting.is_strewn).map(count).sum()
     }
 
     /// Every tree in the plot, in runs that each come with their planting's index. The order is always the same.
@@ -46,13 +46,15 @@ impl World {
             (0..tiles.len()).step_by(TILES_AT_ONCE).flat_map(move |first| {
                 let tiles = tiles[first..].par_iter().take(TILES_AT_ONCE);
                 let planted: Vec<_> = tiles.map(|&tile| stratum.tile(&self.terrain, tile)).collect();
-                let owners = stratum.members.iter().map(|member| member.planting).cycle();
+                let owners = stratum.plantings().cycle();
                 owners.zip(planted.into_iter().flatten())
             })
         });
-        fixed.chain(tiled).map(move |(planting, mut trees)| {
-            trees.retain(|tree| plot.contains(tree.position));
-            (planting, trees)
-        })
+        fixed.chain(tiled).filter(|(planting, _)| !self.plantings[*planting].is_strewn).map(
+            move |(planting, mut trees)| {
+                trees.retain(|tree| plot.contains(tree.position));
+                (planting, trees)
+            },
+        )
     }
 }

@@ -21,7 +21,9 @@ use glam::Vec3;
 pub use camera::{Camera, FlightPath};
 #[cfg(feature = "cli")]
 pub use inventory::EXPORTED_HEADER;
-pub use placing::{Stratum, TILE_TREES};
+pub use placing::Stratum;
+#[cfg(feature = "cli")]
+use placing::TILE_TREES;
 pub use planting::{Instance, MAX_VARIANTS, Planting};
 #[cfg(feature = "cli")]
 pub use plot::Plot;
@@ -33,13 +35,17 @@ pub use terrain::on_triangles;
 pub use terrain::{Heightfield, Photo, RELIEF_FADE_M, RELIEF_SIDE};
 
 use crate::base::error::{Error, Result, suggest};
-use crate::species::Species;
+use crate::species::{Season, Species};
 
 pub struct World {
     pub terrain: Heightfield,
     pub photo: Option<Photo>,
     pub water_m: Option<f32>,
+    /// The snow line.
     pub snow_m: Option<f32>,
+    pub season: Season,
+    /// How much snow lies below that line, from 0 to 1.
+    pub snow_cover: f32,
     pub sky: Sky,
     /// How far from the camera terrain and plants are drawn. Haze hides everything by this distance.
     pub view_distance_m: f32,
@@ -85,6 +91,8 @@ impl World {
             strata,
             water_m: None,
             snow_m: None,
+            season: Season::default(),
+            snow_cover: 0.0,
             sky,
             view_distance_m,
             plantings,
@@ -101,6 +109,17 @@ impl World {
 
     pub fn variant_count(&self) -> usize {
         self.plantings.iter().map(|planting| planting.variants as usize).sum()
+    }
+
+    /// Its plantings, without the debris that it did not ask for by name.
+    pub fn listed_plantings(&self) -> impl Iterator<Item = &Planting> {
+        self.plantings.iter().filter(|planting| !planting.is_strewn)
+    }
+
+    /// How many different plants it has, whatever forms they take.
+    #[cfg(feature = "cli")]
+    pub fn individual_count(&self) -> usize {
+        self.listed_plantings().map(|planting| planting.individuals() as usize).sum()
     }
 
     /// The height of the ground or the water, whichever is higher.

@@ -10,7 +10,7 @@ use glam::{Vec2, Vec3};
 use super::Heightfield;
 use crate::base::math::mix;
 use crate::base::random::Key;
-use crate::species::{Growth, Proportions, Species};
+use crate::species::{Form, Growth, Proportions, Species};
 
 /// An instance stores its variant's index in 16 bits.
 pub const MAX_VARIANTS: usize = 1 << 16;
@@ -21,13 +21,17 @@ pub struct Planting {
     /// The plant, as the scene names it.
     pub name: String,
     pub species: Arc<Species>,
-    /// How the first variant is grown. Variant `n` adds `n` to the seed.
+    /// How the first individual is grown. Individual `n` adds `n` to the seed.
     pub growth: Growth,
     pub variants: u32,
-    /// The last variant's age. Ages are spread evenly from the first variant's, `growth.age`, down to this.
+    /// The last individual's age. Ages are spread evenly from the first one's, `growth.age`, down to this.
     pub youngest: Option<f32>,
-    /// For each variant, if they are shaped to fit measured trees.
+    /// For each individual, if they are shaped to fit measured trees.
     pub proportions: Vec<Proportions>,
+    /// For each variant, which individual it is and its form. Empty if each is its own, in `growth.form`.
+    pub forms: Vec<(u32, Form)>,
+    /// Whether it is debris that the scene did not list. Like grass, that is neither counted nor exported.
+    pub is_strewn: bool,
     pub view_distance_m: f32,
     pub trees: Vec<Instance>,
     /// About how many more are planted by tile, and the range of their scales.
@@ -58,6 +62,11 @@ impl Instance {
             variant: (key.child(0).bits() % variants as u64) as u16,
         }
     }
+
+    /// For what is drawn at random after it has been placed.
+    pub(super) fn key(&self) -> Key {
+        Key::new(1).cell(self.position.x.to_bits() as i32, self.position.z.to_bits() as i32)
+    }
 }
 
 impl Planting {
@@ -70,6 +79,8 @@ impl Planting {
             variants: 1,
             youngest,
             proportions,
+            forms: Vec::new(),
+            is_strewn: false,
             view_distance_m: f32::MAX,
             trees,
             tiled,
@@ -78,7 +89,20 @@ impl Planting {
 
     /// An estimate, if any are planted by tile.
     pub fn tree_count(&self) -> u64 {
-        self.trees.len() as u64 + self.tiled.map_or(0, |(count, _)| count)
+        if self.is_strewn { 0 } else { self.trees.len() as u64 + self.tiled.map_or(0, |(count, _)| count) }
+    }
+
+    /// The first so many variants are each another individual. The rest repeat some in other forms.
+    pub fn individuals(&self) -> u32 {
+        self.forms
+            .iter()
+            .skip(1)
+            .position(|form| form.0 == 0)
+            .map_or(self.variants, |others| others as u32 + 1)
+    }
+
+    pub fn individual_and_form(&self, variant: u32) -> (u32, Form) {
+        self.forms.get(variant as usize).copied().unwrap_or((variant, self.growth.form))
     }
 
     pub fn largest_scale(&self) -> f32 {
@@ -89,16 +113,18 @@ impl Planting {
     }
 
     pub fn growth_of(&self, variant: u32) -> Growth {
+        let (individual, form) = self.individual_and_form(variant);
         Growth {
-            seed: self.growth.seed.wrapping_add(variant.into()),
+            seed: self.growth.seed.wrapping_add(individual.into()),
+            form,
             age: self.age_of(variant),
-            proportions: self.proportions.get(variant as usize).copied().unwrap_or_default(),
+            proportions: self.proportions.get(individual as usize).copied().unwrap_or_default(),
             ..self.growth.clone()
         }
     }
 
     pub fn age_of(&self, variant: u32) -> Option<f32> {
-        let share = variant as f32 / (self.variants - 1).max(1) as f32;
-        self.growth.age.map(|oldest| mix(oldest, self.youngest.unwrap_or(oldest), share))
+        let share = || self.individual_and_form(variant).0 as f32 / (self.individuals() - 1).max(1) as f32;
+        self.growth.age.map(|oldest| mix(oldest, self.youngest.unwrap_or(oldest), share()))
     }
 }

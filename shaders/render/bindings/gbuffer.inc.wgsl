@@ -8,6 +8,10 @@ struct GBufferSample {
     normal: vec3f,
     // The share that is foliage, which light passes through.
     foliage: f32,
+    // Of the light that this foliage scatters, the share that comes out on its far side.
+    translucency: f32,
+    // Terrain and grass.
+    is_ground: bool,
     // The possible error in its depth. Shadow casters closer to it than this are ignored.
     slack_m: f32,
 }
@@ -30,13 +34,20 @@ const MAX_LIFT_PX = 128.0;
 const MAX_RISE_M = 1024.0;
 // `crown_normal` can make a normal longer than 1, so the encoding leaves room.
 const LONGEST_NORMAL = 1.3;
+const TRANSLUCENCY_STEP = 0.04;
+
+// One byte: three bits of foliage, four of translucency, and `is_ground`.
+fn pack_kind(surface: GBufferSample) -> f32 {
+    let steps = floor(vec2(7.0 * surface.foliage, min(surface.translucency / TRANSLUCENCY_STEP, 15.0)) + 0.5);
+    return (steps.x + 8.0 * steps.y + select(0.0, 128.0, surface.is_ground)) / 255.0;
+}
 
 // `motion` is what the wind has moved it by; see `motion.inc.wgsl`. `lift_px` is how far it lies in
 // front of the depth that is written, measured in widths of a pixel.
 fn pack_gbuffer(surface: GBufferSample, motion: vec2f, lift_px: f32) -> GBufferTexel {
     return GBufferTexel(
         sqrt(vec4(surface.albedo, surface.slack_m / MAX_SLACK_M)),
-        vec4(0.5 + 0.5 * surface.normal / LONGEST_NORMAL, surface.foliage),
+        vec4(0.5 + 0.5 * surface.normal / LONGEST_NORMAL, pack_kind(surface)),
         vec4(pack_signed(vec4(motion / FASTEST_MOTION, lift_px / MAX_LIFT_PX, 0.0)).xyz, 0),
     );
 }
@@ -52,7 +63,9 @@ fn with_depth(texel: GBufferTexel, depth: f32) -> GBufferWithDepth {
 
 fn unpack_gbuffer(albedo: vec4f, normal: vec4f) -> GBufferSample {
     let squared = albedo * albedo;
-    return GBufferSample(squared.rgb, (2.0 * normal.xyz - 1.0) * LONGEST_NORMAL, normal.w, squared.a * MAX_SLACK_M);
+    let kind = i32(255.0 * normal.w + 0.5);
+    let translucency = f32((kind >> 3u) & 15) * TRANSLUCENCY_STEP;
+    return GBufferSample(squared.rgb, (2.0 * normal.xyz - 1.0) * LONGEST_NORMAL, f32(kind & 7) / 7.0, translucency, kind >= 128, squared.a * MAX_SLACK_M);
 }
 
 // Leaves' normals are bent toward the outside of their crown, so that it is lit as one volume. The blend is

@@ -13,7 +13,7 @@
 @group(0) @binding(8) var ground_map: texture_2d<f32>;
 @group(0) @binding(9) var ground_noise: texture_2d<f32>;
 @group(0) @binding(10) var canopy_map: texture_2d<f32>;
-@group(0) @binding(11) var grass_sampler: sampler;
+@group(0) @binding(11) var photo_sampler: sampler;
 @group(0) @binding(12) var leaf_sampler: sampler;
 @group(0) @binding(13) var relief: texture_2d<f32>;
 @group(0) @binding(14) var photo: texture_2d<f32>;

@@ -45,6 +45,10 @@ struct GpuPlanting {
     variant_count: u32,
     // Whether the thresholds are compared with 1 / distance, in place of size on screen.
     by_distance: u32,
+    // How many of the variants have its commonest form. They come first.
+    common_count: u32,
+    // 0 for debris, which the statistics leave out, or else 1.
+    count_weight: u32,
     // A tree takes the first level whose threshold it reaches.
     thresholds: array<f32, LEVELS>,
 }
@@ -61,6 +65,10 @@ struct GpuVariant {
     impostor_views: f32,
     // Its own index if its impostor is ready. Otherwise that of a variant to stand in, or NO_VARIANT.
     impostor_variant: u32,
+    // The mean of its foliage.
+    translucency: f32,
+    // How much the wind moves it: 1 for a living plant, and 0 for a stone.
+    pliancy: f32,
     // For each level, or the nearest level that is ready: its first part, then how many of its parts are
     // wood, foliage and cards. A first part of AS_IMPOSTOR means that the impostor is drawn instead.
     levels: array<vec4u, IMPOSTOR>,

@@ -20,11 +20,15 @@ struct Frame {
     water_m: f32,
     ground_light: vec3f,
     snow_m: f32,
-    zenith: vec3f,
+    // How much more of the sky's light than the mean falls on a wall that faces the sun.
+    sky_tilt: vec3f,
     clouds: f32,
-    horizon: vec3f,
+    // The mean over the forest, which tints the light under it.
+    foliage_colour: vec3f,
     haze_per_m: f32,
-    glow: vec3f,
+    // The place in the clouds' pattern that shades the origin, and the most sunlight that a cloud stops.
+    cloud_origin: vec2f,
+    cloud_shade: f32,
     view_distance_m: f32,
     terrain_size_m: vec2f,
     terrain_cells: vec2f,
@@ -47,6 +51,18 @@ struct Frame {
     previous_time_s: f32,
     // The finest mip of the atlas's colour that has normals and depths.
     first_normal_mip: u32,
+    // It is in the lights already, but not in the sky map.
+    exposure: f32,
+    // The share of sunlight that gets through the barest kind of crown.
+    crown_clearness: f32,
+    // 0 if the cascades hold swaying trees, and 1 if the lighting must shift their shadows.
+    shadow_shift: f32,
+    // These three run from 0 to 1; see `src/species/season.rs`.
+    snow_cover: f32,
+    withering: f32,
+    fresh_litter: f32,
+    // Without anisotropic filtering, the ground needs a finer mip to stay sharp.
+    ground_mip_bias: f32,
 }
 
 // The camera, or the sun for one shadow cascade. Depth is reversed: 1 is near.

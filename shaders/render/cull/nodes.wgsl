@@ -69,7 +69,7 @@ fn main(@builtin(global_invocation_id) thread: vec3u) {
     // trees to count, the middle decides.
     let counted = select(half_extent, vec3(0.0), is_paged_group);
     if culling.job == JOB_COUNT && farthest_m < plantings[planting].view_distance_m && in_frustum(centre, -length(counted.xz), -counted.y) {
-        atomicAdd(&feedback.trees_in_view, node.tree_count);
+        atomicAdd(&feedback.trees_in_view, node.tree_count * plantings[planting].count_weight);
         return;
     }
     let nearness = select(1.0, PAGED_GROUP_NEARNESS, has_no_trees);
@@ -82,7 +82,7 @@ fn main(@builtin(global_invocation_id) thread: vec3u) {
     }
     if is_paged_group || (!has_no_trees && is_group(index, node, plantings[planting].size_m, px_per_m_at(nearest_m))) {
         pick(index, 1u);
-        for (var choice = 0u; choice < min(plantings[planting].variant_count, GROUP_VARIANTS); choice++) {
+        for (var choice = 0u; choice < min(plantings[planting].common_count, GROUP_VARIANTS); choice++) {
             request(group_variant(planting, choice), IMPOSTOR, largest_px);
         }
     } else if (node.members & IS_CLUSTER) != 0u {

@@ -15,6 +15,7 @@ struct Sighting {
     measure: f32,
     // It is a speck in the pixels whose dither value is above this.
     speck_start: f32,
+    count_weight: u32,
 }
 
 fn unpack_tree(cluster: Node, packed: PackedInstance) -> VisibleInstance {
@@ -26,9 +27,10 @@ fn unpack_tree(cluster: Node, packed: PackedInstance) -> VisibleInstance {
     let seed = f32(packed[2] >> 24u) / 255.0;
 
     let variant = packed[1] >> 16u;
-    let gust = gust_at(position.xz, frame.time_s);
-    let bend = bend_at(gust, seed, frame.time_s);
-    let previous_bend = bend_at(gust_at(position.xz, frame.previous_time_s), seed, frame.previous_time_s);
+    let pliancy = variants[variant].pliancy;
+    let gust = pliancy * gust_at(position.xz, frame.time_s);
+    let bend = gust * bend_at(position.xz, seed, frame.time_s);
+    let previous_bend = pliancy * gust_at(position.xz, frame.previous_time_s) * bend_at(position.xz, seed, frame.previous_time_s);
     return VisibleInstance(
         position,
         scale,
@@ -69,5 +71,5 @@ fn sight(cluster: Node, member: u32) -> Sighting {
     let nearness = max(px_per_m_at(gap_m) / px_per_m_at(distance_m) / MOST_MAGNIFICATION, 1.0);
     let measure = select(spread_px * nearness * view.lod_bias, 1.0 / max(distance_m, 1e-6), plantings[planting].by_distance != 0u);
     let speck_start = max(fading_in(measure, plantings[planting].thresholds[IMPOSTOR - 1u]), fading_in(spread_px, view.speck_px));
-    return Sighting(tree, centre, extent, distance_m, size_px, presence, measure, speck_start);
+    return Sighting(tree, centre, extent, distance_m, size_px, presence, measure, speck_start, plantings[planting].count_weight);
 }

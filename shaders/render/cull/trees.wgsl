@@ -52,7 +52,7 @@ fn list_tree(seen: Sighting, level: u32, fade: vec2f) {
         return;
     }
     if culling.is_counted != 0u && fade.x == 0.0 && span.x >= culling.near {
-        atomicAdd(&feedback.trees_per_level[level], 1u);
+        atomicAdd(&feedback.trees_per_level[level], seen.count_weight);
     }
 
     var tree = as_variant(seen.tree, shown_variant);
@@ -79,7 +79,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
         return;
     }
     if culling.job == JOB_COUNT {
-        atomicAdd(&feedback.trees_in_view, 1u);
+        atomicAdd(&feedback.trees_in_view, seen.count_weight);
         return;
     }
     let is_speck = seen.speck_start == 0.0;

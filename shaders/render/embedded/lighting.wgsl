@@ -44,7 +44,7 @@ fn through_fog(light: vec3f, distance_m: f32) -> vec3f {
 
 @fragment
 fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    let it = lit_pixel(pixel.xy, true);
-    let light = reflected_light(it.surface, it.direction, it.sunlight * callers_sunlight(it), it.ambient_occlusion);
+    let it = lit_pixel(pixel.xy);
+    let light = reflected_light(it.surface, it.direction, it.sunlight * callers_sunlight(it), ambient_at(it.canopy, it.height_m, 1.0));
     return vec4(through_fog(light, it.distance_m), 1.0);
 }

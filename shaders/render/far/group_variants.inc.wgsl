@@ -7,6 +7,6 @@ const PAGED_GROUP_NEARNESS = 0.975;
 
 // They are spread over all the variants, which may run from old to young.
 fn group_variant(planting: u32, choice: u32) -> u32 {
-    let count = plantings[planting].variant_count;
+    let count = plantings[planting].common_count;
     return plantings[planting].first_variant + (2u * choice + 1u) * count / (2u * min(count, GROUP_VARIANTS));
 }

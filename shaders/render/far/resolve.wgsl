@@ -2,7 +2,7 @@
 #include "render/bindings/globals.inc.wgsl"
 #include "render/far/group.inc.wgsl"
 #include "render/far/speck.inc.wgsl"
-#include "render/terrain/material.inc.wgsl"
+#include "render/terrain/surface.inc.wgsl"
 
 @group(1) @binding(0) var<uniform> culling: Culling;
 @group(1) @binding(1) var<storage> visibility: array<u32>;
@@ -33,7 +33,7 @@ fn group_band(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
 fn far_surface(tree: VisibleInstance, offset: vec3f, axes: mat3x3f, depth_m: f32, colour: vec4f, normal_depth: NormalDepth, level: u32) -> GBufferSample {
     let outward = outward_of(tree, offset + axes[2] * depth_m * normal_depth.depth);
     let tint = select(tint_of(tree), exp2(level_tint(level)), culling.tints_levels != 0u);
-    return baked_surface(Card(axes[0], axes[1], axes[2], 1.0, outward, vec3(0.0), tint, IMPOSTOR_SLACK * depth_m), colour, normal_depth, 0.0);
+    return baked_surface(Card(axes[0], axes[1], axes[2], 1.0, outward, vec3(0.0), tint, variants[variant_of(tree)].translucency, IMPOSTOR_SLACK * depth_m), colour, normal_depth, 0.0);
 }
 
 // A far tree's sway is a small part of a pixel, so it gets no motion vector.
@@ -70,7 +70,7 @@ fn group_texel(pixel: vec4f, has_pages: bool) -> GBufferWithDepth {
     let group = group_of(index);
     let hit = collide(group, track_through(group, pixel.xy), id % MAX_COLLISIONS);
     let hull = vec2(group.radius_m, variants[group.variant].disc_heights.w);
-    var tree = VisibleInstance();
+    var tree = as_variant(VisibleInstance(), group.variant);
     tree.size = pack_size(group.middle_m + hull.y, hull.x, variants[group.variant].size_m, hit.scale);
     tree.tint = pack_tint(random_tint(hash_signed4(hit.seed).xy * frame.variety), 0.0);
 

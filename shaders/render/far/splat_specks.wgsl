@@ -80,7 +80,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
         return;
     }
     if seen.speck_start == 0.0 {
-        atomicAdd(&feedback.specks[place % SPREAD_COUNTERS], 1u);
+        atomicAdd(&feedback.specks[place % SPREAD_COUNTERS], seen.count_weight);
     }
     // With culling off, trees beside and behind the eye come here too. They cannot be projected.
     if dot(seen.centre - view.eye, view.forward) < 0.1 * seen.distance_m {

@@ -1,44 +1,54 @@
-// The one lighting function, which every level and every reflection goes through.
+// The one lighting function, which every level goes through.
 #include "render/lighting/canopy_map.inc.wgsl"
 #include "render/bindings/gbuffer.inc.wgsl"
 
-@group(1) @binding(0) var albedos: texture_2d<f32>;
-@group(1) @binding(1) var normals: texture_2d<f32>;
-@group(1) @binding(2) var depths: texture_2d<f32>;
-
 // Light that has passed through a leaf is yellower than light that it reflects.
 const THROUGH_LEAF = vec3(1.0, 1.0, 0.35);
-const WAX_SHARE = 0.13;
+// What a leaf's wax reflects without colouring it, as a share of the leaf's own brightness. That brightness
+// includes the crown's shade, which must dim the sheen too.
+const WAX = 0.2;
 
-fn gbuffer_at(pixel: vec2f) -> GBufferSample {
-    return unpack_gbuffer(textureLoad(albedos, vec2u(pixel), 0), textureLoad(normals, vec2u(pixel), 0));
+// The light that reaches a point other than straight from the sun, on surfaces that face up and down.
+struct Ambient {
+    above: vec3f,
+    below: vec3f,
+    // The share of the sky that it sees.
+    openness: f32,
 }
 
-// The distance along the view direction. For the sky it is huge but finite.
-fn depth_m_at(pixel: vec2f) -> f32 {
-    return view.depth_scale / max(textureLoad(depths, vec2u(pixel), 0).r, 1e-12);
+// The crowns stop some of the sky's light, and scatter some of that and of the sun's on down, tinted.
+fn ambient_at(canopy: CanopySample, height_m: f32, sun_share: f32) -> Ambient {
+    let depth = depth_in_canopy(canopy, height_m) * canopy.sky_depth;
+    let through = exp(-vec3(depth, 0.3 * depth, 0.8 * canopy.sky_depth));
+    let daylight = frame.sky_light + frame.sun_light * sun_share * (0.15 + 0.85 * saturate(frame.sun_direction.y));
+    let scattered = daylight * frame.foliage_colour * vec3(1.0, 0.9, 0.7);
+    let above = frame.sky_light * through.x + 0.75 * scattered * (1.0 - through.x) * through.y;
+    return Ambient(above, frame.ground_light * through.z + 0.3 * scattered * through.x * (1.0 - through.z) + 0.1 * above, through.x);
 }
 
-// The share of the sky's light that gets down through the canopy.
-fn canopy_ao(canopy: CanopySample, height_m: f32) -> f32 {
-    return 1.0 - 0.55 * canopy.cover * smoothstep(0.0, 11.0, canopy.canopy_m - height_m);
-}
-
-fn reflected_light(surface: GBufferSample, direction: vec3f, sunlight: f32, ambient_occlusion: f32) -> vec3f {
-    let cosine = dot(surface.normal, frame.sun_direction);
+fn reflected_light(surface: GBufferSample, direction: vec3f, sunlight: f32, ambient: Ambient) -> vec3f {
+    let normal = surface.normal;
+    let cosine = dot(normal, frame.sun_direction);
     // Opaque surfaces: approximates max(n·l, 0) averaged over the pixel's normals. The shorter their
     // mean, the more they are spread.
-    let solid = 0.5 * (cosine + sqrt(cosine * cosine + 0.25 * saturate(0.99 - dot(surface.normal, surface.normal))));
+    let solid = 0.5 * (cosine + sqrt(cosine * cosine + 0.25 * saturate(0.99 - dot(normal, normal))));
     // Leaves reflect on one side and transmit on the other. Both terms are linear in the normal, so
     // a texel that holds many leaves is lit exactly as their mean would be.
     let toward_sun = max(dot(direction, frame.sun_direction), 0.0);
-    let through = THROUGH_LEAF * (0.15 * (1.0 - cosine) + 0.9 * toward_sun * toward_sun * toward_sun * toward_sun);
-    let leaf = max(0.26 + 0.58 * cosine + through, vec3(0.0));
-    let sun = frame.sun_light * sunlight * mix(vec3(solid), leaf, surface.foliage);
-    // Sunlight that the crown has scattered fills the shade among leaves.
-    let scattered = frame.sun_light * THROUGH_LEAF * 0.035 * surface.foliage * saturate(3.0 * frame.sun_direction.y);
-    let ambient = mix(frame.ground_light, frame.sky_light, 0.55 + 0.45 * surface.normal.y) + scattered;
-    // A leaf's wax reflects some light without colouring it.
-    let albedo = mix(surface.albedo, vec3(dot(surface.albedo, vec3(0.3, 0.6, 0.1))), WAX_SHARE * surface.foliage);
-    return albedo * (sun + ambient * ambient_occlusion);
+    let backlit = toward_sun * toward_sun * toward_sun;
+    let front = max(0.3 + 0.6 * cosine, 0.0);
+    let back = max(0.3 - 0.35 * cosine + 0.6 * backlit, 0.0);
+
+    let sun = frame.sun_light * sunlight;
+    let mean = 0.5 * (ambient.above + ambient.below);
+    let lean = 0.5 * normal.y * (ambient.above - ambient.below) + frame.sky_tilt * ambient.openness * dot(normal.xz, frame.sun_direction.xz);
+    let through = surface.translucency * surface.foliage;
+    let diffuse = (1.0 - through) * (sun * mix(solid, front, surface.foliage) + mean + lean) + through * THROUGH_LEAF * (sun * back + mean - lean);
+
+    // The sheen is a broad lobe round the half vector, and grows toward grazing angles as Fresnel's term does.
+    let half_vector = frame.sun_direction - direction;
+    let facing = max(dot(normal, half_vector) * inverseSqrt(max(dot(half_vector, half_vector), 1e-4)), 0.0);
+    let sheen = sun * front * facing * facing * (1.0 + 3.0 * backlit) + ambient.above * (0.6 + 0.5 * normal.y);
+    let wax = WAX * surface.foliage * luminance(surface.albedo) * select(1.0, 0.4, surface.is_ground);
+    return max(surface.albedo * diffuse + wax * sheen, vec3(0.0));
 }

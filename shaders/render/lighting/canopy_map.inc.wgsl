@@ -5,9 +5,9 @@ struct CanopySample {
     // Below these heights a point is in the shadow of the land, and of the trees.
     land_shadow_m: f32,
     canopy_shadow_m: f32,
-    // The smoothed top of the canopy, and the share of the ground that it covers.
+    // The smoothed top of the canopy, and its optical depth for the sky's light, from the ground.
     canopy_m: f32,
-    cover: f32,
+    sky_depth: f32,
 }
 
 // `is_near` picks the finer layer round the eye.
@@ -29,5 +29,11 @@ fn land_sunlight(canopy: CanopySample, height_m: f32) -> f32 {
 
 // Light gets some way into a crown before it is all absorbed.
 fn canopy_sunlight(canopy: CanopySample, height_m: f32) -> f32 {
-    return mix(0.1, 1.0, smoothstep(-5.0, 0.0, height_m - canopy.canopy_shadow_m));
+    let least = max(0.06, min(frame.crown_clearness, 1.0 - 0.6 * canopy.sky_depth));
+    return mix(least, 1.0, smoothstep(-5.0, 0.0, height_m - canopy.canopy_shadow_m));
+}
+
+// From 0 at the top of the crowns to 1 below them.
+fn depth_in_canopy(canopy: CanopySample, height_m: f32) -> f32 {
+    return saturate((canopy.canopy_m - height_m) / 11.0);
 }

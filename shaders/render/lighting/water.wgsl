@@ -1,15 +1,18 @@
-// A level sheet of water, blended over the lit ground beneath it.
-#include "render/lighting/sky.inc.wgsl"
-#include "render/lighting/brdf.inc.wgsl"
+// A level sheet of water, over the lit ground beneath it.
+#include "render/lighting/canopy_map.inc.wgsl"
+#include "render/lighting/clouds.inc.wgsl"
+#include "render/lighting/gbuffer_read.inc.wgsl"
 
-const DEEP_WATER = vec3(0.012, 0.04, 0.045);
-const CLEAR_DEPTH_M = 1.6;
+// The frame so far.
+@group(1) @binding(7) var lit: texture_2d<f32>;
+
+const DEEP_WATER = vec3(0.006, 0.017, 0.018);
+// For each metre. Red goes first.
+const ABSORPTION = vec3(0.62, 0.36, 0.42);
 const REFLECTION_STEPS = 9u;
 // The steps grow toward this distance, so on a huge map the first still finds the near shore.
 const FARTHEST_REFLECTION_M = 8000.0;
-// The canopy map is smoothed, and single crowns rise about this far above it.
-const CROWNS_ABOVE_CANOPY_M = 8.0;
-const REFLECTED_FOREST = vec3(0.03, 0.055, 0.022);
+const REFLECTED_FOREST = vec3(0.025, 0.042, 0.018);
 const REFLECTED_ROCK = vec3(0.17, 0.17, 0.15);
 
 @vertex
@@ -39,13 +42,9 @@ fn seen_along(start: vec3f, direction: vec3f, guess_m: f32) -> Seen {
         pixel = clamp(pixel_of(first + per_m * distance_m), vec2(0.0), view.size - 1.0);
         distance_m = clamp((depth_m_at(pixel) - first.w) / max(per_m.w, 0.01), 0.0, frame.view_distance_m);
     }
-    let point = view.eye + ray_through(pixel) * (first.w + per_m.w * distance_m);
-    let canopy = canopy_at(point.xz);
-    let light = reflected_light(gbuffer_at(pixel), direction, land_sunlight(canopy, point.y) * canopy_sunlight(canopy, point.y), canopy_ao(canopy, point.y));
-
     // A hit is not trusted if it is nearer than the water, or near the top edge of the picture.
     let trust = saturate(pixel.y / (0.08 * view.size.y)) * f32(distance_m > 0.0 && per_m.w > 0.01);
-    return Seen(light, distance_m, trust);
+    return Seen(textureLoad(lit, vec2i(pixel), 0).rgb, distance_m, trust);
 }
 
 // Marches the canopy map in growing steps, so that shores and hills show in the water.
@@ -59,9 +58,9 @@ fn reflection(point: vec3f, direction: vec3f, noise: f32) -> vec3f {
             break;
         }
         let canopy = canopy_at(at.xz);
-        hit = select(hit, vec3(distance_m, canopy.cover, land_sunlight(canopy, canopy.canopy_m)), canopy.canopy_m + CROWNS_ABOVE_CANOPY_M * canopy.cover > at.y);
+        hit = select(hit, vec3(distance_m, canopy.sky_depth, land_sunlight(canopy, canopy.canopy_m)), canopy.canopy_m > at.y);
     }
-    let sky = cloudy_sky(direction);
+    let sky = behind_clouds(clear_sky(direction), direction);
     // The march can step over a narrow ridge. So after a miss, the ray's length is guessed from the
     // depth buffer at the horizon, and only the screen-space result is used.
     var guess_m = hit.x;
@@ -75,10 +74,7 @@ fn reflection(point: vec3f, direction: vec3f, noise: f32) -> vec3f {
     let seen = seen_along(point, direction, guess_m);
     let albedo = mix(REFLECTED_ROCK, REFLECTED_FOREST, saturate(3.0 * hit.y + 1.0 - hit.x / 700.0));
     let land = albedo * (0.35 * hit.z * frame.sun_light + 0.6 * frame.sky_light);
-    let land_trust = select(seen.trust, 0.0, seen.distance_m == frame.view_distance_m);
-    let sky_share = select(seen.trust, 1.0, hit.x == 0.0) - land_trust;
-    let trust = select(land_trust, 1.0, hit.x == 0.0);
-    return mix(through_haze(mix(land, seen.light, trust), direction, mix(hit.x, seen.distance_m, trust)), sky, sky_share);
+    return mix(select(through_haze(land, direction, hit.x), sky, hit.x == 0.0), seen.light, seen.trust);
 }
 
 @fragment
@@ -87,25 +83,36 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let direction = normalize(ray);
     let distance_m = abs((frame.water_m - view.eye.y) / min(direction.y, -1e-5));
     let point = view.eye + direction * distance_m;
-    let bed_m = length(ray) * depth_m_at(pixel.xy);
-    let through_m = max(bed_m - distance_m, 0.0);
+    let depth_m = max(length(ray) * depth_m_at(pixel.xy) - distance_m, 0.0) * -direction.y;
 
-    let drift = drift_s() * 0.008;
-    let ripples = textureSample(ground_noise, repeat_sampler, point.xz * mat2x2(0.0071, 0.0023, -0.0031, 0.0093) + 0.3 * drift).xy
-        + 0.7 * textureSample(ground_noise, repeat_sampler, point.xz * mat2x2(0.029, -0.019, 0.027, 0.041) - drift).yx - 0.85;
-    let tilt = ripples * (0.03 * saturate(view.wind / DEFAULT_WIND) + 0.16 * view.wind);
+    // The breeze ruffles some stretches, and leaves others and the shallows smooth.
+    let drift = drift_s() * 0.012;
+    let broad = textureSample(ground_noise, repeat_sampler, point.xz * mat2x2(0.0019, 0.0007, -0.0011, 0.0031) + 0.1 * drift);
+    let fine = textureSampleBias(ground_noise, repeat_sampler, point.xz * mat2x2(0.037, -0.019, 0.027, 0.052) - drift, mip_bias()).xy;
+    let roughness = (0.02 * saturate(view.wind / DEFAULT_WIND) + 0.075 * view.wind) * (0.3 + smoothstep(0.35, 0.7, broad.w)) * (0.4 + 0.6 * saturate(depth_m));
+    // Ripples that are smaller than a pixel tilt it at random, and TAA averages that into a soft streak.
+    let noise = dither(pixel.xy, vec2(0.0));
+    let unseen = (noise.y - 0.5) * (0.25 + saturate(distance_m / 150.0)) * normalize(direction.xz);
+    let tilt = roughness * (1.6 * (fine - 0.5) + 0.3 * (broad.xy - 0.5) + unseen);
     let normal = normalize(vec3(tilt.x, 1.0, tilt.y));
     let mirrored = reflect(direction, normal);
     let reflected = vec3(mirrored.x, abs(mirrored.y), mirrored.z);
 
-    let sunlight = land_sunlight(canopy_at(point.xz), point.y);
-    let glint = 5.0 * pow(max(dot(reflected, frame.sun_direction), 0.0), 700.0) * sunlight * frame.sun_light;
+    let canopy = canopy_at(point.xz);
+    let sun = frame.sun_light * land_sunlight(canopy, point.y) * canopy_sunlight(canopy, point.y) * cloud_sunlight(point);
+    // The sun's image is spread over the same tilts (Cox and Munk, 1954).
+    let half_vector = frame.sun_direction - direction;
+    let miss = half_vector.xz / max(half_vector.y, 1e-3) - roughness * 1.6 * (fine - 0.5);
+    let variance = roughness * roughness * (0.1 + saturate(distance_m / 150.0)) + 1e-4;
+    let glint = exp(-dot(miss, miss) / variance) / (4.0 * variance * max(-direction.y, 0.1));
     // Schlick's approximation of the Fresnel term.
-    let mirror = 0.03 + 0.97 * pow(1.0 - saturate(-dot(direction, normal)), 5.0);
-    let murk = 1.0 - exp(-through_m * (0.15 - direction.y) / CLEAR_DEPTH_M);
-    let body = DEEP_WATER * (frame.sky_light + frame.sun_light * frame.sun_direction.y * sunlight);
-    let light = (reflection(point, reflected, dither(pixel.xy, vec2(0.0)).x) + 8.0 * glint) * mirror + body * murk * (1.0 - mirror);
-    let opacity = mirror + murk * (1.0 - mirror);
-    let shore = smoothstep(0.0, 0.12, -through_m * direction.y);
-    return vec4(through_haze(light / opacity, direction, distance_m), opacity * shore);
+    let mirror = 0.02 + 0.98 * pow(1.0 - saturate(-dot(direction, normal)), 5.0);
+
+    // Light goes down to the bed and back. Refraction keeps both legs steep.
+    let clearness = exp(-2.4 * depth_m * ABSORPTION) * (1.0 - mirror);
+    let body = DEEP_WATER * (frame.sky_light + sun * frame.sun_direction.y) * (1.0 - mirror - clearness);
+    let surface = (reflection(point, reflected, noise.x) + min(glint, 200.0) * sun) * mirror + body;
+    let bed = textureLoad(lit, vec2i(pixel.xy), 0).rgb;
+    let light = through_haze(surface / (1.0 - clearness), direction, distance_m) * (1.0 - clearness) + bed * clearness;
+    return vec4(mix(bed, light, smoothstep(0.0, 0.03, depth_m)), 1.0);
 }

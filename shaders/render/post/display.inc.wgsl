@@ -1,9 +1,12 @@
 // Tone mapping: from HDR light to what a display shows.
 
-// A film-like curve that rolls off the highlights, with a little more contrast in the shadows.
+// As on film, a little of each colour spills into the others, so that bright things pale and do not glow.
+const CROSSTALK = 0.06;
+
+// A filmic curve: a toe that deepens the shadows, and a long shoulder. It is a ratio of two quadratics.
 fn tone_mapped(light: vec3f) -> vec3f {
-    let shoulder = 1.0 - exp(-max(light, vec3(0.0)));
-    return shoulder * (0.6 + 0.4 * sqrt(shoulder));
+    let x = mix(max(light, vec3(0.0)), vec3(dot(light, vec3(1.0 / 3.0))), CROSSTALK);
+    return saturate(1.04 * x * (x + 0.11) / (x * (x + 0.78) + 0.22));
 }
 
 // Ian Taylor's fit of the power curve by square roots, which is within a quarter of an 8-bit step.

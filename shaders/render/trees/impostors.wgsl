@@ -28,7 +28,7 @@ struct Varyings {
     @location(10) @interpolate(flat) tint_and_depth: vec4f,
     @location(11) @interpolate(flat) outward_and_magnifying_per_m: vec4f,
     @location(12) motion: vec2f,
-    @location(13) @interpolate(flat) blur: f32,
+    @location(13) @interpolate(flat) blur_and_translucency: vec2f,
 }
 
 fn pack_view(baked: BakedView) -> vec3u {
@@ -93,7 +93,7 @@ fn vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Varyings {
         vec4(tint_of(tree), quad.depth_m),
         vec4(outward_of(tree, offset + quad.to_eye) - outward_of(tree, offset), magnifying_per_m),
         motion_of(clip, wind_step(tree, shown)),
-        blur_for(texels_per_px(quad, distance_m)),
+        vec2(blur_for(texels_per_px(quad, distance_m)), variants[variant_of(tree)].translucency),
     );
 }
 
@@ -145,7 +145,7 @@ fn kept_texel(in: Varyings) -> Texel {
     let roughly = shifted(in, on_plane, packed, on_plane.xy, coarse);
     let place = shifted(in, on_plane, packed, roughly, coarse - 1.0);
     let texel = in_atlas(place, origin, in.tile_and_splits.xy, mip);
-    let colour = colour_at(texel, mip, in.blur);
+    let colour = colour_at(texel, mip, in.blur_and_translucency.x);
     if !passes_alpha_test(colour.a, thresholds, in.fade_and_seeds) || any(abs(place) > vec2(1.0)) {
         discard;
     }
@@ -159,7 +159,7 @@ fn fragment(in: Varyings) -> GBufferWithDepth {
     let facing = in.to_eye_and_mip.xyz;
     let level = normalize_or(cross(UP, facing), vec3(1.0, 0.0, 0.0));
     let right = texel.turn.x * level + texel.turn.y * cross(facing, level);
-    let card = Card(right, cross(facing, right), facing, 1.0, in.outward, in.outward_and_magnifying_per_m.xyz, in.tint_and_depth.rgb, IMPOSTOR_SLACK * in.tint_and_depth.w);
+    let card = Card(right, cross(facing, right), facing, 1.0, in.outward, in.outward_and_magnifying_per_m.xyz, in.tint_and_depth.rgb, in.blur_and_translucency.y, IMPOSTOR_SLACK * in.tint_and_depth.w);
     let surface = baked_surface(card, texel.colour, texel.normal_depth, texel.lift_m);
     return with_depth(pack_gbuffer(surface, in.motion, 0.0), lifted_depth(in.position, texel.lift_m));
 }

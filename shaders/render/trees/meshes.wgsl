@@ -13,6 +13,7 @@ struct Varyings {
     @location(4) @interpolate(flat) fade_and_seeds: vec4f,
     @location(5) @interpolate(flat) layer: u32,
     @location(6) motion: vec2f,
+    @location(7) @interpolate(flat) translucency: f32,
 }
 
 fn posed(instance: Instance, corner: u32, is_wood: bool) -> Varyings {
@@ -23,7 +24,7 @@ fn posed(instance: Instance, corner: u32, is_wood: bool) -> Varyings {
     let offset = tree.scale * world_from_plant_dir(tree, position);
 
     let freedom = select(unpack_leaf_uv(packed.z).z, 0.0, is_wood);
-    let flutter = sin(11.0 * vec2(frame.time_s, frame.previous_time_s) + dot(position, vec3(7.0, 9.0, 8.0))) * freedom * FLUTTER_M * gust_of(tree);
+    let flutter = wave(LEAF_HZ * vec3(frame.time_s, frame.previous_time_s, 0.0) + dot(position, vec3(1.1, 1.4, 1.3))).xy * freedom * FLUTTER_M * gust_of(tree);
     let clip = clip_of(tree.position, in_wind(tree, offset) + normal * flutter.x);
     return Varyings(
         clip,
@@ -34,6 +35,7 @@ fn posed(instance: Instance, corner: u32, is_wood: bool) -> Varyings {
         vec4(unpack2x16unorm(tree.fade), hash_unit((packed.x ^ packed.y) + tree.tint), seed_of(tree)),
         unpack_layer(packed.w),
         motion_of(clip, wind_step(tree, offset) + normal * (flutter.x - flutter.y)),
+        variants[variant_of(tree)].translucency,
     );
 }
 
@@ -75,7 +77,7 @@ fn wood(in: Varyings) -> GBufferTexel {
     if !passes_alpha_test(1.0, dither(in.position.xy, in.fade_and_seeds.zw), in.fade_and_seeds) {
         discard;
     }
-    return pack_gbuffer(GBufferSample(saturate(albedo), normalize(normal), 0.0, 0.0), in.motion, 0.0);
+    return pack_gbuffer(GBufferSample(saturate(albedo), normalize(normal), 0.0, 0.0, false, 0.0), in.motion, 0.0);
 }
 
 fn leaf_colour(in: Varyings) -> vec4f {
@@ -89,7 +91,7 @@ fn leaf_surface(in: Varyings, is_front: bool) -> GBufferTexel {
         discard;
     }
     let normal = crown_normal(select(-in.normal, in.normal, is_front), in.outward, 1.0);
-    return pack_gbuffer(GBufferSample(saturate(colour.rgb * in.tint), normal, 1.0, 0.0), in.motion, 0.0);
+    return pack_gbuffer(GBufferSample(saturate(colour.rgb * in.tint), normal, 1.0, in.translucency, false, 0.0), in.motion, 0.0);
 }
 
 @fragment

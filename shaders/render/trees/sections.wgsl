@@ -41,7 +41,7 @@ struct Varyings {
     @location(4) @interpolate(flat) right_and_mip: vec4f,
     @location(5) @interpolate(flat) up_and_side: vec4f,
     @location(6) @interpolate(flat) tint_and_depth: vec4f,
-    @location(7) @interpolate(flat) outward_per_m: vec3f,
+    @location(7) @interpolate(flat) outward_per_m_and_translucency: vec4f,
     // Its motion vector. Then what each metre toward the eye comes to: as a share of the distance, and in pixels.
     @location(8) @interpolate(flat) motion_and_scales: vec4f,
 }
@@ -159,7 +159,7 @@ fn vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Varyings {
         vec4(normal_right, mip),
         vec4(normal_up, side),
         vec4(card.shade * tint_of(tree), length(box * in_box)),
-        outward_of(tree, offset + to_eye) - outward_of(tree, offset),
+        vec4(outward_of(tree, offset + to_eye) - outward_of(tree, offset), variants[variant_of(tree)].translucency),
         vec4(motion_of(clip, wind_step(tree, centre)), 1.0 / distance_m, px_per_m_at(distance_m)),
     );
 }
@@ -185,7 +185,7 @@ fn surface_of(in: Varyings, texel: Texel) -> GBufferSample {
     let right = in.right_and_mip.xyz;
     let up = in.up_and_side.xyz;
     let side = in.up_and_side.w;
-    let card = Card(right, up, side * cross(right, up) / length(up), side, in.outward, in.outward_per_m, in.tint_and_depth.rgb, 0.0);
+    let card = Card(right, up, side * cross(right, up) / length(up), side, in.outward, in.outward_per_m_and_translucency.xyz, in.tint_and_depth.rgb, in.outward_per_m_and_translucency.w, 0.0);
     return baked_surface(card, texel.colour, texel.normal_depth, texel.lift_m);
 }
 

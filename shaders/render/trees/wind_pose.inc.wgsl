@@ -2,9 +2,12 @@
 // field over the plant, so a tree keeps its pose when its level changes.
 #include "render/bindings/instances.inc.wgsl"
 #include "render/bindings/view.inc.wgsl"
+#include "render/trees/wind.inc.wgsl"
 
-// In a gust of strength 1: how far a branch swings for each metre of its reach, and how far a leaf flutters.
-const SWING = 0.028;
+// In a gust of strength 1: how far a limb swings and its twigs shake for each metre of its reach, and how
+// far a leaf flutters.
+const SWING = 0.03;
+const SHAKE = 0.011;
 const FLUTTER_M = 0.05;
 
 fn world_from_plant_dir(tree: VisibleInstance, vector: vec3f) -> vec3f {
@@ -61,11 +64,16 @@ fn gust_of(tree: VisibleInstance) -> f32 {
     return unpack2x16float(tree.variant_and_gust).y;
 }
 
-// Branches swing more the further out they reach, and the phase varies across the crown.
+// A limb's phase depends on its bearing and height, so it swings as one, and unlike its neighbours. Its twigs
+// are toward the outside of the crown, and their phase changes within a metre or two.
 fn swing_at(tree: VisibleInstance, offset: vec3f, time_s: f32) -> vec3f {
-    let phase = TAU * seed_of(tree) + dot(offset, vec3(1.9, 1.3, 2.3)) / unpack2x16float(tree.size).y;
-    let reach = min(length(offset.xz), max(offset.y, 0.0));
-    return sin(time_s * vec3(1.9, 2.6, 2.2) + phase + vec3(0.0, 2.0, 4.0)) * reach * SWING * gust_of(tree);
+    let radius = unpack2x16float(tree.size).y;
+    let out = length(offset.xz);
+    let limb = seed_of(tree) + dot(offset.xz, vec2(0.37, 0.45)) / (out + 0.1 * radius) + 0.4 * offset.y / radius;
+    let twig = dot(offset, vec3(1.3, 1.7, 1.1)) / radius;
+    let phases = vec3(0.0, 0.33, 0.67);
+    let shake = SHAKE * saturate(1.6 * out / radius - 0.3) * wave(time_s * TWIG_HZ + twig + phases);
+    return (SWING * wave(time_s * LIMB_HZ + limb + phases) + shake) * min(out, max(offset.y, 0.0)) * gust_of(tree);
 }
 
 fn trunk_shift(tree: VisibleInstance, height_m: f32) -> vec3f {
@@ -84,7 +92,7 @@ fn wind_margin(tree: VisibleInstance, centre: vec3f, half_extent: vec3f) -> vec3
     let top_m = max(centre.y + half_extent.y, 0.0);
     let tilt = abs(unpack2x16float(tree.lean)) + 2.0 * abs(unpack2x16float(tree.bend)) * top_m / unpack2x16float(tree.size).x;
     let reach = min(length(abs(centre.xz) + half_extent.xz), top_m);
-    return vec3(tilt.x, 0.0, tilt.y) * half_extent.y + (SWING * reach + FLUTTER_M) * gust_of(tree);
+    return vec3(tilt.x, 0.0, tilt.y) * half_extent.y + ((SWING + SHAKE) * reach + FLUTTER_M) * gust_of(tree);
 }
 
 // How far the wind has moved that point since the frame before.
@@ -98,17 +106,4 @@ fn wind_step(tree: VisibleInstance, offset: vec3f) -> vec3f {
 fn outward_of(tree: VisibleInstance, offset: vec3f) -> vec3f {
     let size = unpack2x16float(tree.size);
     return (offset - UP * 0.55 * size.x) / vec3(0.7 * size.y, 0.8 * size.x, 0.7 * size.y);
-}
-
-// Gusts are waves that roll downwind across the forest. From 0 to about 1.5, times the wind.
-fn gust_at(point: vec2f, time_s: f32) -> f32 {
-    let along = dot(point, view.wind_direction) - 9.0 * time_s;
-    let across = cross2(view.wind_direction, point);
-    return view.wind * (0.75 + 0.45 * sin(along / 17.0 + 1.5 * sin(across / 31.0)) + 0.3 * sin(along / 6.3 + across / 23.0));
-}
-
-// The trunk leans downwind with the gust, and rocks at its own pace.
-fn bend_at(gust: f32, seed: f32, time_s: f32) -> vec2f {
-    let rocking = sin(time_s * vec2(1.0, 1.3) * (0.9 + 0.5 * seed) + TAU * seed);
-    return 0.022 * gust * (view.wind_direction * (1.0 + 0.5 * rocking.x) + 0.3 * rocking.y * vec2(-view.wind_direction.y, view.wind_direction.x));
 }

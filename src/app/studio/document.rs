@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::output::write_atomically;
 use crate::base::source::Source;
 use crate::model::Model;
-use crate::species::{Species, builtin_names};
+use crate::species::{Debris, Species, builtin_names};
 
 const NEW_GRAMMAR: &str = "# A young tree. Each step, every Bud becomes a shoot with two more.
 steps: 7
@@ -94,7 +94,7 @@ impl Document {
     /// A file with faults opens too, to be mended. An Arbaro file opens as a new `.tree`.
     pub fn open(name: &str) -> Result<Self> {
         let source = Species::find(name, Path::new(""))?;
-        if Model::is_named_by(name) {
+        if Model::is_named_by(name) || Debris::of_source(&source).is_some() {
             // With no path, nothing can be saved over it.
             return Ok(Self { watch: Watch::new([name.into()]), ..Self::new(source, None) });
         }
@@ -116,7 +116,7 @@ impl Document {
     }
 
     pub fn is_model(&self) -> bool {
-        Model::is_named_by(&self.source.name)
+        Model::is_named_by(&self.source.name) || Debris::of_source(&self.source).is_some()
     }
 
     pub fn model_has_changed(&mut self) -> bool {

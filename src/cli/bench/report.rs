@@ -85,7 +85,7 @@ impl Report<'_> {
             "timing": Timing::best(self.gpu).name(),
             "trees": self.world.tree_count(),
             "trees_in_view": self.counts.trees_in_view,
-            "unique_plants": self.world.variant_count(),
+            "unique_plants": self.world.individual_count(),
             "frames": self.frames.len(),
             "scale": self.scale,
             "frame_ms": { "min": self.frame_ms(0.0), "median": self.frame_ms(0.5), "p99": self.frame_ms(0.99) },
@@ -109,7 +109,7 @@ impl Report<'_> {
         let levels: Vec<_> = levels.map(|(name, count)| format!("{name} {count}")).collect();
         let kinds = self.fragments_by_kind().filter(|(_, count)| *count > 0.0);
         let kinds: Vec<_> = kinds.map(|(name, count)| format!("; {name} {count:.2}")).collect();
-        let (trees, variants) = (self.world.tree_count(), self.world.variant_count());
+        let (trees, variants) = (self.world.tree_count(), self.world.individual_count());
         let (median_ms, slowest_ms, frames) = (self.frame_ms(0.5), self.frame_ms(0.99), self.frames.len());
         let triangles = self.mean(|statistics| statistics.triangles);
         let draw_calls = self.mean(|statistics| statistics.draw_calls.into());

@@ -26,8 +26,7 @@ const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 const CLAMP_TO_EDGE: u32 = 33071;
 const TRANSMISSION: &str = "KHR_materials_diffuse_transmission";
-/// The share of a leaf's light that passes through it, which is yellower than what it reflects.
-const TRANSMITTED_SHARE: f64 = 0.3;
+/// The light that passes through a leaf is yellower than what it reflects.
 const TRANSMITTED_TINT: Vec3 = Vec3::new(1.0, 1.0, 0.35);
 
 #[derive(Default)]
@@ -165,7 +164,7 @@ impl Document {
         if let Some(cutoff) = material.cutoff {
             (entry["alphaMode"], entry["alphaCutoff"]) = ("MASK".into(), two_places(cutoff).into());
             let mut transmission = json!({
-                "diffuseTransmissionFactor": TRANSMITTED_SHARE,
+                "diffuseTransmissionFactor": two_places(material.translucency),
                 "diffuseTransmissionColorFactor": material.factor() * TRANSMITTED_TINT,
             });
             colour

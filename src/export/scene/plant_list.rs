@@ -34,7 +34,7 @@ fn heights_m(planting: &Planting) -> Result<Vec<f32>> {
 /// Returns the number of rows.
 pub fn write_plant_list(world: &World, plot: Plot, path: &Path) -> Result<u64> {
     check_count(world, plot, MAX_ROWS, "a list")?;
-    let heights = world.plantings.iter().map(heights_m).collect::<Result<Vec<_>>>()?;
+    let heights = world.listed_plantings().map(heights_m).collect::<Result<Vec<_>>>()?;
     let names: Vec<String> = world.plantings.iter().map(|planting| text_cell(&planting.name)).collect();
     let mut rows = 0;
     write_streamed(path, |file| {
@@ -42,11 +42,12 @@ pub fn write_plant_list(world: &World, plot: Plot, path: &Path) -> Result<u64> {
         for (planting, trees) in world.batches(plot) {
             for tree in trees.iter() {
                 let (glam::Vec3 { x, y, z }, name, variant) = (tree.position, &names[planting], tree.variant);
+                let individual = world.plantings[planting].individual_and_form(variant.into()).0;
                 let (height, yaw) = (
                     tree.scale * heights[planting][usize::from(variant)],
                     f32::from(tree.yaw) * 360.0 / 256.0,
                 );
-                writeln!(file, "{x:.3},{y:.3},{z:.3},{name},{variant},{height:.2},{yaw:.1}")?;
+                writeln!(file, "{x:.3},{y:.3},{z:.3},{name},{individual},{height:.2},{yaw:.1}")?;
             }
             rows += trees.len() as u64;
         }

@@ -119,6 +119,11 @@ impl Parser {
         if let Some((head, tail)) = scanner.split(&ARROWS) {
             return self.rule(head, tail);
         }
+        if let Some(name) = word.clone().filter(|word| word.text == "stand" && after_word.eat(":")) {
+            let body = after_word.take_rest();
+            self.grammar.declarations.push(Declaration { kind: DeclarationKind::Stand, name, body });
+            return Ok(());
+        }
         Err(match word {
             Some(word) if word.text.len() > 1 && after_word.eat(":") => {
                 let hint = suggest(&word.text, setting_names());

@@ -115,7 +115,11 @@ impl Materials {
         let colour = factor.truncate().clamp(Vec3::ZERO, Vec3::ONE)
             * if image.is_none() && !base.is_null() { 0.3 } else { 1.0 };
         let is_double_sided = or(&material["doubleSided"], false);
-        Ok((ModelMaterial { name, colour, image, normals, wrap, is_double_sided }, mapping))
+        let transmission = &material["extensions"]["KHR_materials_diffuse_transmission"];
+        let translucency =
+            or(&transmission["diffuseTransmissionFactor"], ModelMaterial::default().translucency)
+                .clamp(0.0, 1.0);
+        Ok((ModelMaterial { name, colour, image, normals, wrap, is_double_sided, translucency }, mapping))
     }
 
     /// An image that cannot be read gets a warning, and is left out.

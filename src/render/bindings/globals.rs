@@ -14,11 +14,12 @@ const COARSEST_LEAF_MIP: f32 = 4.0;
 pub struct Samplers {
     /// For the ground and for bark.
     repeat: wgpu::Sampler,
-    /// For grass and the aerial picture.
-    grass: wgpu::Sampler,
+    /// For the aerial picture.
+    photo: wgpu::Sampler,
     leaf: wgpu::Sampler,
     /// For maps and the atlas. It is always bilinear: a wider filter would read neighbouring tiles.
     clamp: wgpu::Sampler,
+    pub ground_mip_bias: f32,
 }
 
 impl Samplers {
@@ -27,9 +28,10 @@ impl Samplers {
         let coarsest_leaf_mip = COARSEST_LEAF_MIP + (material_side / SIDE).ilog2() as f32;
         Self {
             repeat: gpu.sampler(Repeat, filter),
-            grass: gpu.sampler(ClampToEdge, filter),
+            photo: gpu.sampler(ClampToEdge, filter),
             leaf: gpu.sampler_down_to(coarsest_leaf_mip, ClampToEdge, filter),
             clamp: gpu.sampler(ClampToEdge, Filter::Bilinear),
+            ground_mip_bias: if filter == Filter::Bilinear { -1.0 } else { 0.0 },
         }
     }
 }
@@ -72,7 +74,7 @@ impl Renderer {
             ("frame", frame),
             ("view", view),
             ("repeat_sampler", &samplers.repeat),
-            ("grass_sampler", &samplers.grass),
+            ("photo_sampler", &samplers.photo),
             ("leaf_sampler", &samplers.leaf),
             ("clamp_sampler", &samplers.clamp),
             ("materials", &streamer.materials.texture),
@@ -84,6 +86,9 @@ impl Renderer {
             ("canopy_map", &self.canopy.texture),
             ("relief", &terrain_maps.relief),
             ("photo", &terrain_maps.photo),
+            ("floor_map", &terrain_maps.floor),
+            ("ground_layers", &terrain_maps.layers.texture),
+            ("sky_map", &self.sky_map),
             ("hiz", &hiz.pyramid),
             ("plantings", &streamer.resident.plantings),
             ("variants", &streamer.resident.variants),

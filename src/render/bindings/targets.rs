@@ -28,10 +28,12 @@ pub struct Targets {
     pub visibility: Buffer,
     /// The lit frame, in HDR.
     pub light: Texture,
+    /// What water reflects, and what shows through it.
+    pub light_copy: Texture,
 }
 
 impl Targets {
-    pub fn new(gpu: &Gpu, size: UVec2, has_specks: bool) -> Self {
+    pub fn new(gpu: &Gpu, size: UVec2, has_specks: bool, has_water: bool) -> Self {
         let target = |label, format| gpu.render_target(label, size, format);
         let speck_pixels = if has_specks { size.element_product() } else { 0 };
         Self {
@@ -49,6 +51,11 @@ impl Targets {
                 BufferUsages::empty(),
             ),
             light: target("light", HDR_FORMAT),
+            light_copy: gpu.render_target(
+                "light copy",
+                if has_water { size } else { UVec2::ONE },
+                HDR_FORMAT,
+            ),
         }
     }
 }

@@ -4,9 +4,11 @@ use glam::UVec2;
 
 use super::uniforms::{EVERYWHERE, Frame, View};
 use crate::render::cull::paging::Vantage;
+use crate::render::lighting::Altitude;
 use crate::render::lighting::cascades::ShadowInputs;
-use crate::render::lighting::sky::exposure_under;
+use crate::render::lighting::sky::exposure_for;
 use crate::render::settings::{CROWD, Lod};
+use crate::render::shaders::CLOSE_M;
 use crate::render::{Renderer, Shot};
 
 /// Trees smaller than this many pixels are drawn as specks. Upscaling hides their faults, and raises
@@ -17,6 +19,7 @@ const GROUP_PX: [f32; 2] = [2.5, 4.0];
 /// One thread draws a whole speck or group, so supersampling must not make their trees taller than this.
 const MAX_SPECK_SAMPLES: f32 = 64.0;
 const MAX_GROUPED_SAMPLES: f32 = 8.0;
+const CLOUD_SHADE: f32 = 0.88;
 
 impl Renderer {
     pub(in crate::render) fn tests_occlusion(&self) -> bool {
@@ -42,6 +45,19 @@ impl Renderer {
             clearance_m: shot.camera.position.y
                 - self.pages.highest_foot_m.max(self.highest_added_foot_m)
                 - self.streamer.resident.tallest_m(),
+        }
+    }
+
+    pub(in crate::render) fn altitude(&self, shot: &Shot) -> Altitude {
+        let eye = shot.camera.position;
+        match eye.y - self.world.terrain.height_at(eye) {
+            _ if !self.viewer.shadows.are_read(self.shadow_inputs(shot).clearance_m)
+                && self.settings.shadows =>
+            {
+                Altitude::High
+            }
+            height_m if height_m < CLOSE_M => Altitude::Close,
+            _ => Altitude::Low,
         }
     }
 
@@ -76,27 +92,27 @@ impl Renderer {
         if self.settings.plants_only {
             1.0
         } else {
-            exposure_under(self.canopy.shelter_at(shot.camera.position))
+            exposure_for(self.canopy.shelter_at(shot.camera.position), self.world.snow_cover)
         }
     }
 
     pub(in crate::render) fn frame_uniform(&self, shot: &Shot) -> Frame {
-        let (world, light) = (&self.world, self.daylight.exposed_by(self.exposure(shot)));
+        let (world, light, exposure) = (&self.world, self.daylight, self.exposure(shot));
         let mut frame = Frame {
             sun_direction: light.direction,
             time_s: shot.time_s,
             previous_time_s: self.sampling.previous_time_s.unwrap_or(shot.time_s),
-            sun_light: light.sun_light,
+            sun_light: light.sun_light * exposure,
             variety: f32::from(self.settings.variation),
-            sky_light: light.sky_light,
+            sky_light: light.sky_light * exposure,
             water_m: world.water_m.unwrap_or(-1e6),
-            ground_light: light.ground_light,
+            ground_light: light.ground_light * exposure,
             snow_m: world.snow_m.unwrap_or(1e6),
-            zenith: light.zenith,
+            sky_tilt: light.sky_tilt * exposure,
             clouds: world.sky.clouds,
-            horizon: light.horizon,
+            cloud_origin: self.cloud_origin,
             haze_per_m: 1.0 / world.sky.visibility,
-            glow: light.glow,
+            cloud_shade: if self.settings.fits_shadows { 0.0 } else { CLOUD_SHADE },
             view_distance_m: world.view_distance_m,
             terrain_size_m: world.terrain.size_m,
             terrain_cells: world.terrain.cells.as_vec2(),
@@ -106,6 +122,11 @@ impl Renderer {
             // A sea bed is no floor for the air.
             haze_floor_m: world.terrain.range_m[0].max(world.water_m.unwrap_or(0.0).min(0.0)),
             first_normal_mip: self.streamer.atlas.normal_detail as u32,
+            exposure,
+            snow_cover: world.snow_cover,
+            withering: world.season.withering(),
+            fresh_litter: world.season.fresh_litter(),
+            ground_mip_bias: self.samplers.ground_mip_bias,
             ..Frame::default()
         };
         self.viewer.shadows.describe(&mut frame, shot.camera.position);

@@ -21,7 +21,7 @@ const ENDS_IN_TREES: [f32; 5] = [0.3, 0.65, 1.4, 3.0, 8.0];
 
 /// The mean size of the plants, weighted by their area on screen so that undergrowth hardly counts.
 pub fn typical_tree_m<'a>(plantings: impl Iterator<Item = (&'a Planting, &'a Arc<VariantGeometry>)>) -> f32 {
-    let sizes = plantings.flat_map(|(planting, first)| {
+    let sizes = plantings.filter(|(planting, _)| !planting.is_strewn).flat_map(|(planting, first)| {
         let tiled =
             planting.tiled.map(|(count, [smallest, largest])| (count as f64, smallest.midpoint(largest)));
         let scales = planting.trees.iter().map(|tree| (1.0, tree.scale)).chain(tiled);

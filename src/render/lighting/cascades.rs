@@ -124,7 +124,7 @@ impl ShadowCascades {
                 .map(|radius_m| Cascade { radius_m, contents: None, changed: None })
                 .collect(),
             fixed_centre: fitted_to.map(|hull| hull.centre),
-            sways: preset.sways_shadows || fitted_to.is_some(),
+            sways: preset.redraws_shadows || fitted_to.is_some(),
         }
     }
 
@@ -156,6 +156,11 @@ impl ShadowCascades {
         }
     }
 
+    /// Shadows lie below the treetops, so from high enough above those, every one is beyond the cascades.
+    pub fn are_read(&self, clearance_m: f32) -> bool {
+        self.cascades.len().checked_sub(1).is_some_and(|last| clearance_m < self.reach_m(last))
+    }
+
     /// X and Y are in this cascade's pages, with Y down. Z is in metres toward the sun.
     fn pages_from_world(&self, index: usize, toward_sun: Vec3) -> Mat4 {
         let up = if toward_sun.y.abs() < 0.99 { Vec3::Y } else { Vec3::Z };
@@ -169,8 +174,7 @@ impl ShadowCascades {
         let eye = self.fixed_centre.unwrap_or(inputs.eye.clamp_length_max(FARTHEST_EYE_M));
         let eye = self.pages_from_world(index, inputs.toward_sun).transform_point3(eye);
         let step = (eye.z / DEPTH_STEP_M).round() as i32;
-        // Shadows lie below the treetops, so from high enough every one is beyond the cascades.
-        let is_read = inputs.clearance_m < self.reach_m(self.cascades.len() - 1);
+        let is_read = self.are_read(inputs.clearance_m);
         let contents = Contents {
             toward_sun: inputs.toward_sun,
             sway_s: (self.sways && index == 0 && inputs.wind.strength > 0.0).then_some(inputs.time_s),
@@ -325,6 +329,7 @@ impl ShadowCascades {
             Some(cascade) => LEAF_SHADE_IN_RADII * cascade.radius_m,
             None => LEAF_SHADE_M,
         };
+        frame.shadow_shift = f32::from(!self.sways);
         frame.shadow_strength = f32::from(!self.cascades.is_empty());
         for slot in 0..CASCADES {
             let index = slot.min(self.cascades.len().saturating_sub(1));

@@ -1,75 +1,134 @@
-//! The sun and the colours of the sky through the day. The colours include exposure, as if the eye
-//! had adapted, so that dusk and night stay readable.
+//! The sun and the sky through the day. Their light includes exposure, as if the eye had mostly adapted,
+//! so that dusk and night stay readable.
 
 use std::f32::consts::PI;
 
-use glam::Vec3;
+use glam::{UVec2, Vec3};
 
+use super::atmosphere::{cosine_between, radiance, transmittance};
 use crate::base::math::smoothstep;
+use crate::gpu::{Gpu, Texture};
 
 const LATITUDE_DEG: f32 = 38.0;
-const SUN_STRENGTH: f32 = 3.6;
-/// Optical depth of the air straight up, for red, green and blue.
-const AIR_DEPTH: Vec3 = Vec3::new(0.035, 0.085, 0.19);
-const GAIN_IN_WOODS: f32 = 1.5;
-const MOONLIGHT: Vec3 = Vec3::new(0.16, 0.22, 0.36);
-const GROUND_ALBEDO: Vec3 = Vec3::new(0.13, 0.15, 0.07);
+/// The sun above the air, balanced so that a grey card looks grey at noon.
+const SUN: Vec3 = Vec3::new(4.5, 4.55, 4.6);
+const MOON: Vec3 = Vec3::new(0.17, 0.24, 0.42);
+/// The sky is never darker.
+const NIGHT_SKY: Vec3 = Vec3::new(0.008, 0.013, 0.03);
+/// By the time the sine of the sun's height is this, twilight is over and the moon takes its place.
+const NIGHTFALL: f32 = -0.13;
+/// From 0 to 1: how much of the fall in light toward dusk the exposure makes up for.
+const ADAPTATION: f32 = 0.74;
+const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
+const GROUND_ALBEDO: Vec3 = Vec3::new(0.12, 0.125, 0.05);
+const SNOW_ALBEDO: f32 = 0.75;
+/// See `clear_sky` in `shaders/render/lighting/sky.inc.wgsl` for its axes.
+const MAP_SIZE: UVec2 = UVec2::new(48, 32);
 
-/// By the sine of the sun's height: the zenith, the horizon, and the glow round the sun.
-const SKIES: [(f32, [[f32; 3]; 3]); 5] = [
-    (-0.25, [[0.008, 0.014, 0.04], [0.025, 0.04, 0.075], [0.01, 0.015, 0.025]]),
-    (-0.03, [[0.07, 0.11, 0.27], [0.36, 0.27, 0.3], [1.3, 0.42, 0.1]]),
-    (0.07, [[0.13, 0.23, 0.52], [0.72, 0.56, 0.5], [2.6, 1.15, 0.3]]),
-    (0.25, [[0.11, 0.31, 0.85], [0.85, 1.0, 1.2], [1.5, 1.1, 0.6]]),
-    (0.6, [[0.085, 0.3, 0.95], [0.8, 1.1, 1.5], [0.8, 0.75, 0.62]]),
-];
+/// The sun, or at night the moon.
+#[derive(Debug, Clone, Copy)]
+pub struct Luminary {
+    pub direction: Vec3,
+    /// Above the air.
+    light: Vec3,
+}
 
+impl Luminary {
+    pub fn at(hour: f32) -> Self {
+        let (rise, east) = ((hour - 6.0) / 12.0 * PI).sin_cos();
+        let (south, up) = LATITUDE_DEG.to_radians().sin_cos();
+        let direction = Vec3::new(east, rise * up, rise * south);
+        if direction.y < NIGHTFALL {
+            return Self { direction: -direction, light: MOON * smoothstep(NIGHTFALL, -0.3, direction.y) };
+        }
+        let sun = Self { direction, light: SUN };
+        let seen =
+            (sun.sky_light(4)[0] + sun.direct_light() * (0.25 + 0.75 * direction.y.max(0.0))).dot(LUMINANCE);
+        let exposure = (seen / 3.6).powf(-ADAPTATION) * smoothstep(NIGHTFALL, -0.06, direction.y);
+        Self { direction, light: SUN * exposure }
+    }
+
+    fn direct_light(&self) -> Vec3 {
+        self.light * transmittance(self.direction.y) * smoothstep(-0.015, 0.005, self.direction.y)
+    }
+
+    /// The clear sky, by the sine of the angle above level and the cosine of that from the luminary.
+    pub fn sky_at(&self, rise: f32, cosine: f32) -> Vec3 {
+        PI * self.light * radiance(rise, self.direction.y, cosine)
+    }
+
+    /// The clear sky's light on level ground, and how much more than the mean falls on a wall that faces the sun.
+    fn sky_light(&self, side: u32) -> [Vec3; 2] {
+        let (mut level, mut tilt) = (Vec3::ZERO, Vec3::ZERO);
+        for index in 0..side * side {
+            let [rise, turn] = [index / side, index % side].map(|step| (step as f32 + 0.5) / side as f32);
+            let light =
+                self.sky_at(rise, cosine_between(rise, self.direction.y, PI * turn)) / (side * side) as f32;
+            level += 2.0 * rise * light;
+            tilt += (1.0 - rise * rise).sqrt() * (PI * turn).cos() * light;
+        }
+        [level, tilt]
+    }
+
+    pub fn sky_map(&self, gpu: &Gpu) -> Texture {
+        let texel = |index: u32| {
+            let place =
+                UVec2::new(index % MAP_SIZE.x, index / MAP_SIZE.x).as_vec2() / (MAP_SIZE - 1).as_vec2();
+            let light = self.sky_at(place.y * place.y, 1.0 - 2.0 * place.x * place.x) + NIGHT_SKY;
+            light.extend(1.0).to_array().map(half::f16::from_f32)
+        };
+        let texels: Vec<_> = (0..MAP_SIZE.element_product()).map(texel).collect();
+        gpu.upload_texture("sky map", MAP_SIZE, wgpu::TextureFormat::Rgba16Float, &texels)
+    }
+}
+
+/// See `Frame` in `shaders/render/bindings/uniforms.inc.wgsl` for the lights.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Daylight {
     /// Toward the sun, or at night the moon.
     pub direction: Vec3,
     pub sun_light: Vec3,
     pub sky_light: Vec3,
+    pub sky_tilt: Vec3,
     pub ground_light: Vec3,
-    pub zenith: Vec3,
-    pub horizon: Vec3,
-    pub glow: Vec3,
 }
 
 impl Daylight {
+    /// With the usual clouds, and no snow.
     pub fn at(hour: f32) -> Self {
-        let (rise, east) = ((hour - 6.0) / 12.0 * PI).sin_cos();
-        let (south, up) = LATITUDE_DEG.to_radians().sin_cos();
-        let sun = Vec3::new(east, rise * up, rise * south);
-        let after = SKIES.iter().position(|sky| sky.0 > sun.y).unwrap_or(SKIES.len() - 1).max(1);
-        let ((from, early), (to, late)) = (SKIES[after - 1], SKIES[after]);
-        let blend = ((sun.y - from) / (to - from)).clamp(0.0, 1.0);
-        let [zenith, horizon, glow] =
-            [0, 1, 2].map(|part| Vec3::from(early[part]).lerp(late[part].into(), blend));
-
-        let (direction, sun_light) = if sun.y > -0.12 {
-            let air_masses = 1.0 / (sun.y.max(0.0) + 0.05);
-            (sun, SUN_STRENGTH * (-AIR_DEPTH * air_masses).exp() * smoothstep(-0.03, 0.03, sun.y))
-        } else {
-            (-sun, MOONLIGHT * smoothstep(-0.12, -0.3, sun.y))
-        };
-        // Clouds and haze make the sky's light whiter than its clear colour.
-        let clear = 0.55 * zenith + 0.35 * horizon + 0.12 * glow;
-        let sky_light = 1.1 * clear.lerp(Vec3::splat(clear.element_sum() / 3.0), 0.4);
-        let ground_light = GROUND_ALBEDO * (sky_light + sun_light * direction.y.max(0.0));
-        Self { direction, sun_light, sky_light, ground_light, zenith, horizon, glow }
+        Self::new(Luminary::at(hour), crate::world::Sky::default().clouds, 0.0)
     }
 
-    pub fn exposed_by(mut self, exposure: f32) -> Self {
-        let Self { sun_light, sky_light, ground_light, zenith, horizon, glow, .. } = &mut self;
-        for light in [sun_light, sky_light, ground_light, zenith, horizon, glow] {
-            *light *= exposure;
-        }
-        self
+    pub fn new(luminary: Luminary, clouds: f32, snow_cover: f32) -> Self {
+        let ([clear, sky_tilt], sun_light) = (luminary.sky_light(8), luminary.direct_light());
+        let (rise, cover) = (luminary.direction.y.max(0.0), smoothstep(0.0, 1.2, clouds));
+        let cloud = 0.8 * clear.lerp(Vec3::splat(clear.dot(LUMINANCE)), 0.5) + 0.3 * sun_light * (0.3 + rise);
+        let sky_light = clear.lerp(cloud, cover) + NIGHT_SKY;
+        let albedo = GROUND_ALBEDO.lerp(Vec3::splat(SNOW_ALBEDO), snow_cover);
+        let ground_light = albedo * (sky_light + sun_light * rise * (1.0 - cover * cover));
+        Self { direction: luminary.direction, sun_light, sky_light, sky_tilt, ground_light }
     }
 }
 
-/// The exposure rises under trees, as an eye adapts. `shelter` is the share of the sky that they hide.
-pub fn exposure_under(shelter: f32) -> f32 {
-    1.0 + GAIN_IN_WOODS * shelter * shelter
+/// The exposure rises under trees, as an eye adapts, and falls over snow. `shelter` is the share of the sky
+/// that the trees hide.
+pub fn exposure_for(shelter: f32, snow_cover: f32) -> f32 {
+    (1.0 - 0.92 * shelter).powf(-0.8) / (1.0 + 0.9 * snow_cover)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_light_changes_smoothly_all_day_and_never_goes_out() {
+        let seen = |step: u32| {
+            let Daylight { direction, sun_light, sky_light, .. } = Daylight::at(step as f32 / 20.0);
+            (sky_light + sun_light * direction.y.max(0.0)).dot(LUMINANCE)
+        };
+        let day: Vec<f32> = (0..=480).map(seen).collect();
+        assert!(day.iter().all(|light| (0.01..5.0).contains(light)), "{day:?}");
+        assert!(day.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.02 + 0.25 * pair[0]), "{day:?}");
+        assert!(day[240] > 1.5 * day[350] && day[350] > 4.0 * day[0]);
+    }
 }

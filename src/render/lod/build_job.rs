@@ -26,6 +26,7 @@ pub struct LodKey {
 pub struct VariantGeometry {
     pub specimen: Specimen,
     pub hull: Hull,
+    pub translucency: f32,
 }
 
 /// A variant that is grown when it is first needed, and freed once none of its levels is resident.
@@ -44,7 +45,11 @@ impl LazyVariant {
             return Ok(geometry);
         }
         let specimen = Specimen::new(self.species.grow(&self.growth)?, self.first_layer);
-        let geometry = Arc::new(VariantGeometry { hull: Hull::new(&specimen), specimen });
+        let geometry = Arc::new(VariantGeometry {
+            hull: Hull::new(&specimen),
+            translucency: specimen.translucency(),
+            specimen,
+        });
         *kept = Arc::downgrade(&geometry);
         Ok(geometry)
     }
@@ -95,7 +100,7 @@ impl LodBuildPlan {
         silhouettes: &[Silhouette],
     ) -> Result<Self> {
         let geometry = variant.grow()?;
-        let VariantGeometry { specimen, hull } = &*geometry;
+        let VariantGeometry { specimen, hull, .. } = &*geometry;
         let (drawn, baked) = match key.level {
             0 => (Some(Plan::whole(specimen, Simplification::FULL)), None),
             1..FIRST_SECTIONS => {

@@ -160,7 +160,13 @@ pub fn lod_tables(
 ) -> Vec<Arc<LodTable>> {
     let variants = |planting: &Planting| planting.variants as usize;
     let (all_variants, impostor_budget) = (plantings.iter().map(variants).sum(), settings.memory_bytes / 2);
-    let is_shared = |it: &Planting| VariantSharing::is_shared(it.tree_count(), variants(it), all_variants);
+    // Debris is small, and so is drawn as an impostor only from far enough for a few coarse views.
+    let listed_variants =
+        plantings.iter().filter(|it| !it.is_strewn).map(|it| it.individuals() as usize).sum();
+    let is_shared = |it: &Planting| {
+        !it.is_strewn
+            && VariantSharing::is_shared(it.tree_count(), it.individuals() as usize, listed_variants)
+    };
     let shared_variants = plantings.iter().filter(|it| is_shared(it)).map(variants).sum();
     let lod_table = |(planting, first): (_, &Arc<VariantGeometry>)| {
         let sharing =

@@ -12,6 +12,7 @@ use crate::gpu::{Buffer, Gpu};
 use crate::impostor::{Region, Sheet};
 use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable};
 use crate::render::shaders::{AS_IMPOSTOR, BOUNDS_MARGIN, NO_VARIANT};
+use crate::species::Form;
 use crate::world;
 
 /// Until a variant is grown, it is culled with the bounds of its planting's first variant, times this.
@@ -31,6 +32,8 @@ pub struct GpuPlanting {
     pub first_variant: u32,
     pub variant_count: u32,
     pub by_distance: u32,
+    pub common_count: u32,
+    pub count_weight: u32,
     pub thresholds: [f32; LEVELS],
 }
 
@@ -45,7 +48,8 @@ pub struct GpuVariant {
     pub impostor_tile: Vec2,
     pub impostor_views: f32,
     pub impostor_variant: u32,
-    padding: [u32; 2],
+    pub translucency: f32,
+    pub pliancy: f32,
     pub levels: [[u32; 4]; IMPOSTOR],
 }
 
@@ -89,6 +93,8 @@ impl ResidentLods {
                 first_variant: self.variant_rows.len() as u32,
                 variant_count: planting.variants,
                 by_distance: lod_table.by_distance.into(),
+                common_count: planting.individuals(),
+                count_weight: (!planting.is_strewn).into(),
                 thresholds: lod_table.thresholds,
                 ..GpuPlanting::default()
             };
@@ -100,7 +106,10 @@ impl ResidentLods {
                 ..GpuVariant::default()
             };
             variant.take_shape(first, if planting.variants > 1 { UNGROWN_ALLOWANCE } else { 1.0 });
-            self.variant_rows.extend(std::iter::repeat_n((variant, index), planting.variants as usize));
+            for number in 0..planting.variants {
+                variant.pliancy = pliancy_of(planting, number);
+                self.variant_rows.push((variant, index));
+            }
             self.widen_planting(row.first_variant as usize);
         }
         self.plantings =
@@ -193,9 +202,21 @@ impl ResidentLods {
     }
 }
 
+fn pliancy_of(planting: &world::Planting, variant: u32) -> f32 {
+    match planting.individual_and_form(variant).1 {
+        _ if planting.species.debris().is_some() => 0.0,
+        Form::Dead => 0.3,
+        Form::Open | Form::Stand => 1.0,
+    }
+}
+
 impl GpuVariant {
-    fn take_shape(&mut self, VariantGeometry { specimen, hull }: &VariantGeometry, allowance: f32) {
-        (self.centre, self.size_m) = (hull.centre, specimen.size_m());
+    fn take_shape(
+        &mut self,
+        VariantGeometry { specimen, hull, translucency }: &VariantGeometry,
+        allowance: f32,
+    ) {
+        (self.centre, self.size_m, self.translucency) = (hull.centre, specimen.size_m(), *translucency);
         (self.disc_heights, self.disc_radii) =
             (Vec4::from(hull.heights) * allowance, Vec4::from(hull.radii) * allowance);
     }

@@ -65,6 +65,7 @@ pub fn lone_plant(species: Arc<Species>, growth: Growth, camera: Camera) -> Worl
     let trees = vec![Instance { position: Vec3::ZERO, scale: 1.0, yaw: 0, variant: 0 }];
     let sky = Sky { wind: 0.0, clouds: 0.1, visibility: 30.0 * view_distance_m, ..Sky::default() };
     World {
+        season: growth.season,
         plantings: vec![Planting { view_distance_m, ..Planting::of_one(species, growth, trees) }],
         ..World::bare(Heightfield::flat(view_distance_m / 4.0), sky, view_distance_m, camera)
     }

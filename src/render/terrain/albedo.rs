@@ -15,7 +15,7 @@ impl Renderer {
     /// Unlit, with north at the top.
     pub fn ground_albedo(&mut self, plot: Plot, size: UVec2) -> Result<RgbaImage> {
         // Leaf litter lies where the canopy is.
-        self.advance_canopy(None, true);
+        self.advance_land(None, true);
         let (gpu, texel_m) = (&self.gpu, plot.size() / size.as_vec2());
         let (picture, mut recorder) =
             (gpu.render_target("ground", size, FORMAT), Recorder::new(gpu, Timing::Off));
@@ -27,10 +27,10 @@ impl Renderer {
             Raster::new(shaders::GROUND_ALBEDO, &[&self.globals_layout, &layout], &[FORMAT]).build(gpu);
 
         let attachments = Attachments { colours: &[&picture.view], ..Attachments::default() };
-        let mut pass =
-            self.globals(&frame, &view, &self.viewer.targets.hiz).begin(&mut recorder, "ground", attachments);
+        let globals = self.globals(&frame, &view, &self.viewer.targets.hiz);
+        let mut pass = globals.begin(&mut recorder, "ground", attachments);
         pass.set_pipeline(&pipeline.current());
-        pass.set_bind_group(1, &layout.bind(&[("plot", &plot)]), &[]);
+        pass.set_bind_group(1, &layout.bind(&globals.with(&[("plot", &plot)])), &[]);
         pass.draw(0..3, 0..1);
         drop(pass);
         recorder.submit();

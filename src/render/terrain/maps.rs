@@ -6,12 +6,14 @@ use glam::{IVec2, UVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 use wgpu::TextureFormat;
 
+use super::layers::GroundLayers;
 use crate::base::colour::byte_from_unit;
 use crate::base::math::smoothstep;
 use crate::base::noise::{cells, fractal};
 use crate::base::picture::halved;
 use crate::gpu::{Gpu, Texture, TextureShape};
 use crate::render::lighting::canopy::CanopyLayer;
+use crate::render::lighting::clouds::cloud_noise;
 use crate::world::{Heightfield, Photo, RELIEF_SIDE, World};
 
 const NOISE_SIDE: u32 = 512;
@@ -20,18 +22,25 @@ pub struct TerrainMaps {
     pub heights: Texture,
     /// The normal's X and Z, how hollow the land is, and the canopy's cover.
     pub map: Texture,
-    /// Four tiling patterns, each averaging 0.5: grass, leaf litter, rock and cloud.
+    /// The square root of the litter's colour, and the share of it that is needles.
+    pub floor: Texture,
+    pub layers: GroundLayers,
+    /// Four tiling patterns, each averaging 0.5: the two slopes of ripples, rock, and cloud.
     pub noise: Texture,
     /// The height of a coarse map's bumps, and their slopes along X and Z.
     pub relief: Texture,
     pub photo: Texture,
 }
 
-/// The texels of [`TerrainMaps::map`].
-pub struct GroundMap(Vec<[u8; 4]>);
+/// The texels of the maps that depend on the trees.
+pub struct GroundMap {
+    pub texels: Vec<[u8; 4]>,
+    /// With its size.
+    pub floor: (UVec2, Vec<[u8; 4]>),
+}
 
 impl GroundMap {
-    pub fn new(terrain: &Heightfield, canopy: &CanopyLayer) -> Self {
+    pub fn new(terrain: &Heightfield, canopy: Option<&CanopyLayer>) -> Self {
         let (width, cell_m) = (terrain.cells.x as usize + 1, terrain.cell_m());
         let texel = |corner: IVec2| {
             let around = |reach: i32| {
@@ -41,27 +50,31 @@ impl GroundMap {
             let [left, right, back, front] = around(1);
             let normal = Vec3::new((left - right) / cell_m.x, 2.0, (back - front) / cell_m.y).normalize();
             let hollow = (around(3).iter().sum::<f32>() / 4.0 - terrain.corner(corner)) / (3.0 * cell_m.x);
-            let cover = canopy.cover_at(corner.as_vec2() * cell_m - terrain.size_m / 2.0);
+            let cover = canopy
+                .map_or(0.0, |canopy| canopy.cover_at(corner.as_vec2() * cell_m - terrain.size_m / 2.0));
             [0.5 + 0.5 * normal.x, 0.5 + 0.5 * normal.z, 0.5 + 1.5 * hollow, cover].map(byte_from_unit)
         };
         let mut texels = vec![[0; 4]; terrain.heights.len()];
         texels.par_chunks_mut(width).enumerate().for_each(|(z, row)| {
             (0..).zip(row).for_each(|(x, it)| *it = texel(IVec2::new(x, z as i32)));
         });
-        Self(texels)
+        Self { texels, floor: (UVec2::ONE, vec![[0; 4]]) }
     }
 }
 
 impl TerrainMaps {
-    pub fn set_map(&self, gpu: &Gpu, map: &GroundMap) {
-        gpu.write_texels(&self.map, 0, 0, &map.0);
+    pub fn set_map(&mut self, gpu: &Gpu, map: &GroundMap) {
+        gpu.write_texels(&self.map, 0, 0, &map.texels);
+        self.floor = floor_texture(gpu, map);
     }
 
-    pub fn new(gpu: &Gpu, world: &World, map: &GroundMap) -> Self {
-        let size = world.terrain.cells + 1;
+    pub fn new(gpu: &Gpu, world: &World, is_drawn: bool) -> Self {
+        let (size, map) = (world.terrain.cells + 1, GroundMap::new(&world.terrain, None));
         Self {
             heights: gpu.upload_texture("heights", size, TextureFormat::R32Float, &world.terrain.heights),
-            map: gpu.upload_texture("ground map", size, TextureFormat::Rgba8Unorm, &map.0),
+            map: gpu.upload_texture("ground map", size, TextureFormat::Rgba8Unorm, &map.texels),
+            floor: floor_texture(gpu, &map),
+            layers: GroundLayers::new(gpu, is_drawn),
             noise: mipped(gpu, "ground noise", TextureFormat::Rgba8Unorm, NOISE.clone(), |it| {
                 it.to_array().map(byte_from_unit)
             }),
@@ -71,17 +84,17 @@ impl TerrainMaps {
     }
 }
 
+fn floor_texture(gpu: &Gpu, GroundMap { floor: (size, texels), .. }: &GroundMap) -> Texture {
+    gpu.upload_texture("floor map", *size, TextureFormat::Rgba8Unorm, texels)
+}
+
 fn noise_at(uv: Vec2) -> Vec4 {
-    let grass = 0.28 * fractal(uv, 110, 40) + 0.25 * fractal(uv, 36, 120) + 0.14 * fractal(uv, 12, 12);
-    let leaf = cells(uv + 0.006 * fractal(uv, 50, 50), 44, 37);
-    let litter = (0.25 + 0.62 * leaf.value) * (0.55 + 0.45 * smoothstep(0.0, 0.22, leaf.to_edge)) - 0.48
-        + 0.12 * fractal(uv, 9, 9);
+    let ripples = 0.42 * Vec2::new(fractal(uv, 24, 40), fractal(uv + 0.5, 26, 44));
     let block = cells(uv + 0.03 * Vec2::new(fractal(uv, 12, 12), fractal(uv, 13, 11)), 9, 13);
     let rock = 0.25 * (block.value - 0.5) - 0.22 * smoothstep(0.12, 0.0, block.to_edge)
         + 0.25 * fractal(uv, 20, 28)
         + 0.1 * fractal(uv, 100, 100);
-    let cloud = 0.36 * fractal(uv, 5, 5) + 0.085 * fractal(uv, 40, 40);
-    Vec4::new(grass, litter, rock, cloud) + 0.5
+    (ripples.extend(rock) + 0.5).extend(cloud_noise(uv))
 }
 
 static NOISE: LazyLock<Vec<Vec4>> = LazyLock::new(|| {

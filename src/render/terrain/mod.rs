@@ -3,7 +3,10 @@
 #[cfg(feature = "cli")]
 mod albedo;
 pub mod grass;
+mod herbs;
+pub mod layers;
 pub mod maps;
+mod soils;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
@@ -45,12 +48,14 @@ pub struct Patches {
 pub struct Terrain {
     /// For the near patches, and for the far.
     pipelines: [RasterPipeline; 2],
+    layout: Layout,
     indices: Buffer,
 }
 
 impl Terrain {
     pub fn new(gpu: &Gpu, globals_layout: &Layout, world: &World) -> Self {
-        let layout = wgpu::VertexBufferLayout {
+        let layout = Layout::new(gpu, &[shaders::TERRAIN], 1);
+        let instances = wgpu::VertexBufferLayout {
             array_stride: size_of::<Patch>() as u64,
             step_mode: wgpu::VertexStepMode::Instance,
             attributes: &const { wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32] },
@@ -65,10 +70,10 @@ impl Terrain {
             Raster {
                 vertex,
                 fragment,
-                vertex_layout: Some(layout.clone()),
+                vertex_layout: Some(instances.clone()),
                 depth: Some((CompareFunction::Greater, true)),
                 cull_back: true,
-                ..Raster::new(shaders::TERRAIN, &[globals_layout], &GBUFFER_FORMATS)
+                ..Raster::new(shaders::TERRAIN, &[globals_layout, &layout], &GBUFFER_FORMATS)
             }
             .build(gpu)
         });
@@ -76,7 +81,7 @@ impl Terrain {
         let quads = (0..PATCH_QUADS * PATCH_QUADS).map(|quad| quad / PATCH_QUADS * row + quad % PATCH_QUADS);
         let indices: Vec<_> =
             quads.map(|first| [0, row + 1, 1, 0, row, row + 1].map(|corner| first + corner)).collect();
-        Self { pipelines, indices: gpu.upload_as("patch indices", &indices, BufferUsages::INDEX) }
+        Self { pipelines, layout, indices: gpu.upload_as("patch indices", &indices, BufferUsages::INDEX) }
     }
 
     /// Returns the number of triangles.
@@ -90,6 +95,7 @@ impl Terrain {
         let (near_count, count) = (patches.near_count as u32, patches.all.len() as u32);
         let instances = recorder.vertices(&patches.all);
         let mut pass = globals.begin(recorder, "terrain", gbuffer);
+        pass.set_bind_group(1, &self.layout.bind(&globals.resources), &[]);
         pass.set_vertex_buffer(0, instances.slice());
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
         for (pipeline, range) in self.pipelines.iter().zip([0..near_count, near_count..count]) {

@@ -1,5 +1,6 @@
 //! Every shader is valid, translates for every platform, and agrees with Rust about its structs.
 
+use naga::back::pipeline_constants::process_overrides;
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
@@ -36,6 +37,7 @@ fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
         )
         .validate(&module)
         .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&shader.source(None).unwrap())));
+        let (module, info) = process_overrides(&module, &info, None, &Default::default()).expect(path);
         spv::write_vec(&module, &info, &spv::Options::default(), None).expect(path);
 
         let options = msl::Options { lang_version: (2, 1), ..msl::Options::default() };
@@ -78,11 +80,12 @@ fn shared_structs_match_the_shaders() {
             water_m,
             ground_light,
             snow_m,
-            zenith,
+            sky_tilt,
             clouds,
-            horizon,
+            foliage_colour,
             haze_per_m,
-            glow,
+            cloud_origin,
+            cloud_shade,
             view_distance_m,
             terrain_size_m,
             terrain_cells,
@@ -97,7 +100,14 @@ fn shared_structs_match_the_shaders() {
             haze_floor_m,
             leaf_shade_m,
             previous_time_s,
-            first_normal_mip
+            first_normal_mip,
+            exposure,
+            crown_clearness,
+            shadow_shift,
+            snow_cover,
+            withering,
+            fresh_litter,
+            ground_mip_bias
         }
     );
     assert_uniform!(
@@ -152,6 +162,8 @@ fn shared_structs_match_the_shaders() {
             first_variant,
             variant_count,
             by_distance,
+            common_count,
+            count_weight,
             thresholds
         }
     );
@@ -166,6 +178,8 @@ fn shared_structs_match_the_shaders() {
             impostor_tile,
             impostor_views,
             impostor_variant,
+            translucency,
+            pliancy,
             levels
         }
     );
@@ -213,7 +227,7 @@ fn shared_structs_match_the_shaders() {
             shade
         }
     );
-    assert_uniform!(grass, GrassGrid { cells_per_side, cell_m });
+    assert_uniform!(grass, GrassGrid { cells_per_side, cell_m, count });
     assert_eq!(grass.size_of("Tuft"), size_of::<Tuft>());
     assert_uniform!(
         accumulate,

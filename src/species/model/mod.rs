@@ -42,7 +42,17 @@ fn parameter(growth: &Growth, name: &str) -> Option<f32> {
     growth.overrides.iter().rfind(|(given, _)| given == name).map(|(_, value)| *value as f32)
 }
 
+/// One for each of a model's materials.
+pub fn looks(count: usize) -> Vec<MaterialKey> {
+    (0..count as u16).map(|index| MaterialKey { material: Some(index), ..MaterialKey::default() }).collect()
+}
+
 impl ModelledPlant {
+    /// For a mesh whose textures are a palette's.
+    pub fn painted(mesh: PiecedMesh, paints: Vec<ResolvedMaterial>) -> Self {
+        Self { mesh, paints, images: Vec::new() }
+    }
+
     pub fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Self> {
         let mut model = Model::read(path)?;
         warnings.append(&mut model.warnings);
@@ -80,6 +90,7 @@ impl ModelledPlant {
                 },
                 tint: material.colour.max(Vec3::splat(1e-3)),
                 variation: 0.0,
+                translucency: material.translucency,
                 tile_m: 1.0,
                 surface: 0,
                 has_leaf_normals: material.normals.is_some()
@@ -148,11 +159,9 @@ impl ModelledPlant {
             )));
         }
         mesh.transform(Affine3A::from_scale(Vec3::splat(scale)));
-        let looks = (0..self.paints.len() as u16)
-            .map(|index| MaterialKey { material: Some(index), ..MaterialKey::default() });
         Ok(Plant {
             figures: PlantStats { final_age: 1.0, bounds: mesh.bounds(), ..PlantStats::default() },
-            skeleton: Skeleton { model: mesh, looks: looks.collect(), ..Skeleton::default() },
+            skeleton: Skeleton { model: mesh, looks: looks(self.paints.len()), ..Skeleton::default() },
             paints: self.paints.clone(),
             surfaces: Arc::default(),
             #[cfg(feature = "cli")]

@@ -1,4 +1,4 @@
-//! Solid textures: bark and fruit skin. Each pattern gives a height (its relief) and a colour, and
+//! Solid textures: bark, stone and fruit skin. Each pattern gives a height (its relief) and a colour, and
 //! the normal map is derived from the height. The image's vertical axis runs along the branch.
 
 use std::f32::consts::TAU;
@@ -29,6 +29,9 @@ pub fn paint(pattern: Pattern, colour: Vec3, accent: Vec3) -> [Texture; 2] {
             Pattern::Papery => papery(uv),
             Pattern::Smooth => smooth(uv),
             Pattern::Ringed => ringed(uv),
+            Pattern::Mottled => mottled(uv),
+            Pattern::Rotten => rotten(uv),
+            Pattern::Stone => stone(uv),
             Pattern::Fruit => fruit(uv),
             _ => Point { relief: 0.0, accent: 0.0, shade: Vec3::splat(1.0 + 0.06 * fractal(uv, 12, 2)) },
         };
@@ -126,6 +129,43 @@ fn ringed(uv: Vec2) -> Point {
         relief: 0.6 * height + 0.1 * fibres,
         accent: 0.8 - 1.3 * height,
         shade: weathering(uv, 0.15) * (1.0 + 0.25 * fibres),
+    }
+}
+
+/// Crusts of lichen, in about `share` of the cells.
+fn lichen(uv: Vec2, across: i32, share: f32) -> f32 {
+    let patch = cells(warped(uv, 0.03, 0.03), across, across);
+    let reach = patch.from_centre.length() + 0.2 * fractal(uv, 48, 48);
+    f32::from(patch.value < share) * smoothstep(0.1, 0.0, reach - 0.12 - 0.3 * patch.value / share)
+}
+
+fn mottled(uv: Vec2) -> Point {
+    let (wrinkles, streaks) = (fractal(warped(uv, 0.0, 0.015), 4, 50), fractal(uv, 7, 1));
+    Point {
+        relief: 0.05 * wrinkles + 0.4 * fractal(uv, 4, 3) + 0.03 * fractal(uv, 70, 70),
+        accent: smoothstep(-0.2, 0.6, streaks + 0.5 * fractal(uv, 9, 12)),
+        shade: weathering(uv, 0.22)
+            * (1.0 + 0.14 * wrinkles + 0.4 * lichen(uv, 7, 0.3) + 0.3 * lichen(uv, 23, 0.2)),
+    }
+}
+
+fn rotten(uv: Vec2) -> Point {
+    let block = cells(warped(uv, 0.02, 0.02), 14, 9);
+    let height = smoothstep(0.0, 0.2, block.to_edge);
+    Point {
+        relief: 0.5 * height + 0.6 * block.value,
+        accent: 1.0 - height * (0.6 + 0.6 * fractal(uv, 4, 4)),
+        shade: weathering(uv, 0.4),
+    }
+}
+
+fn stone(uv: Vec2) -> Point {
+    let crack = smoothstep(0.035, 0.0, cells(warped(uv, 0.05, 0.05), 3, 3).to_edge)
+        * (0.4 + fractal(uv, 3, 3)).max(0.0);
+    Point {
+        relief: 0.9 * fractal(uv, 6, 6) + 0.14 * fractal(uv, 36, 36) - 0.4 * crack,
+        accent: 0.8 * lichen(uv, 8, 0.35).max(lichen(uv, 21, 0.25)),
+        shade: weathering(uv, 0.35) * (1.0 + 0.3 * fractal(uv, 9, 9) - 0.5 * crack),
     }
 }
 

@@ -3,6 +3,7 @@
 mod bark;
 mod canvas;
 mod leaf;
+mod shoots;
 mod spray;
 
 use std::path::Path;
@@ -12,6 +13,8 @@ use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use image::RgbaImage;
 use image::imageops::FilterType;
 use rayon::prelude::*;
+
+pub use canvas::Canvas;
 
 use super::material::{Material, Pattern};
 use super::season::Season;
@@ -23,9 +26,6 @@ use crate::base::picture::{halved, read_picture};
 pub const SIDE: u32 = 512;
 /// A user's image keeps its resolution up to this.
 pub const MAX_SIDE: u32 = 2048;
-
-/// The width of the card that the tuft of grass is painted on.
-pub const GRASS_WIDTH: f32 = 1.6;
 
 /// Linear colour with coverage in alpha, not premultiplied. Normal maps hold `0.5 + 0.5 n`.
 #[derive(Debug, Clone, PartialEq)]
@@ -160,10 +160,10 @@ pub fn generate(material: &Material, images: &OwnImages, season: Season) -> Vec<
     vec![colour, images.normal.as_deref().map_or(normal, Texture::of_normals)]
 }
 
-/// The layers that all species share: `Layer::Plain`, its normal map, `Layer::Blade`, and a tuft of grass.
+/// The layers that all species share: `Layer::Plain`, its normal map, and `Layer::Blade`.
 pub fn shared_layers() -> Vec<Texture> {
     let [plain, normal] = bark::paint(Pattern::Plain, Vec3::splat(0.95), Vec3::ZERO);
-    vec![plain, normal, blade(), spray::paint_grass()]
+    vec![plain, normal, blade()]
 }
 
 /// A solid texture of leaf veins, for leaves whose outline is geometry and not alpha.

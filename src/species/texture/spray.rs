@@ -27,6 +27,9 @@ pub fn paint(material: &Material, colour: Vec3) -> Texture {
             let radius = 0.49 * canvas.width.min(1.0);
             paint_flower(&mut canvas, material, Vec2::Y * 0.5, radius, 0.0, colour);
         }
+        (Pattern::Needles, _) if let Some(arrangement) = material.shoots => {
+            super::shoots::paint(&mut canvas, material, arrangement, colour);
+        }
         _ => paint_spray(&mut canvas, material, colour),
     }
     canvas.finish()
@@ -143,28 +146,4 @@ fn paint_blossom(canvas: &mut Canvas, material: &Material, site: &Site, random: 
         canvas.stroke([site.base, centre], [0.004; 2], [Vec3::new(0.12, 0.2, 0.04); 2]);
         paint_flower(canvas, material, centre, radius, random.spread(3.0), site.colour.min(Vec3::splat(0.9)));
     }
-}
-
-/// A tuft of grass, darker toward the roots. It is grey because it is tinted with the ground's colour.
-pub fn paint_grass() -> Texture {
-    const BLADES: u32 = 90;
-    const JOINTS: u32 = 6;
-    let mut canvas = Canvas::new(super::GRASS_WIDTH);
-    let mut random = Key::new(0).stream();
-    for _ in 0..BLADES {
-        let foot = random.spread(0.3 * canvas.width);
-        let tip =
-            Vec2::new(0.25 * foot + random.spread(0.18), random.between(0.35, 0.98) * (1.0 - foot * foot));
-        let shade = random.between(0.75, 1.25) * Vec3::new(random.between(0.85, 1.25), 1.0, 1.0);
-        for joint in 0..JOINTS {
-            let along = [joint, joint + 1].map(|joint| joint as f32 / JOINTS as f32);
-            let points = along.map(|t| Vec2::new(foot + tip.x * t * t, tip.y * t));
-            canvas.stroke(
-                points,
-                along.map(|t| 0.011 * (1.0 - t * t) + 0.001),
-                along.map(|t| shade * (0.27 + 0.42 * t)),
-            );
-        }
-    }
-    canvas.finish()
 }

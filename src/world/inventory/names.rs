@@ -9,10 +9,13 @@ use crate::species::builtin_names;
 
 /// For rows that name no species, when the scene gives no `*`.
 const STAND_IN: &str = "oak";
-const GENERA: [(&str, &str); 12] = [
+const GENERA: [(&str, &str); 15] = [
+    ("abies", "fir"),
     ("acer", "maple"),
     ("betula", "birch"),
     ("corylus", "hazel"),
+    ("fagus", "beech"),
+    ("larix", "larch"),
     ("malus", "apple"),
     ("nyssa", "tupelo"),
     ("phoenix", "palm"),

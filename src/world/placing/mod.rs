@@ -1,5 +1,8 @@
 //! Chooses where the plants of `[[plants]]` stand: all at once for a `count`, or a tile at a time.
 
+mod crowding;
+mod debris;
+mod forms;
 mod habitat;
 mod height_ranges;
 mod occupancy;
@@ -13,13 +16,18 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{Vec2, Vec3Swizzles};
 
-pub use tiles::{Stratum, TILE_TREES};
+pub use tiles::Stratum;
+#[cfg(feature = "cli")]
+pub use tiles::TILE_TREES;
 
 use super::scene::{Plants, Scene, Viewpoint};
-use super::terrain::Ground;
-use super::{Camera, Planting};
+use super::terrain::{Ground, Heightfield};
+use super::{Camera, MAX_TREES, Planting};
 use crate::base::error::Result;
 use crate::base::random::Key;
+use crate::species::Debris;
+use debris::Strewing;
+use forms::FormRule;
 use habitat::Habitat;
 use occupancy::Occupancy;
 use scatter::Scatter;
@@ -28,14 +36,17 @@ const DEFAULT_SPACING_M: f32 = 2.0;
 const DEFAULT_SCALE: [f32; 2] = [0.85, 1.15];
 /// A forest by the hectare is dense, so the usual `ground` camera gets a clearing of this radius in it.
 const GLADE_M: f32 = 11.0;
+/// Debris is thinned where there would be more.
+const MOST_DEBRIS: usize = 600_000;
 /// Part of the error for a `count` that there is no room for.
 pub const NO_GROUND: &str = "ground was found for only";
 
 /// Gives the first plantings, which are those of `[[plants]]`, their trees. The rest have theirs already.
+/// Plantings of debris are added after them all.
 pub fn place(
     (scene, ground): (&Scene, &Ground),
     cameras: &[(String, Camera)],
-    plantings: &mut [Planting],
+    plantings: &mut Vec<Planting>,
     key: Key,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Stratum>> {
@@ -69,11 +80,57 @@ pub fn place(
         planting.trees = scatter
             .fill(&mut taken, warnings)
             .map_err(|error| error.within(&format!("plants `{}`", plants.species)))?;
+        if planting.species.debris() == Some(Debris::Log) {
+            planting.trees.iter_mut().for_each(|log| debris::lay_level(log, terrain));
+        }
         if plants.per_hectare.is_some_and(|density| density > 0.0) {
             tiled.push((index, plants, habitat));
         }
     }
-    Ok(Stratum::all(tiled, plantings, terrain, taken, key.child(u64::MAX), warnings))
+    let mut strata = Stratum::all(tiled, plantings, terrain, taken, key.child(u64::MAX), warnings);
+    let rules = give_forms(scene, plantings, &mut strata);
+    let strewing =
+        Strewing { amount: scene.debris.unwrap_or(1.0), water_m: scene.terrain.water, cameras: kept_clear };
+    if strewing.amount > 0.0 && rules[..scene.plants.len()].iter().any(|rule| rule.is_canopy) {
+        let mut added = debris::plantings(key.child(u64::MAX - 1))?;
+        strew(&rules[..scene.plants.len()], plantings, &strewing, terrain, &mut added);
+        strata.iter_mut().for_each(|stratum| stratum.strew(&strewing, plantings.len(), &mut added));
+        plantings.extend(added);
+    }
+    Ok(strata)
+}
+
+fn give_forms(scene: &Scene, plantings: &mut [Planting], strata: &mut [Stratum]) -> Vec<FormRule> {
+    let rule = |(index, planting)| FormRule::new(planting, scene.plants.get(index));
+    let mut rules: Vec<FormRule> = plantings.iter().enumerate().map(rule).collect();
+    let trees = plantings.iter().map(|planting| &planting.trees);
+    let crowding = forms::crowding_of(rules.iter().zip(trees), [Vec2::MIN, Vec2::MAX]);
+    for (index, (rule, planting)) in rules.iter_mut().zip(plantings).enumerate() {
+        let chosen = scene.plants.get(index).map_or(0, |plants| plants.positions.len());
+        rule.shape(planting, &crowding, chosen, strata.iter().any(|stratum| stratum.is_dense_with(index)));
+    }
+    for member in strata.iter_mut().flat_map(|stratum| &mut stratum.members) {
+        member.forms = rules[member.planting];
+    }
+    rules
+}
+
+/// Beside the trees that are not planted by tile.
+fn strew(
+    rules: &[FormRule],
+    plantings: &[Planting],
+    strewing: &Strewing,
+    terrain: &Heightfield,
+    added: &mut [Planting],
+) {
+    let count = plantings.iter().map(|planting| planting.trees.len()).sum::<usize>();
+    let room = MOST_DEBRIS.min(MAX_TREES.saturating_sub(count) / 2) as f32;
+    let strewing = Strewing { amount: strewing.amount.min(room / count.max(1) as f32), ..strewing.clone() };
+    let mut lists = Debris::ALL.map(|_| Vec::new());
+    for (rule, planting) in rules.iter().zip(plantings) {
+        strewing.beside_all(rule, &planting.trees, terrain, &mut lists);
+    }
+    added.iter_mut().zip(lists).for_each(|(planting, list)| planting.trees = list);
 }
 
 fn doubts_about_positions(plants: &Plants, size_m: Vec2) -> impl Iterator<Item = String> {

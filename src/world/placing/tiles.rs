@@ -5,12 +5,15 @@ use std::sync::Arc;
 
 use glam::{IVec2, Vec2};
 
+use super::debris::{self, Strewing};
+use super::forms::{FormRule, crowding_of};
 use super::habitat::Habitat;
 use super::occupancy::Occupancy;
 use super::scatter::R2_STEP;
 use super::{DEFAULT_SCALE, DEFAULT_SPACING_M, poisson};
 use crate::base::math::cell_of;
 use crate::base::random::Key;
+use crate::species::Debris;
 use crate::world::scene::Plants;
 use crate::world::{Heightfield, Instance, Planting};
 
@@ -18,6 +21,8 @@ use crate::world::{Heightfield, Instance, Planting};
 pub const TILE_TREES: usize = (poisson::SIDE * poisson::SIDE) as usize;
 /// The least distance between the pattern's points, as a share of their mean spacing.
 const USUAL_GAP: f32 = 0.62;
+/// With more trees on a square metre, most are surrounded.
+const STAND_DENSITY: f32 = 0.016;
 const ESTIMATE_SAMPLES: u32 = 1 << 15;
 
 /// A layer of the forest, such as the canopy or the ferns: the plantings with one `spacing` and
@@ -32,6 +37,9 @@ pub struct Stratum {
     /// The plants that were placed before.
     taken: Arc<Occupancy>,
     key: Key,
+    strewing: Option<Strewing>,
+    /// The plantings of [`Debris::ALL`], if it has any.
+    pub debris: Vec<usize>,
 }
 
 pub struct Member {
@@ -41,6 +49,8 @@ pub struct Member {
     per_m2: f32,
     variants: usize,
     habitat: Habitat,
+    is_log: bool,
+    pub(super) forms: FormRule,
 }
 
 impl Member {
@@ -78,6 +88,8 @@ impl Stratum {
                 per_m2: plants.per_hectare.unwrap_or(0.0) / 1e4,
                 variants,
                 habitat,
+                is_log: plantings[planting].species.debris() == Some(Debris::Log),
+                forms: FormRule::new(&plantings[planting], Some(plants)),
             };
             let count = member.estimate_count(terrain);
             if count == 0.0 {
@@ -115,9 +127,38 @@ impl Stratum {
                 spacing_m,
                 taken: taken.clone(),
                 key,
+                strewing: None,
+                debris: Vec::new(),
             }
         };
         (0..).zip(groups).map(stratum).collect()
+    }
+
+    /// Whether this planting is one of its members, and they mostly stand close enough to shade each other.
+    pub(super) fn is_dense_with(&self, planting: usize) -> bool {
+        self.members.iter().any(|member| member.planting == planting)
+            && self.members.iter().map(|member| member.per_m2).sum::<f32>() > STAND_DENSITY
+    }
+
+    /// Has its tiles hold debris, in these plantings, which are numbered from `first`.
+    pub(super) fn strew(&mut self, strewing: &Strewing, first: usize, plantings: &mut [Planting]) {
+        if self.members.iter().any(|member| member.forms.is_canopy) {
+            (self.strewing, self.debris) =
+                (Some(strewing.clone()), (first..first + plantings.len()).collect());
+            for (planting, kind) in plantings.iter_mut().zip(Debris::ALL) {
+                planting.tiled = Some((0, debris::scales_of(kind)));
+            }
+        }
+    }
+
+    /// The planting of each list that [`Self::tile`] returns.
+    pub fn plantings(&self) -> impl Iterator<Item = usize> + Clone {
+        self.members.iter().map(|member| member.planting).chain(self.debris.iter().copied())
+    }
+
+    /// The most plants that a tile is likely to hold.
+    pub fn most_in_tile(&self) -> usize {
+        (TILE_TREES as f32 * (1.0 + self.strewing.as_ref().map_or(0.0, |it| 0.7 * it.amount))) as usize
     }
 
     /// The tiles whose trees may stand in this box. Tile (0, 0) has its low corner at the origin.
@@ -128,8 +169,22 @@ impl Stratum {
         (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| IVec2::new(x, z))).collect()
     }
 
-    /// The trees of each member.
+    /// The trees of each member, and then each kind of debris.
     pub fn tile(&self, terrain: &Heightfield, tile: IVec2) -> Vec<Vec<Instance>> {
+        let (mut trees, mut strewn) = (self.trees_in(terrain, tile), vec![Vec::new(); self.debris.len()]);
+        let square = [tile, tile + 1].map(|corner| corner.as_vec2() * self.tile_m);
+        let crowding = crowding_of(self.members.iter().map(|member| &member.forms).zip(&trees), square);
+        for (member, trees) in self.members.iter().zip(&mut trees) {
+            member.forms.apply(trees, &crowding);
+            trees.iter_mut().filter(|_| member.is_log).for_each(|log| debris::lay_level(log, terrain));
+            self.strewing.iter().for_each(|it| it.beside_all(&member.forms, trees, terrain, &mut strewn));
+        }
+        trees.extend(strewn);
+        trees
+    }
+
+    /// The trees of each member, before they are given their forms.
+    pub fn trees_in(&self, terrain: &Heightfield, tile: IVec2) -> Vec<Vec<Instance>> {
         let mut trees = vec![Vec::new(); self.members.len()];
         let (corner, tile_key) = (tile.as_vec2() * self.tile_m, self.key.cell(tile.x, tile.y));
         let total = self.members.iter().map(|member| member.per_m2).sum::<f32>();

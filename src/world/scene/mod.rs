@@ -47,6 +47,10 @@ pub struct Scene {
     pub is_bare_map: bool,
     pub seed: u64,
     pub season: Season,
+    /// How much snow lies on the ground and the boughs, from 0 to 1. Without it, the season decides.
+    pub snow_cover: Option<f32>,
+    /// Multiplies the usual numbers of stones, stumps and logs.
+    pub debris: Option<f32>,
     pub view_distance: Option<f32>,
     pub terrain: Terrain,
     pub sky: Sky,
@@ -171,6 +175,8 @@ impl Scene {
     pub fn validate(&self) -> Result<()> {
         self.terrain.validate()?;
         check_range("view_distance", self.view_distance.unwrap_or(1.0), 1.0..=1e6)?;
+        check_range("snow_cover", self.snow_cover.unwrap_or(0.0), 0.0..=1.0)?;
+        check_range("debris", self.debris.unwrap_or(0.0), 0.0..=10.0)?;
         check_range("sky.hour", self.sky.hour, 0.0..=24.0)?;
         check_range("sky.visibility", self.sky.visibility, 10.0..=1e7)?;
         check_range("sky.clouds", self.sky.clouds, 0.0..=1.0)?;

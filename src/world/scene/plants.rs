@@ -8,6 +8,7 @@ use serde::Deserialize;
 
 use super::{MAX_SIZE_M, MAX_TREES};
 use crate::base::error::{Error, Result, check_range};
+use crate::species::Form;
 use crate::world::planting::MAX_VARIANTS;
 
 const DEFAULT_VARIANTS: usize = 4;
@@ -31,6 +32,10 @@ pub struct Plants {
     #[serde(default)]
     pub positions: Vec<Position>,
     pub variants: Option<Variants>,
+    /// Without one, each tree's depends on its neighbours.
+    pub form: Option<Form>,
+    /// The share of the scattered trees that are dead.
+    pub dead: Option<f32>,
     pub seed: Option<u64>,
     pub steps: Option<u32>,
     /// The variants' ages are spread evenly over this range.
@@ -148,6 +153,7 @@ impl Plants {
         };
         clash.map_or(Ok(()), |clash| Err(Error::Invalid(clash.into())))?;
         check_range("per_hectare", self.per_hectare.unwrap_or(0.0), 0.0..=1e6)?;
+        check_range("dead", self.dead.unwrap_or(0.0), 0.0..=1.0)?;
         check_range("density_full", self.density_full.unwrap_or(1.0), 1e-6..=1e9)?;
         let ranges = [
             ("age", self.age, 0.0..=1e9),

@@ -18,7 +18,7 @@ pub use cut::Vantage;
 use super::forest::{Forest, Placed};
 use super::hierarchy::Hierarchy;
 use crate::base::background::Background;
-use crate::world::{TILE_TREES, World};
+use crate::world::{Stratum, World};
 use cut::{PageKey, SHADOW_REACH_M};
 
 /// At most 72 MB of trees.
@@ -68,7 +68,8 @@ impl Pages {
         };
         Self {
             plant_sizes_m: world.strata.iter().map(largest).collect(),
-            most_tiles: (room / TILE_TREES).min(MAX_TILES),
+            most_tiles: (room / world.strata.iter().map(Stratum::most_in_tile).max().unwrap_or(1))
+                .min(MAX_TILES),
             highest_foot_m: fixed.as_ref().map_or(f32::MIN, |fixed| fixed.highest_foot_m),
             world,
             fixed,

@@ -18,8 +18,8 @@ const MOST_SPLITS: u32 = 2;
 pub fn make(world: &World, key: PageKey) -> Hierarchy {
     let (stratum, mut page) = (&world.strata[key.stratum], Hierarchy::default());
     if key.is_tile {
-        for (member, trees) in stratum.members.iter().zip(stratum.tile(&world.terrain, key.cell.into())) {
-            page.add_planting(trees, member.planting as u32, first_variant_of(world, member.planting), 1);
+        for (planting, trees) in stratum.plantings().zip(stratum.tile(&world.terrain, key.cell.into())) {
+            page.add_planting(trees, planting as u32, first_variant_of(world, planting), 1);
         }
         return page;
     }

@@ -2,12 +2,13 @@
 
 use std::f32::consts::PI;
 
-use glam::{UVec2, Vec2, Vec3Swizzles};
+use glam::{UVec2, Vec3, Vec3Swizzles, Vec4};
 use rayon::prelude::*;
 
 use super::Woods;
-use super::layer::Region;
+use super::region::Region;
 use crate::render::lod::VariantGeometry;
+use crate::species::Foliage;
 use crate::world::{Instance, Planting};
 
 /// Lower plants are undergrowth, and make no canopy.
@@ -23,6 +24,9 @@ struct Dome {
     roundness: f32,
     /// The size of each variant, beside the first.
     sizes: Vec<f32>,
+    /// See [`Specimen::shadow_m2`](crate::mesh::Specimen::shadow_m2).
+    shadow_m2: f32,
+    foliage: Foliage,
 }
 
 impl Dome {
@@ -38,6 +42,8 @@ impl Dome {
             fall: ((hull.heights[3] - hull.heights[2]) / height_m).max(0.3),
             roundness: 1.0 + hull.radii[3] / hull.radius() * 1.5,
             sizes: (0..planting.variants).map(|variant| age(variant) / age(0)).collect(),
+            shadow_m2: first.specimen.shadow_m2(),
+            foliage: planting.species.foliage(planting.growth.season),
         }
     }
 
@@ -63,10 +69,8 @@ impl Dome {
         }
     }
 
-    /// A crown's area, and that times its height.
-    fn area_and_volume(&self, scale: f32) -> [f32; 2] {
-        let area = PI * (self.radius_m * scale).powi(2);
-        [area, area * scale * self.height_m * (1.0 - 0.5 * self.fall)]
+    fn area_m2(&self) -> f32 {
+        PI * self.radius_m * self.radius_m
     }
 }
 
@@ -88,7 +92,9 @@ pub fn heights(woods: &Woods, region: &Region) -> Vec<f32> {
             continue;
         }
         for tiles in stratum.tiles_over(&world.terrain, region.low, region.high()).chunks(64) {
-            for tile in tiles.par_iter().map(|&tile| stratum.tile(&world.terrain, tile)).collect::<Vec<_>>() {
+            for tile in
+                tiles.par_iter().map(|&tile| stratum.trees_in(&world.terrain, tile)).collect::<Vec<_>>()
+            {
                 domes.iter().zip(tile).for_each(|((dome, _), trees)| dome.draw(&trees, region, &mut heights));
             }
         }
@@ -96,27 +102,63 @@ pub fn heights(woods: &Woods, region: &Region) -> Vec<f32> {
     heights
 }
 
-/// For larger texels: how many times over the crowns cover each, and their mean height.
-pub fn means(woods: &Woods, region: &Region) -> (Vec<f32>, Vec<f32>) {
+/// For each texel, the sum over its crowns of what `each` gives at a scale of 1, for a square metre of
+/// ground. `each` also gets the tree's scale, and is taken to grow with its square.
+fn sums(woods: &Woods, region: &Region, each: impl Fn(&Dome, f32) -> Vec4 + Sync) -> Vec<Vec4> {
     let (world, domes) = (&woods.world, domes(woods));
     let members = world.strata.iter().flat_map(|stratum| &stratum.members);
     let tall = members.filter_map(|member| {
-        let (dome, scale) = (&domes[member.planting], member.scales[0].midpoint(member.scales[1]));
-        (scale * dome.height_m > LOWEST_CROWN_M).then(|| (member, Vec2::from(dome.area_and_volume(scale))))
+        let (dome, scale) = (domes.get(member.planting)?, member.scales[0].midpoint(member.scales[1]));
+        (scale * dome.height_m > LOWEST_CROWN_M).then(|| (member, each(dome, scale) * scale * scale))
     });
     let tall: Vec<_> = tall.collect();
     let expected = |index: usize| {
         let point = region.centre_of(region.texel_of(index));
-        tall.iter().map(|(member, each)| each * member.density_at(&world.terrain, point)).sum::<Vec2>()
+        tall.iter().map(|(member, each)| each * member.density_at(&world.terrain, point)).sum::<Vec4>()
     };
     let mut sums: Vec<_> = (0..region.texel_count()).into_par_iter().map(expected).collect();
     for (dome, (planting, _)) in domes.iter().zip(woods.plantings()) {
-        for (point, scale) in
-            planting.trees.iter().filter_map(|tree| Some((tree.position.xz(), dome.scale_of(tree)?)))
-        {
+        let trees = planting.trees.iter().filter_map(|tree| Some((tree.position.xz(), dome.scale_of(tree)?)));
+        for (point, scale) in trees.filter(|(point, _)| region.holds(*point)) {
             sums[region.index_of(region.texel_at(point))] +=
-                Vec2::from(dome.area_and_volume(scale)) / region.texel_m.element_product();
+                each(dome, scale) * scale * scale / region.texel_m.element_product();
         }
     }
-    sums.into_iter().map(|sum| (sum.x, sum.y / sum.x.max(1e-9))).unzip()
+    sums
+}
+
+/// For each texel: how many times over the crowns cover it, and that times their mean height; then the same
+/// for their shadows, with the height of their tops.
+pub fn means(woods: &Woods, region: &Region) -> Vec<Vec4> {
+    sums(woods, region, |dome, scale| {
+        let (area, top_m) = (dome.area_m2(), scale * dome.height_m);
+        Vec4::new(area, area * top_m * (1.0 - 0.5 * dome.fall), dome.shadow_m2, dome.shadow_m2 * top_m)
+    })
+}
+
+/// For each texel: the colour of what falls on it, and the share that is needles. Both are multiplied by a
+/// weight, which the second list holds.
+pub fn litter(woods: &Woods, region: &Region) -> (Vec<Vec4>, Vec<f32>) {
+    let each = |dome: &Dome, _| dome.foliage.litter.extend(dome.foliage.is_needles.into()) * dome.area_m2();
+    let weights =
+        sums(woods, region, |dome, _| Vec4::splat(dome.area_m2())).iter().map(|sum| sum.x).collect();
+    (sums(woods, region, each), weights)
+}
+
+/// The mean colour of the leaves overhead, and the share of sunlight that the barest kind of crown lets through.
+pub fn colour_and_clearness(woods: &Woods) -> (Vec3, f32) {
+    let (mut sum, mut clearness) = (Vec4::new(0.07, 0.14, 0.03, 1.0), 0.0f32);
+    for (dome, (planting, first)) in
+        domes(woods).iter().zip(woods.plantings()).filter(|it| it.0.height_m > LOWEST_CROWN_M)
+    {
+        let has_leaves = first.translucency > 0.0;
+        let colour = if has_leaves {
+            dome.foliage.colour * (0.4 + 2.0 * first.translucency)
+        } else {
+            Vec3::splat(0.06)
+        };
+        sum += colour.extend(1.0) * dome.shadow_m2 * planting.tree_count() as f32;
+        clearness = clearness.max(1.0 - dome.shadow_m2 / dome.area_m2());
+    }
+    (sum.truncate() / sum.w, clearness)
 }

@@ -1,57 +1,28 @@
 //! The canopy over one region: the tops of the trees as a height field, and the shadows of land and trees.
 
-use glam::{IVec2, UVec2, Vec2, Vec3, Vec3Swizzles};
+use glam::{IVec2, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4Swizzles};
 use half::f16;
 use rayon::prelude::*;
 
+use super::region::{Region, blurred};
 use super::{Woods, crowns};
-use crate::base::math::smoothstep;
 
 /// A larger texel holds several crowns, so it gets their mean and not their shapes.
 pub const COARSEST_CROWN_TEXEL_M: f32 = 4.0;
 const SMOOTHING_M: f32 = 5.0;
-const SHELTER_M: f32 = 24.0;
+/// A crown hides sky from the ground round it. That is spread as two blurs, which reach this far twice over.
+const SKY_REACHES_M: [f32; 2] = [4.5, 13.0];
+/// Light from the whole sky goes further through a layer than light from overhead (Elsasser's factor).
+const DIFFUSIVITY: f32 = 1.66;
+/// As in `depth_in_canopy` in the shaders: the crowns fill a layer this deep.
+const CROWNS_DEPTH_M: f32 = 11.0;
+const SHELTER_M: f32 = 14.0;
 /// A crown's area from the side, over that from above.
 const SIDE_OVER_TOP: f32 = 1.5;
 /// A crown's top, over its mean height.
 const TOP_OVER_MEAN: f32 = 1.45;
 /// As in `canopy_sunlight` in the shaders: light fades over this depth.
 const FADING_DEPTH_M: f32 = 5.0;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Region {
-    pub low: Vec2,
-    /// They are about square.
-    pub texel_m: Vec2,
-    pub size: UVec2,
-}
-
-impl Region {
-    pub fn high(&self) -> Vec2 {
-        self.low + self.texel_m * self.size.as_vec2()
-    }
-
-    pub fn texel_count(&self) -> usize {
-        self.size.element_product() as usize
-    }
-
-    /// The nearest, for a point outside.
-    pub fn texel_at(&self, point: Vec2) -> UVec2 {
-        ((point - self.low) / self.texel_m).as_uvec2().min(self.size - 1)
-    }
-
-    pub fn texel_of(&self, index: usize) -> UVec2 {
-        UVec2::new(index as u32 % self.size.x, index as u32 / self.size.x)
-    }
-
-    pub fn index_of(&self, texel: UVec2) -> usize {
-        (texel.y * self.size.x + texel.x) as usize
-    }
-
-    pub fn centre_of(&self, texel: UVec2) -> Vec2 {
-        self.low + (texel.as_vec2() + 0.5) * self.texel_m
-    }
-}
 
 #[derive(Clone)]
 pub struct CanopyLayer {
@@ -63,6 +34,8 @@ pub struct CanopyLayer {
     crowns: Vec<f32>,
     smooth_tops: Vec<f32>,
     cover: Vec<f32>,
+    /// The optical depth of the crowns for the sky's light, from the ground.
+    sky_depths: Vec<f32>,
     /// With coarse texels, how many times over the crowns cover each.
     overlaps: Option<Vec<f32>>,
 }
@@ -78,29 +51,40 @@ impl CanopyLayer {
         let (world, indices) = (&woods.world, 0..region.texel_count());
         let ground_at = |index: usize| world.terrain.surface_at(region.centre_of(region.texel_of(index))).0;
         let ground: Vec<f32> = indices.clone().into_par_iter().map(ground_at).collect();
-        let (crowns, overlaps) = match region.texel_m.x > COARSEST_CROWN_TEXEL_M {
-            _ if woods.first_variants.is_empty() => (vec![0.0; ground.len()], None),
-            false => (crowns::heights(woods, &region), None),
-            true => {
-                let (overlaps, heights) = crowns::means(woods, &region);
-                (heights, Some(overlaps))
-            }
+        let is_coarse = region.texel_m.x > COARSEST_CROWN_TEXEL_M;
+        // The sky's light changes slowly, so half the texels a side are enough for it.
+        let broad = if is_coarse { region } else { region.at_most(region.size.max_element().div_ceil(2)) };
+        let means = crowns::means(woods, &broad);
+        let overlaps: Option<Vec<f32>> = is_coarse.then(|| means.iter().map(|mean| mean.x).collect());
+        let crowns = match &overlaps {
+            _ if woods.first_variants.is_empty() => vec![0.0; ground.len()],
+            Some(_) => means.iter().map(|mean| mean.y / mean.x.max(1e-9)).collect(),
+            None => crowns::heights(woods, &region),
         };
-        let (cover, smooth_crowns) = match &overlaps {
-            Some(overlaps) => {
-                let cover: Vec<f32> = overlaps.iter().map(|overlap| -(-overlap).exp_m1()).collect();
-                (cover.clone(), cover.iter().zip(&crowns).map(|(cover, crown)| cover * crown).collect())
-            }
+        let cover: Vec<f32> = match &overlaps {
+            Some(overlaps) => overlaps.iter().map(|overlap| -(-overlap).exp_m1()).collect(),
             None => {
-                let reach = (SMOOTHING_M / region.texel_m.x).ceil() as usize;
                 let covered: Vec<f32> = crowns.iter().map(|&crown| f32::from(crown > 0.0)).collect();
-                rayon::join(|| blurred(&covered, region.size, reach), || blurred(&crowns, region.size, reach))
+                blurred(&covered, region.size, (SMOOTHING_M / region.texel_m.x).ceil() as usize)
             }
         };
-        let smooth_tops = indices.map(|n| ground[n] + smooth_crowns[n] / cover[n].max(0.25)).collect();
         let cover = cover.into_iter().map(|cover| (1.5 * cover).min(1.0)).collect();
+
+        let mut shadows: Vec<Vec2> = means.into_iter().map(|mean| mean.zw()).collect();
+        let [near, far] = SKY_REACHES_M.map(|reach_m| broad.spread(&shadows, reach_m));
+        shadows
+            .iter_mut()
+            .zip(near.into_iter().zip(far))
+            .for_each(|(it, (near, far))| *it = near.midpoint(far));
+        let overhead = |index: usize| {
+            let shadow =
+                broad.interpolate(&shadows, region.centre_of(region.texel_of(index))).max(Vec2::ZERO);
+            // Where there are hardly any crowns, their top sinks to the ground.
+            (DIFFUSIVITY * shadow.x, ground[index] + shadow.y / shadow.x.max(0.15))
+        };
+        let (sky_depths, smooth_tops) = indices.into_par_iter().map(overhead).unzip();
         let datum_m = (ground.iter().copied().map(f64::from).sum::<f64>() / ground.len() as f64) as f32;
-        Self { region, datum_m, ground, crowns, smooth_tops, cover, overlaps }
+        Self { region, datum_m, ground, crowns, smooth_tops, cover, sky_depths, overlaps }
     }
 
     /// The share of the ground under trees.
@@ -108,7 +92,7 @@ impl CanopyLayer {
         self.cover[self.region.index_of(self.region.texel_at(point))]
     }
 
-    /// From 0 in the open or above the crowns, to 1 deep in a closed wood. It changes smoothly.
+    /// The share of the sky that the crowns hide round the eye. It changes smoothly.
     pub fn shelter_at(&self, eye: Vec3) -> f32 {
         let Region { low, texel_m, size } = self.region;
         let (centre, reach) = ((eye.xz() - low) / texel_m, (SHELTER_M / texel_m.x).max(2.0));
@@ -120,10 +104,12 @@ impl CanopyLayer {
         let share = |texel: UVec2| {
             let weight = (1.0 - centre.distance(texel.as_vec2() + 0.5) / reach).max(0.0);
             let index = self.region.index_of(texel);
-            weight * self.cover[index] * smoothstep(0.0, 8.0, self.smooth_tops[index] - eye.y)
+            let depth = ((self.smooth_tops[index] - eye.y) / CROWNS_DEPTH_M).clamp(0.0, 1.0);
+            Vec2::new(-(-depth * self.sky_depths[index]).exp_m1(), 1.0) * weight
         };
-        // The weights form a cone, so dividing by its volume normalises them.
-        texels.map(share).sum::<f32>() / (std::f32::consts::FRAC_PI_3 * reach * reach)
+        // The weights form a cone. Any of it that is off the map counts as open.
+        let sum: Vec2 = texels.map(share).sum();
+        sum.x / sum.y.max(std::f32::consts::FRAC_PI_3 * reach * reach)
     }
 
     /// `from_beyond` is the height of the shadow that land outside the region casts on a point.
@@ -143,7 +129,7 @@ impl CanopyLayer {
             let heights =
                 [land, trees.as_ref().map_or(own, |trees| trees[n].max(lowest)), self.smooth_tops[n]]
                     .map(|height| height - self.datum_m);
-            [heights[0], heights[1], heights[2], self.cover[n]].map(f16::from_f32)
+            [heights[0], heights[1], heights[2], self.sky_depths[n]].map(f16::from_f32)
         };
         Shade { toward_sun, texels: (0..self.ground.len()).into_par_iter().map(texel).collect() }
     }
@@ -169,15 +155,10 @@ impl CanopyLayer {
 
     /// How far above the ground the land's shadow reaches at a point. It is negative in sunlight.
     pub fn land_shadow_depth_m(&self, shade: &Shade, point: Vec2) -> f32 {
-        let at = (point - self.region.low) / self.region.texel_m - 0.5;
-        let (first, within) = (at.floor().as_ivec2(), at - at.floor());
-        let depth = |step: IVec2| {
-            let index =
-                self.region.index_of((first + step).max(IVec2::ZERO).as_uvec2().min(self.region.size - 1));
-            let weights = (1.0 - step.as_vec2() - within).abs();
-            (shade.texels[index][0].to_f32() + self.datum_m - self.ground[index]) * weights.x * weights.y
+        let depth = |&(index, weight): &(usize, f32)| {
+            (shade.texels[index][0].to_f32() + self.datum_m - self.ground[index]) * weight
         };
-        [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(depth).iter().sum()
+        self.region.corners_round(point).iter().map(depth).sum()
     }
 
     /// For each texel, the height below which it is in shadow. One sweep away from the sun finds it: at
@@ -207,19 +188,4 @@ impl CanopyLayer {
         }
         shadows
     }
-}
-
-/// A box blur along both axes. Each pass writes its rows as columns, ready for the next.
-fn blurred(values: &[f32], size: UVec2, reach: usize) -> Vec<f32> {
-    let pass = |values: &[f32], width: usize| {
-        let (mut turned, height) = (vec![0.0; values.len()], values.len() / width);
-        for (row, line) in values.chunks_exact(width).enumerate() {
-            for column in 0..width {
-                let window = &line[column.saturating_sub(reach)..(column + reach + 1).min(width)];
-                turned[column * height + row] = window.iter().sum::<f32>() / window.len() as f32;
-            }
-        }
-        turned
-    };
-    pass(&pass(values, size.x as usize), size.y as usize)
 }

@@ -5,6 +5,7 @@
 
 mod crowns;
 mod layer;
+mod region;
 
 use std::sync::Arc;
 
@@ -13,17 +14,22 @@ use glam::{UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 pub use layer::CanopyLayer;
 
 use crate::base::background::Background;
+use crate::base::colour::byte_from_unit;
 use crate::gpu::{Gpu, Texture, TextureShape};
 use crate::render::bindings::uniforms::Frame;
 use crate::render::lod::VariantGeometry;
 use crate::render::terrain::maps::GroundMap;
 use crate::world::{Planting, World};
-use layer::{COARSEST_CROWN_TEXEL_M, Region, Shade};
+use layer::{COARSEST_CROWN_TEXEL_M, Shade};
+use region::Region;
 
 const TEXEL_M: f32 = 1.5;
 const MAX_SIDE: u32 = 2048;
 /// Where a tree would not show in it anyway.
 const COARSE_SIDE: u32 = 1536;
+/// Litter blows about, so its map is blurred by this much, and can be coarse.
+const LITTER_REACH_M: f32 = 5.0;
+const LITTER_SIDE: u32 = 512;
 const NEAR_SIDE: u32 = 1024;
 const NEAR_TEXEL_M: f32 = 2.0;
 /// The near layer moves in steps of this length, and is read up to the second distance from the eye.
@@ -59,6 +65,9 @@ pub struct Canopy {
     growing_whole: Background<(Shaded, GroundMap)>,
     growing_near: Background<Shaded>,
     pub has_near: bool,
+    /// See `Frame`.
+    foliage_colour: Vec3,
+    crown_clearness: f32,
 }
 
 fn whole_region(world: &World, most: u32) -> Region {
@@ -66,6 +75,19 @@ fn whole_region(world: &World, most: u32) -> Region {
     let longer = ((size_m.max_element() / TEXEL_M) as u32).clamp(16, most);
     let size = (size_m / size_m.max_element() * longer as f32).round().as_uvec2().max(UVec2::ONE);
     Region { low: -size_m / 2.0, texel_m: size_m / size.as_vec2(), size }
+}
+
+/// See [`TerrainMaps::floor`](crate::render::terrain::maps::TerrainMaps::floor).
+fn floor_map(woods: &Woods, region: Region) -> (UVec2, Vec<[u8; 4]>) {
+    let region = region.at_most(LITTER_SIDE.min(region.size.max_element().div_ceil(2)));
+    let (reach_m, (sums, weights)) = (LITTER_REACH_M.max(region.texel_m.x), crowns::litter(woods, &region));
+    let mean = sums.iter().sum::<Vec4>() / weights.iter().sum::<f32>().max(1e-9);
+    let texel = |(sum, weight): (Vec4, f32)| {
+        let litter = ((sum + 0.01 * mean) / (weight + 0.01)).max(Vec4::ZERO);
+        litter.truncate().powf(0.5).extend(litter.w).to_array().map(byte_from_unit)
+    };
+    let blurred = region.spread(&sums, reach_m).into_iter().zip(region.spread(&weights, reach_m));
+    (region.size, blurred.map(texel).collect())
 }
 
 fn shaded_whole(layer: CanopyLayer, toward_sun: Vec3) -> Shaded {
@@ -88,12 +110,18 @@ impl Canopy {
             (whole_region(&world, if is_coarse { COARSE_SIDE } else { MAX_SIDE }), woods.clone());
         let grow = move || {
             let whole = shaded_whole(CanopyLayer::new(&planted, region), toward_sun);
-            let ground = GroundMap::new(&planted.world.terrain, &whole.0);
+            let ground = GroundMap {
+                floor: floor_map(&planted, region),
+                ..GroundMap::new(&planted.world.terrain, Some(&whole.0))
+            };
             (whole, ground)
         };
         let bare = Woods { world: world.clone(), added: Vec::new(), first_variants: Vec::new() };
         let empty = shaded_whole(CanopyLayer::new(&bare, whole_region(&world, 16)), toward_sun);
+        let (foliage_colour, crown_clearness) = crowns::colour_and_clearness(&woods);
         Self {
+            foliage_colour,
+            crown_clearness,
             gpu: gpu.clone(),
             texture: upload(gpu, &empty, false),
             has_near: is_coarse && grows && !woods.first_variants.is_empty(),
@@ -107,7 +135,7 @@ impl Canopy {
         }
     }
 
-    pub fn whole(&self) -> &CanopyLayer {
+    fn whole(&self) -> &CanopyLayer {
         &self.whole.0
     }
 
@@ -202,6 +230,7 @@ impl Canopy {
 
     /// Fills in the canopy's fields of the frame's uniform.
     pub fn describe(&self, frame: &mut Frame, eye: Vec3) {
+        (frame.foliage_colour, frame.crown_clearness) = (self.foliage_colour, self.crown_clearness);
         let size = self.texture.shape.size.as_vec2();
         let uv_from_world = |Region { low, texel_m, .. }: Region, row: u32| {
             let (scale, offset) = ((texel_m * size).recip(), (Vec2::Y * row as f32 - low / texel_m) / size);
