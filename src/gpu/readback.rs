@@ -104,10 +104,15 @@ impl Gpu {
 
     /// One mip of a texture with four bytes to a texel.
     pub fn read_picture(&self, texture: &Texture, mip: u32) -> Result<RgbaImage> {
+        let (size, texels) = (texture.shape.mip_size(mip), self.read_texels::<[u8; 4]>(texture, mip)?);
+        Ok(RgbaImage::from_fn(size.x, size.y, |x, y| image::Rgba(texels[(y * size.x + x) as usize])))
+    }
+
+    pub fn read_texels<T: Pod>(&self, texture: &Texture, mip: u32) -> Result<Vec<T>> {
         let size = texture.shape.mip_size(mip);
-        let row_bytes = (4 * size.x).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let row_bytes = (size_of::<T>() as u32 * size.x).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes), ..Default::default() };
-        let padded: Vec<[u8; 4]> = self.read_now(|encoder| {
+        let padded: Vec<T> = self.read_now(|encoder| {
             Readback::after(self, encoder, u64::from(row_bytes) * u64::from(size.y), |encoder, buffer| {
                 encoder.copy_texture_to_buffer(
                     texture.place(mip, 0),
@@ -116,6 +121,10 @@ impl Gpu {
                 );
             })
         })?;
-        Ok(RgbaImage::from_fn(size.x, size.y, |x, y| image::Rgba(padded[(y * row_bytes / 4 + x) as usize])))
+        Ok(padded
+            .chunks(row_bytes as usize / size_of::<T>())
+            .flat_map(|row| &row[..size.x as usize])
+            .copied()
+            .collect())
     }
 }

@@ -60,6 +60,10 @@ impl Sprays {
         let modelled = skeleton.model.pieces.iter().filter(|piece| !piece.is_wood).count();
         let leaves_each =
             (skeleton.leaves.len() + skeleton.polygons.len() + modelled) / grouping.frames.len().max(1);
+        let size = specimen.bounds.size();
+        let is_slender = size.y > SLENDERNESS * size.x.max(size.z);
+        // A tree in a stand has lost half of its sprays, and the rest repeat no more plainly for that.
+        let fewest_sprays = if is_slender { fewest_sprays / 3 } else { fewest_sprays };
         if triangles > most_triangles || grouping.frames.len() < fewest_sprays || leaves_each == 0 {
             return None;
         }
@@ -72,8 +76,7 @@ impl Sprays {
             &sprays,
             if leaves_each < FEW_LEAVES { BAKED_SPRAYS_OF_FEW_LEAVES } else { BAKED_SPRAYS },
         );
-        let size = specimen.bounds.size();
-        if size.y > SLENDERNESS * size.x.max(size.z) {
+        if is_slender {
             typical.extend(highest_of(&sprays, &boxes));
         }
         typical.sort_by_key(|spray| spray.group);

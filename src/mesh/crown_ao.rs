@@ -1,8 +1,6 @@
 //! Ambient occlusion (AO) inside a crown. It is multiplied into the vertex colours, so every detail
 //! level darkens alike toward the trunk at no cost when drawing.
 
-use std::f32::consts::FRAC_PI_2;
-
 use glam::{IVec3, Vec3};
 
 use crate::skeleton::Bounds;
@@ -20,8 +18,6 @@ pub struct CrownAo {
     pub origin: Vec3,
     pub cells_per_m: Vec3,
     pub values: Vec<f32>,
-    /// See [`super::Specimen::shadow_m2`].
-    pub shadow_m2: f32,
 }
 
 fn index_of(cell: IVec3) -> Option<usize> {
@@ -66,29 +62,18 @@ impl CrownAo {
         }
 
         let mut seen = vec![0.0; extinction.len()];
-        let (mut total_weight, mut shadow_m2) = (0.0, 0.0);
+        let mut total_weight = 0.0;
         for step in
             (0..27).map(|n| IVec3::new(n % 3, n / 3 % 3, n / 9) - 1).filter(|&step| step != IVec3::ZERO)
         {
             // More light comes from above than from the ground.
             let weight = 1.0 + 0.6 * step.y as f32;
             total_weight += weight;
-            let step_m = (step.as_vec3() / cells_per_m).length();
-            let depths = optical_depths(&extinction, step, step_m);
-            if step.y > 0 {
-                let absorbed = |(own, depth): (&f32, &f32)| -(-own * step_m).exp_m1() * (-depth).exp();
-                let ray_m2 = (cells_per_m.element_product() * step_m).recip();
-                shadow_m2 += extinction.iter().zip(&depths).map(absorbed).sum::<f32>() * ray_m2 / 9.0;
-            }
+            let depths = optical_depths(&extinction, step, (step.as_vec3() / cells_per_m).length());
             seen.iter_mut().zip(depths).for_each(|(seen, depth)| *seen += weight * (-depth).exp());
         }
         let shade = |seen: f32| DARKEST + (1.0 - DARKEST) * (seen / total_weight / OUTER_OPENNESS).min(1.0);
-        // Wood adds to the shadow only where no leaf has cast it already.
-        let wood_m2 =
-            plant.skeleton.segments.iter().map(|it| FRAC_PI_2 * it.radius_at(0.5) * it.length).sum::<f32>();
-        let whole_m2 = (0.6 * size.x * size.y).max(shadow_m2);
-        shadow_m2 -= (whole_m2 - shadow_m2) * (-wood_m2 / whole_m2).exp_m1();
-        Self { origin, cells_per_m, values: seen.into_iter().map(shade).collect(), shadow_m2 }
+        Self { origin, cells_per_m, values: seen.into_iter().map(shade).collect() }
     }
 
     pub fn nearest_to(&self, point: Vec3) -> f32 {

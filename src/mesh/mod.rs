@@ -13,6 +13,7 @@ mod model_plan;
 mod outline;
 mod plan;
 mod planner;
+mod shadow_area;
 mod simplification;
 mod specimen;
 #[cfg(test)]

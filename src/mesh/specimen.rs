@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 
 use super::crown_ao::CrownAo;
 use super::simplification::Simplification;
@@ -47,25 +47,6 @@ impl Specimen {
     /// Its largest dimension. A tree's size on screen is this length, in pixels.
     pub fn size_m(&self) -> f32 {
         self.bounds.size().max_element().max(1e-4)
-    }
-
-    /// The mean over its foliage, by area. A baked level cannot tell one material from another.
-    pub fn translucency(&self) -> f32 {
-        let Plant { skeleton, paints, .. } = &self.plant;
-        let leaves =
-            skeleton.leaves.iter().map(|it| (it.look, self.plant.surface(it.look).area * it.size().powi(2)));
-        let polygons =
-            skeleton.polygons.iter().map(|it| (it.look, super::area_vector(skeleton.outline(it)).length()));
-        let pieces = skeleton.model.pieces.iter().filter(|piece| !piece.is_wood);
-        let parts = leaves.chain(polygons).chain(pieces.map(|it| (it.look, skeleton.model.area_m2(it))));
-        let sums: Vec2 =
-            parts.map(|(look, area)| area * Vec2::new(paints[usize::from(look)].translucency, 1.0)).sum();
-        sums.x / sums.y.max(f32::MIN_POSITIVE)
-    }
-
-    /// The area of the shadow that it casts, on average over the sky's directions.
-    pub fn shadow_m2(&self) -> f32 {
-        self.crown_ao.shadow_m2
     }
 
     /// How much of its light the crown leaves at this point.

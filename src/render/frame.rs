@@ -11,6 +11,8 @@ use super::lighting::cascades::ShadowTile;
 use super::{Renderer, Shot};
 use crate::gpu::{Attachments, Named, Recorder, Transient};
 
+const PHASES_AFTER_GROUND: usize = 3;
+
 /// What the CPU knows about a frame that it has recorded. The GPU reports the rest.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Recorded {
@@ -103,7 +105,6 @@ impl Renderer {
             ..Attachments::default()
         };
         let altitude_m = view.eye.y - self.world.terrain.height_at(view.eye);
-        self.draw_ground(recorder, globals, (view, altitude_m), gbuffer, recorded);
 
         let tests_occlusion = self.tests_occlusion();
         let prepare = |recorder: &mut Recorder, job: Job, phase: Phase, has_new_depth: bool| {
@@ -124,7 +125,13 @@ impl Renderer {
         let phases =
             if tests_occlusion { phases::for_camera(tree_m, altitude_m - tree_m) } else { vec![ALL_AT_ONCE] };
         let is_above_trees = phases.len() == 1;
-        for phase in phases {
+        // The nearest trees hide more of the land than it hides of them, so they are drawn before it.
+        let ground_phase = phases.len().saturating_sub(PHASES_AFTER_GROUND);
+        drop(recorder.render("clear", Attachments { clear_colours: true, clear_depth: true, ..gbuffer }));
+        for (index, phase) in phases.into_iter().enumerate() {
+            if index == ground_phase {
+                self.draw_ground(recorder, globals, (view, altitude_m), gbuffer, recorded);
+            }
             let culling = prepare(recorder, Job::List, phase, true);
             self.culler.for_each_round(recorder, "cull", globals, culling, |recorder| {
                 let (near, impostors) = List::ALL.split_at(List::Impostors as usize);
@@ -144,7 +151,7 @@ impl Renderer {
         }
     }
 
-    /// Clears the G-buffer, and draws grass and terrain.
+    /// Grass comes first, because it hides much of the terrain.
     fn draw_ground(
         &self,
         recorder: &mut Recorder,
@@ -153,16 +160,14 @@ impl Renderer {
         gbuffer: Attachments<'_>,
         recorded: &mut Recorded,
     ) {
-        let cleared = Attachments { clear_colours: true, clear_depth: true, ..gbuffer };
-        let Some(terrain) = &self.terrain else { return drop(recorder.render("clear", cleared)) };
+        let Some(terrain) = &self.terrain else { return };
         let grass = self.grass.as_ref().filter(|_| altitude_m < self.preset.grass_reach_m());
         if let Some(grass) = grass {
-            grass.draw(recorder, globals, cleared, &self.trees.quad_indices);
+            grass.draw(recorder, globals, gbuffer, &self.trees.quad_indices);
             recorded.draw_calls += 1;
         }
         let patches = terrain.choose_patches(&self.world, view, self.preset.terrain_reach);
-        let attachments = if grass.is_some() { gbuffer } else { cleared };
-        recorded.terrain_triangles = terrain.draw(recorder, globals, attachments, &patches);
+        recorded.terrain_triangles = terrain.draw(recorder, globals, gbuffer, &patches);
         recorded.draw_calls += 2;
     }
 }

@@ -8,7 +8,7 @@ use super::post::sampling::Sampling;
 use super::post::tonemap::ToneMapper;
 use super::{Quality, Renderer, Shot, Target};
 use crate::base::error::{Error, Result};
-use crate::gpu::{Recorder, TextureShape, Timing};
+use crate::gpu::{Recorder, Timing};
 
 /// Part of the error for a view that needs too much memory. The command line adds which flag to change.
 pub const OVER_MEMORY_BUDGET: &str = "do not fit the memory budget";
@@ -75,6 +75,23 @@ impl Renderer {
         samples: Option<u32>,
         progress: impl FnMut(usize),
     ) -> Result<RgbaImage> {
+        let light = self.still_light(shot, size, samples, progress)?;
+        let (picture, mut recorder) =
+            (self.gpu.render_target("picture", size, FORMAT), Recorder::new(&self.gpu, Timing::Off));
+        let target = Target { view: &picture.view, format: FORMAT, size };
+        ToneMapper::new(&self.gpu).tone_map(&mut recorder, light.mean(), target);
+        recorder.submit();
+        self.gpu.read_picture(&picture, 0)
+    }
+
+    /// A still before it is tone-mapped. It may be a whole number of times as large.
+    pub(super) fn still_light(
+        &mut self,
+        shot: &Shot,
+        size: UVec2,
+        samples: Option<u32>,
+        progress: impl FnMut(usize),
+    ) -> Result<Accumulator> {
         let wanted = samples.unwrap_or(match self.settings.quality {
             Quality::Low => 4,
             Quality::Medium => 8,
@@ -91,21 +108,12 @@ impl Renderer {
         self.resize(size * side)?;
         self.build_all_blocking(shot, size, progress)?;
 
-        let picture = self.gpu.texture(
-            "picture",
-            TextureShape::flat(size, FORMAT),
-            wgpu::TextureUsages::RENDER_ATTACHMENT,
-        );
         let (mut accumulator, mut frame) = (Accumulator::new(&self.gpu, frames), 0);
         while frame < frames {
             self.sampling = Sampling::of_frame(frame);
             let mut recorder = Recorder::new(&self.gpu, Timing::Off);
             let (_, recorded) = self.record(&mut recorder, shot, size, true, &[]);
-            let mean = accumulator.add(&mut recorder, &self.viewer.targets.light);
-            if frame + 1 == frames {
-                let target = Target { view: &picture.view, format: FORMAT, size };
-                ToneMapper::new(&self.gpu).tone_map(&mut recorder, mean, target);
-            }
+            accumulator.add(&mut recorder, &self.viewer.targets.light);
             let most_entries = self.culler.wait_for_feedback(recorder)?.most_entries();
             frame += 1;
             // Rounds share the trees unevenly, so one can overflow after all. Then the picture starts again.
@@ -115,6 +123,6 @@ impl Renderer {
                 (accumulator, frame) = (Accumulator::new(&self.gpu, frames), 0);
             }
         }
-        self.gpu.read_picture(&picture, 0)
+        Ok(accumulator)
     }
 }

@@ -87,7 +87,7 @@ impl Renderer {
             remainder,
             lens_shift,
             time_s: shot.time_s,
-            exposure: self.exposure(shot),
+            exposure: self.adaptation(shot).exposure,
             is_still,
         };
         self.viewer.taa.reconstruct(recorder, &self.viewer.targets, conditions, output);

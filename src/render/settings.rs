@@ -73,6 +73,8 @@ pub struct Settings {
     /// For the ground, bark and leaves. `None` chooses by the kind of adapter.
     pub filter: Option<Filter>,
     pub grass: bool,
+    /// Brightens the picture under trees, as an eye adapts.
+    pub adapts: bool,
     /// Gives each tree its own tint, lean and level thresholds.
     pub variation: bool,
     /// Lets the crowns shade the land beyond the shadow cascades, and darken the sky's light under them.
@@ -106,6 +108,7 @@ impl Default for Settings {
             forced_level_px: 400.0,
             filter: None,
             grass: true,
+            adapts: true,
             variation: true,
             canopy_shade: true,
             fits_shadows: false,

@@ -13,7 +13,7 @@ use crate::model::{ModelVertex, area_vector};
 use crate::skeleton::{Piece, PiecedMesh};
 
 /// Multiplies the colour where moss has grown.
-const MOSS: Vec3 = Vec3::new(0.42, 0.72, 0.16);
+const MOSS: Vec3 = Vec3::new(0.46, 0.66, 0.2);
 const BARK_TILE_M: f32 = 0.6;
 /// Indices into [`Debris::materials`].
 const SURFACE: u16 = 0;
@@ -130,7 +130,7 @@ fn stone(mesh: &mut PiecedMesh, random: &mut Random) {
             let direction =
                 (side * (out + across * (2.0 * place.x - 1.0)) + up * (2.0 * place.y - 1.0)).normalize();
             let point = direction / facets.iter().map(|facet| facet.dot(direction)).fold(1.0, f32::max);
-            (point.with_y((point.y + 0.12).max(-0.2)) * size, 0.6 * place + 0.3 * face as f32)
+            (point.with_y((point.y + 0.12).max(-0.2)) * size, place + 0.3 * face as f32)
         });
     }
 }
@@ -182,7 +182,7 @@ fn stump(mesh: &mut PiecedMesh, random: &mut Random) {
         length_m,
         radii_m: [radius_m, 0.9 * radius_m],
         flare: 1.0,
-        splinters_m: 0.16,
+        splinters_m: 0.1,
         luck: random.unit(),
     };
     bole.add_to(mesh, [15, 5], Quat::IDENTITY, Vec3::NEG_Y * 0.18 * length_m);

@@ -6,6 +6,7 @@ use glam::Vec3;
 use serde::Deserialize;
 
 use crate::base::error::{Result, check_range};
+use crate::base::math::mix;
 use crate::base::random::Key;
 use crate::skeleton::Skeleton;
 
@@ -84,7 +85,7 @@ impl StandHabit {
         skeleton
     }
 
-    /// A branch dies if none of it reaches the light.
+    /// A branch dies if too little of it reaches the light.
     fn lift_crown(&self, skeleton: &mut Skeleton, key: Key) {
         let (height_m, stems) = (skeleton.axis_bounds().max.y, stems_of(skeleton));
         let mut tops_m: Vec<f32> = skeleton.segments.iter().map(|it| it.start.y.max(it.end().y)).collect();
@@ -94,12 +95,19 @@ impl StandHabit {
                 .into_iter()
                 .for_each(|parent| tops_m[parent] = tops_m[parent].max(tops_m[index]));
         }
+        let starts_m: Vec<f32> = skeleton.segments.iter().map(|it| it.start.y).collect();
         let stem_key = |segment: usize| key.child(stems[segment].first as u64);
         let is_alive = |segment: usize| {
             let base = self.bare_base + RAGGEDNESS * (2.0 * stem_key(segment).unit() - 1.0);
-            stems[segment].order == 0 || tops_m[stems[segment].first] >= base * height_m
+            let Stem { first, order, .. } = stems[segment];
+            match order {
+                0 => true,
+                // A limb needs more than its tip in the light.
+                1 => mix(starts_m[first], tops_m[first], 0.6) >= base * height_m,
+                _ => tops_m[first] >= (base - 2.0 * RAGGEDNESS) * height_m,
+            }
         };
-        let lowest_m = (self.bare_base - 2.0 * RAGGEDNESS) * height_m;
+        let lowest_m = (self.bare_base - 3.0 * RAGGEDNESS) * height_m;
         skeleton.retain_leaves(|_, leaf| leaf.position.y >= lowest_m && leaf.parent().is_none_or(is_alive));
         let parents: Vec<_> = skeleton.polygons.iter().map(|polygon| polygon.parent).collect();
         skeleton.retain_polygons(|index, _| parents[index].is_none_or(|parent| is_alive(parent as usize)));
@@ -109,10 +117,10 @@ impl StandHabit {
             // Lower branches died sooner, and more of each has broken off.
             let freshness = (segment.start.y / (self.bare_base * height_m)).clamp(0.0, 1.0);
             let left_m =
-                self.stubs * (stem_key(index).child(0).unit() * (0.8 + 0.5 * freshness) - 0.3) - along_m;
+                self.stubs * (stem_key(index).child(0).unit() * (0.6 + 0.55 * freshness) - 0.15) - along_m;
             if !is_alive(index) {
                 segment.length = segment.length.min(left_m);
-                segment.set_radii(segment.radii().map(|radius| (0.6 * radius).max(radius.min(0.004))));
+                segment.set_radii(segment.radii().map(|radius| (0.6 * radius).max(radius.min(0.012))));
             }
             is_alive(index) || (order == 1 && left_m > 0.02)
         });

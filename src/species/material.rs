@@ -204,6 +204,21 @@ impl Material {
         })
     }
 
+    /// About how much of its card it covers. The canopy needs that before any texture is painted.
+    pub fn coverage(&self) -> f32 {
+        let (count, size) = (self.item_count() as f32, self.item_size());
+        // The area of its leaves, and the share of the card that they are spread over.
+        let (area, spread) = match (self.pattern, self.shoots) {
+            _ if !self.is_cut_out() => return 1.0,
+            _ if self.image.is_some() || count == 1.0 => return 0.64 * (1.0 - self.stalk),
+            (Pattern::Needles, Some(Needles::Tufted)) => (count * size * 0.0014, 0.4),
+            (Pattern::Needles, Some(_)) => (count * size * 0.06 * size.min(0.052), 0.42),
+            (Pattern::Needles, None) => (count * size * (0.004 + 0.008 * size), 0.45),
+            _ => (count * (size * (1.0 - self.stalk)).powi(2) * 0.62 * self.leaf_width, 0.75),
+        };
+        -spread * (-area / (spread * self.card_width())).exp_m1()
+    }
+
     pub fn card_width(&self) -> f32 {
         self.width.unwrap_or(if self.pattern == Pattern::Leaf && self.item_count() == 1 { 0.55 } else { 1.0 })
     }
@@ -228,8 +243,8 @@ impl Material {
             Pattern::Smooth => [0x9a988a, 0x45413a],
             Pattern::Ringed => [0x94836c, 0x4c4032],
             Pattern::Mottled => [0x827e74, 0x5c6250],
-            Pattern::Rotten => [0x94744e, 0x42301f],
-            Pattern::Stone => [0x84817a, 0xa8ac98],
+            Pattern::Rotten => [0x745a40, 0x3a2c20],
+            Pattern::Stone => [0x6e6a62, 0x8c907c],
             Pattern::Fruit => [0xb4b040, 0xb02820],
             Pattern::Needles => [0x3c5c30, 0x5a4630],
             Pattern::Blossom => [0xf4e4e8, 0xe0b030],
@@ -247,10 +262,22 @@ impl Material {
         summer.lerp(fresh, season.freshness()).lerp(autumn.0, season.turned())
     }
 
+    /// That of one leaf of a spray. In autumn some are still green, and some are brown already. `luck` is from 0 to 1.
+    pub fn leaf_colour_in(&self, season: Season, luck: f32) -> Vec3 {
+        let (colour, unevenness) =
+            (self.colour_in(season), season.turned() * f32::from(self.autumn.is_some()));
+        let other = if luck < 0.6 {
+            1.6 * self.colour_in(Season::default())
+        } else {
+            colour * Vec3::new(0.6, 0.42, 0.6)
+        };
+        colour.lerp(other, unevenness * (2.0 * luck - 1.0).powi(2))
+    }
+
     /// Fallen leaves keep their autumn colour for a while, and then brown.
     pub fn litter_in(&self, season: Season) -> Vec3 {
-        let old = Colour::hex(if self.pattern == Pattern::Needles { 0x7a5e44 } else { 0x7c5c3c }).0;
-        self.autumn.map_or(old, |autumn| old.lerp(0.8 * autumn.0, 0.08 + 0.72 * season.fresh_litter()))
+        let old = Colour::hex(if self.pattern == Pattern::Needles { 0x6e5c46 } else { 0x6c5840 }).0;
+        self.autumn.map_or(old, |autumn| old.lerp(0.6 * autumn.0, 0.04 + 0.6 * season.fresh_litter()))
     }
 
     /// The share of this material's leaves that are on the plant, and their relative size.

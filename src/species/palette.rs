@@ -40,6 +40,8 @@ pub struct ResolvedMaterial {
     pub tint: Vec3,
     pub variation: f32,
     pub translucency: f32,
+    /// About how much of a card its texture covers.
+    pub coverage: f32,
     pub tile_m: f32,
     pub surface: usize,
     /// Whether foliage reads a normal map from the next layer, as wood always does.
@@ -262,8 +264,11 @@ impl Palette {
         ResolvedMaterial {
             layer,
             tint,
-            variation: entry.material.variation,
+            // Boughs turn at different times.
+            variation: entry.material.variation
+                * (1.0 + season.turned() * f32::from(entry.material.autumn.is_some())),
             translucency: entry.material.translucency(),
+            coverage: if matches!(layer, Layer::Own(_)) { textured.material.coverage() } else { 1.0 },
             tile_m: textured.material.tile,
             surface,
             has_leaf_normals: false,

@@ -208,3 +208,22 @@ fn a_declaration_amends_what_is_predefined() {
     assert!(looks(&amended) == looks(&species("")) && skeleton(&amended, 1, "winter").leaves.is_empty());
     assert!(looks(&species("material leaf: pattern = 'plain'")) != looks(&amended));
 }
+
+#[test]
+fn a_cards_estimated_coverage_is_near_what_is_painted() {
+    let mut misses = Vec::new();
+    for name in builtin_names() {
+        let (species, season) = (builtin(name), Season::default());
+        let (textures, plant) = (species.textures(season), species.grow(&Growth::default()).unwrap());
+        let Some(paint) = plant.skeleton.leaves.first().map(|leaf| plant.paints[usize::from(leaf.look)])
+        else {
+            continue;
+        };
+        let Layer::Own(layer) = paint.layer else { continue };
+        let texels = &textures[layer as usize].texels;
+        let painted = texels.iter().map(|texel| texel.w).sum::<f32>() / texels.len() as f32;
+        println!("{name}: {:.2} for {painted:.2}", paint.coverage);
+        misses.extend((!(0.7..1.45).contains(&(paint.coverage / painted))).then_some(name));
+    }
+    assert!(misses.is_empty(), "{misses:?}");
+}

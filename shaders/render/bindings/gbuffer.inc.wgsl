@@ -73,3 +73,8 @@ fn unpack_gbuffer(albedo: vec4f, normal: vec4f) -> GBufferSample {
 fn crown_normal(normal: vec3f, outward: vec3f, foliage: f32) -> vec3f {
     return mix(normal, 0.6 * normal + 0.42 * outward + 0.12 * UP, foliage);
 }
+
+// Bark differs from tree to tree in brightness, and little in hue.
+fn tint_for(tint: vec3f, foliage: f32) -> vec3f {
+    return mix(tint.ggg, tint, 0.3 + 0.7 * foliage);
+}

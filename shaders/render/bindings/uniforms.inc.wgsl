@@ -51,8 +51,9 @@ struct Frame {
     previous_time_s: f32,
     // The finest mip of the atlas's colour that has normals and depths.
     first_normal_mip: u32,
-    // It is in the lights already, but not in the sky map.
+    // See `Adaptation` in `src/render/lighting/sky.rs`. The exposure is in the lights, but not in the sky map.
     exposure: f32,
+    shade_lift: f32,
     // The share of sunlight that gets through the barest kind of crown.
     crown_clearness: f32,
     // 0 if the cascades hold swaying trees, and 1 if the lighting must shift their shadows.

@@ -29,7 +29,7 @@ fn land_sunlight(canopy: CanopySample, height_m: f32) -> f32 {
 
 // Light gets some way into a crown before it is all absorbed.
 fn canopy_sunlight(canopy: CanopySample, height_m: f32) -> f32 {
-    let least = max(0.06, min(frame.crown_clearness, 1.0 - 0.6 * canopy.sky_depth));
+    let least = max(0.04, min(frame.crown_clearness, 1.0 - 0.45 * canopy.sky_depth));
     return mix(least, 1.0, smoothstep(-5.0, 0.0, height_m - canopy.canopy_shadow_m));
 }
 

@@ -4,10 +4,10 @@
 
 override CONTACT_TAPS = 0u;
 
-const CONTACT_M = 0.7;
-const CONTACT_STRENGTH = 2.2;
+const CONTACT_M = 1.1;
+const CONTACT_STRENGTH = 3.4;
 // Nearer the eye, the range shrinks so that it spans no more than this share of the picture's height.
-const WIDEST_CONTACT = 0.1;
+const WIDEST_CONTACT = 0.12;
 
 // The share of the ambient light that is not hidden.
 fn contact_light(pixel: vec2f, surface: GBufferSample, noise: vec2f) -> f32 {
@@ -23,10 +23,11 @@ fn contact_light(pixel: vec2f, surface: GBufferSample, noise: vec2f) -> f32 {
         let other = clamp(floor(pixel + step * (0.05 + 0.95 * share * share)) + 0.5, vec2(0.5), view.size - 0.5);
         let offset = ray_through(other) * depth_m_at(other) - point;
         let squared = dot(offset, offset) + 1e-6;
-        hidden += saturate(dot(surface.normal, offset) * inverseSqrt(squared) - 0.15) * saturate(1.5 - squared / (CONTACT_M * CONTACT_M));
+        hidden += saturate(dot(surface.normal, offset) * inverseSqrt(squared) - 0.2) * saturate(1.5 - squared / (CONTACT_M * CONTACT_M));
         step = mat2x2(-0.866, 0.5, -0.5, -0.866) * step;
     }
-    // A crown has its shade baked in, and its flat cards have no true depth.
-    let weight = select(1.0 - surface.foliage, 1.0 - 0.8 * surface.foliage, surface.is_ground) * saturate(3.0 - 3.0 / CLOSE_M * depth_m);
-    return 1.0 - weight * min(CONTACT_STRENGTH * hidden / f32(CONTACT_TAPS), 0.92);
+    // Further off, leaves are drawn on flat cards, which have no true depth.
+    let for_leaves = select(0.7 * saturate(2.0 - depth_m / 6.0), 0.3, surface.is_ground);
+    let weight = mix(1.0, for_leaves, surface.foliage) * saturate(3.0 - 3.0 / CLOSE_M * depth_m);
+    return 1.0 - weight * min(CONTACT_STRENGTH * hidden / f32(CONTACT_TAPS), 1.0);
 }

@@ -13,7 +13,7 @@ fn under_snow(it: LitPixel, openness: f32) -> GBufferSample {
     let clumps = textureSampleLevel(ground_noise, repeat_sampler, (it.point.xz + 0.6 * it.point.y) / 9.0, 0.0).w - 0.5;
     // Far off, a pixel holds both snowy boughs and bare ones.
     let softness = 0.1 + saturate(it.distance_m / 150.0);
-    let depth = surface.normal.y + 1.6 * clumps + 0.75 * frame.snow_cover * (0.6 + 0.4 * openness) - 1.0;
+    let depth = surface.normal.y + 1.6 * clumps + 0.95 * frame.snow_cover * (0.6 + 0.4 * openness) - 1.0;
     let share = saturate(0.5 + depth / softness) * saturate(8.0 * frame.snow_cover) * f32(!surface.is_ground);
     // A leaf's colour includes the shade of the crown round it.
     surface.albedo = mix(surface.albedo, SNOW * clamp(14.0 * luminance(surface.albedo), 0.35, 1.0), share);
@@ -29,7 +29,7 @@ fn surfaces(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     if HAS_SNOW {
         it.surface = under_snow(it, ambient.openness);
     }
-    ambient = Ambient(ambient.above * it.contact_light, ambient.below * it.contact_light, ambient.openness * it.contact_light);
+    ambient = Ambient(ambient.above * it.contact_light, ambient.below * it.contact_light, ambient.tilt * it.contact_light, ambient.openness);
     // The cascades are too coarse for the shadows of small things, so contact takes some sunlight too.
     let light = reflected_light(it.surface, it.direction, it.sunlight * past_clouds * mix(1.0, it.contact_light, 0.4), ambient);
     return vec4(through_haze(light, it.direction, it.distance_m), 1.0);

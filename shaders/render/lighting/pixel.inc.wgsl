@@ -8,6 +8,8 @@
 // Only a large terrain has one.
 override HAS_NEAR_CANOPY = false;
 
+const FACING_M = 3.0;
+
 struct LitPixel {
     surface: GBufferSample,
     point: vec3f,
@@ -32,7 +34,9 @@ fn lit_pixel(pixel: vec2f) -> LitPixel {
 
     let height_m = point.y + lift_and_rise.y;
     let noise = dither(pixel, vec2(0.37, 0.71));
-    let canopy = canopy_layer_at(point.xz, HAS_NEAR_CANOPY && distance_m * (1.0 + 0.6 * noise.y) < frame.near_canopy_m);
+    // A trunk's side is lit by the sky that it faces, so the canopy is read a little way out from it.
+    let facing = surface.normal.xz * select(FACING_M * (1.0 - surface.foliage) * saturate(2.0 - distance_m / CLOSE_M), 0.0, surface.is_ground);
+    let canopy = canopy_layer_at(point.xz + facing, HAS_NEAR_CANOPY && distance_m * (1.0 + 0.6 * noise.y) < frame.near_canopy_m);
     let sunlight = sunlight_at(point, height_m, surface, canopy, noise);
     var contact = 1.0;
     if CONTACT_TAPS > 0u {

@@ -8,8 +8,8 @@
 override READS_CASCADES = true;
 override SHIFTS_SHADOWS = false;
 
-// This share of the sunlight on a crown is scattered onto the leaves that other leaves shade.
-const SCATTERED_SHARE = 0.3;
+// Near the eye, leaves are meshes, and can cast crisp shadows on each other. They soften over this distance.
+const CRISP_LEAVES_M = 30.0;
 // What casts a shifted shadow is taken to be this high.
 const CASTER_HEIGHT_M = 10.0;
 // Shadows go from still to swaying over these distances from their casters.
@@ -31,7 +31,7 @@ fn swaying_sunlight(cascade: Cascade, point: vec3f, nearness: f32, noise: f32) -
     let still = on_cascade(cascade, vec4(point, 1.0));
     let shifted = on_cascade(cascade, vec4(point + frame.sun_direction * near_m - nearness * sway_over(point), 1.0));
     let caster = caster_depth(cascade, still.xy);
-    return f32((caster <= max(still.z, 0.0) || caster > shifted.z) && caster_depth(cascade, shifted.xy) <= max(shifted.z, 0.0));
+    return f32(caster <= max(still.z, 0.0) || caster > shifted.z) * filtered_sunlight(cascade, shifted);
 }
 
 // `height_m` is the one to look up in the canopy map.
@@ -46,7 +46,7 @@ fn sunlight_at(point: vec3f, height_m: f32, surface: GBufferSample, canopy: Cano
         // keeps levels equally bright, though each puts its leaves in slightly different places.
         let leaves = select(surface.foliage, 0.0, surface.is_ground);
         let softness = fract(7.0 * noise.x + noise.y);
-        let lift_m = 1.5 * cascade.texel_m + frame.leaf_shade_m * softness * leaves + surface.slack_m;
+        let lift_m = 1.5 * cascade.texel_m + frame.leaf_shade_m * softness * softness * leaves * max(saturate(distance(point, view.eye) / CRISP_LEAVES_M), 0.15) + surface.slack_m;
         let biased = point + frame.sun_direction * lift_m + (surface.normal * (1.0 - leaves) + jitter) * 1.5 * cascade.texel_m;
         var near: f32;
         if SHIFTS_SHADOWS {
@@ -54,7 +54,7 @@ fn sunlight_at(point: vec3f, height_m: f32, surface: GBufferSample, canopy: Cano
         } else {
             near = filtered_sunlight(cascade, on_cascade(cascade, vec4(biased, 1.0)));
         }
-        trees = select(mix(near, trees, SCATTERED_SHARE * leaves), trees, cascade.is_past.z);
+        trees = select(near, trees, cascade.is_past.z);
     }
     return mix(1.0, trees * land_sunlight(canopy, height_m), frame.shadow_strength);
 }

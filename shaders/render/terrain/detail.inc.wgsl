@@ -39,7 +39,7 @@ fn detail_at(pixel: vec2f, offset: vec3f, cover: Cover, floor_texel: vec4f, pict
     let grass = grass_in(cover, picture);
     // Bright moss is yellower, and dark leaves are redder.
     let under = base_colour(cover) * 2.0 * base.x * (1.0 + (base.x - 0.5) * cover.moss * vec3(0.7, 0.0, 0.0)) * mix(1.0, THATCH_SHADE, grass * sharpness);
-    let over = floor_texel.rgb * 2.0 * litter.x * (1.0 + (litter.x - 0.5) * vec3(0.0, 0.45, 0.4));
+    let over = floor_texel.rgb * cover.mottle * 2.0 * litter.x * (1.0 + (litter.x - 0.5) * vec3(0.0, 0.45, 0.4));
     let top = mix(base, litter, littered);
     // Snow fills the hollows first.
     let snowy = coverage(snow_over(cover, picture), 1.0 - top.y, sharpness);

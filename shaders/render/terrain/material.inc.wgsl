@@ -2,13 +2,13 @@
 #include "render/terrain/meadow.inc.wgsl"
 #include "render/terrain/surface.inc.wgsl"
 
-const LUSH_GRASS = vec3(0.088, 0.142, 0.034);
-const DRY_GRASS = vec3(0.185, 0.19, 0.062);
+const LUSH_GRASS = vec3(0.08, 0.125, 0.032);
+const DRY_GRASS = vec3(0.165, 0.17, 0.06);
 const WITHERED_GRASS = vec3(0.24, 0.19, 0.1);
-const MOSS = vec3(0.062, 0.092, 0.02);
+const MOSS = vec3(0.072, 0.09, 0.026);
 const SOIL = vec3(0.075, 0.054, 0.036);
 const ROCK = vec3(0.2, 0.19, 0.175);
-const GRAVEL = vec3(0.25, 0.225, 0.18);
+const GRAVEL = vec3(0.17, 0.15, 0.115);
 const SNOW = vec3(0.78, 0.8, 0.84);
 const FAR_CANOPY = vec3(0.02, 0.036, 0.015);
 // A picture has sunlight in it already, so it is dimmed to stand for an albedo.
@@ -30,6 +30,8 @@ struct Cover {
     wooded: f32,
     grass_colour: vec3f,
     rock_colour: vec3f,
+    // Multiplies the forest floor, which is darker in its damp hollows.
+    mottle: f32,
 }
 
 // The litter's colour, and the share of it that is needles.
@@ -64,11 +66,11 @@ fn cover_at(point: vec3f, surface: Surface, needles: f32, middle: vec4f, broad: 
     let above_water_m = point.y - frame.water_m;
 
     var cover: Cover;
-    cover.wooded = ramp(0.35, 0.75, canopy + 0.5 * patches + 0.3 * flecks);
+    cover.wooded = ramp(0.55, 0.9, canopy + 0.5 * patches + 0.3 * flecks);
     cover.rock = 1.0 - smoothstep(0.69, 0.77, level + 0.2 * patches + 0.2 * surface.hollow + 0.1 * (middle.z - 0.5) - 0.14 * alpine);
     // Beaches come and go along a shore. Between them, grass and mud reach the water.
-    let beach_m = 0.2 + 3.5 * (broad.w - 0.5) + 0.9 * (middle.w - 0.5) + 0.35 * flecks;
-    cover.gravel = ramp(0.12, -0.08, above_water_m - beach_m);
+    let beach_m = 0.2 + 3.5 * (broad.w - 0.5) + 0.9 * (middle.w - 0.5) + 0.8 * flecks;
+    cover.gravel = ramp(0.3, -0.1, above_water_m - beach_m);
     cover.soil = max(cover.wooded, ramp(0.22, 0.02, above_water_m + 0.3 * flecks));
     cover.wetness = ramp(0.16, 0.02, above_water_m + 0.1 * flecks);
     // Moss thrives under conifers, and is smothered by broad leaves.
@@ -79,12 +81,13 @@ fn cover_at(point: vec3f, surface: Surface, needles: f32, middle: vec4f, broad: 
 
     let lasting = ramp(0.0, 25.0, point.y - frame.snow_m + 220.0 * patches + 300.0 * surface.hollow + 500.0 * (level - 0.76));
     // Conifers catch much of a light fall.
-    let fresh = frame.snow_cover * (1.9 - 0.4 * canopy * (0.4 + needles)) + 1.3 * patches + 0.5 * flecks - cover.rock * 0.7 - 0.5;
+    let fresh = frame.snow_cover * (2.1 - 0.3 * canopy * (0.4 + needles)) + 1.5 * patches + 0.7 * flecks - cover.rock * 0.7 - 0.78;
     cover.snow = max(lasting, ramp(0.0, 0.5, fresh) * saturate(10.0 * frame.snow_cover) * (1.0 - cover.wetness));
 
     let summer = mix(LUSH_GRASS, DRY_GRASS, saturate(0.3 + 1.3 * patches + 0.5 * flecks - surface.hollow + 0.5 * alpine));
-    cover.grass_colour = mix(summer, WITHERED_GRASS, frame.withering * saturate(0.8 + patches + flecks)) * (0.75 + 0.5 * middle.y);
+    cover.grass_colour = mix(summer, WITHERED_GRASS, frame.withering * saturate(0.92 + patches + flecks)) * (0.75 + 0.5 * middle.y);
     cover.rock_colour = ROCK * (0.35 + 1.3 * middle.z) * (0.5 + broad.z);
+    cover.mottle = 1.0 + 1.3 * (middle.y - 0.5) + 0.9 * patches;
     return cover;
 }
 
@@ -96,8 +99,8 @@ fn grass_in(cover: Cover, picture: vec4f) -> f32 {
 
 // Under the litter and the snow.
 fn base_colour(cover: Cover) -> vec3f {
-    let earth = mix(mix(cover.grass_colour, SOIL, cover.soil), MOSS, cover.moss);
-    return mix(mix(earth, GRAVEL, cover.gravel), cover.rock_colour, cover.rock) * (1.0 - 0.5 * cover.wetness);
+    let earth = mix(mix(cover.grass_colour, SOIL, cover.soil), MOSS * cover.mottle, cover.moss);
+    return mix(mix(earth, GRAVEL * cover.mottle, cover.gravel), cover.rock_colour, cover.rock) * (1.0 - 0.5 * cover.wetness);
 }
 
 fn under_picture(albedo: vec3f, picture: vec4f, detail: f32) -> vec3f {
@@ -106,7 +109,7 @@ fn under_picture(albedo: vec3f, picture: vec4f, detail: f32) -> vec3f {
 
 // The ground's colour from far enough that its textures have averaged out.
 fn mean_colour(cover: Cover, litter: vec3f, picture: vec4f) -> vec3f {
-    return mix(under_picture(mix(base_colour(cover), litter, cover.litter), picture, 1.0), SNOW, snow_over(cover, picture));
+    return mix(under_picture(mix(base_colour(cover), litter * cover.mottle, cover.litter), picture, 1.0), SNOW, snow_over(cover, picture));
 }
 
 // A picture shows its own snow line.

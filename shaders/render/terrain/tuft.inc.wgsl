@@ -32,7 +32,7 @@ const SWARD = 0.0;
 const FLOWERING_GRASS = 1.0;
 const BROAD_HERBS = 2.0;
 const DWARF_SHRUBS = 3.0;
-const HERB_COLOUR = vec3(0.075, 0.135, 0.03);
+const HERB_COLOUR = vec3(0.095, 0.145, 0.04);
 
 @group(0) @binding(0) var<uniform> frame: Frame;
 @group(0) @binding(1) var<uniform> view: View;
@@ -103,11 +103,11 @@ fn place_tuft(thread: Thread, is_mapped: bool) {
     let green = select(mix(HERB_COLOUR, WITHERED_GRASS * 0.6, 0.6 * frame.withering), under_picture(cover.grass_colour, picture, 1.0), is_grass);
     // The nearest tufts point any way. The rest are seen from one side only, so they turn to it.
     let across = select(normalize(vec2(view.eye.z - flat.y, flat.x - view.eye.x)), normalize(random.zw + 1e-3), number == 0u);
-    let half_length_m = select(0.5 * HERB_WIDTH * height_m, max(0.85 * cell_m, 0.32), is_grass);
+    let half_length_m = select(0.5 * HERB_WIDTH * height_m, max(0.85 * cell_m * ramp(0.3, 0.9, grass_in(cover, picture) * (1.0 - 0.8 * cover.snow)), 0.32), is_grass);
     let normal = normalize(vec3(surface.tilt + (middle.wy - 0.5) * 0.25, sqrt(max(1.0 - dot(surface.tilt, surface.tilt), 0.0))).xzy);
     let sway = vec2(sway_at(flat, random.x, frame.time_s), sway_at(flat, random.x, frame.previous_time_s));
     tufts[atomicAdd(&draw[1], 1u)] = Tuft(
-        foot - UP * height_m * (1.0 - presence),
+        foot - UP * height_m * (1.0 - presence * (1.0 - 0.35 * cover.snow)),
         height_m,
         green * (1.0 + 0.15 * random.w),
         kind,

@@ -45,5 +45,5 @@ fn baked_surface(card: Card, colour: vec4f, normal_depth: NormalDepth, lift_m: f
     let normal = flat.x * card.right + flat.y * card.up + normal_depth.normal.z * card.facing;
     let outward = card.outward + lift_m * card.outward_per_m;
     let slack_m = card.slack_m * (1.0 - normal_depth.foliage);
-    return GBufferSample(saturate(colour.rgb * colour.rgb * card.tint), crown_normal(normal, outward, normal_depth.foliage), normal_depth.foliage, card.translucency, false, slack_m);
+    return GBufferSample(saturate(colour.rgb * colour.rgb * tint_for(card.tint, normal_depth.foliage)), crown_normal(normal, outward, normal_depth.foliage), normal_depth.foliage, card.translucency, false, slack_m);
 }

@@ -29,7 +29,7 @@ fn posed(instance: Instance, corner: u32, is_wood: bool) -> Varyings {
     return Varyings(
         clip,
         select(unpack_leaf_uv(packed.z).xy, unpack_uv(packed.z), is_wood),
-        unpack_tint(packed.w) * tint_of(tree),
+        unpack_tint(packed.w) * tint_for(tint_of(tree), f32(!is_wood)),
         normal,
         outward_of(tree, offset),
         vec4(unpack2x16unorm(tree.fade), hash_unit((packed.x ^ packed.y) + tree.tint), seed_of(tree)),

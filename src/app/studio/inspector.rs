@@ -6,6 +6,7 @@ use super::Studio;
 use super::preview::Display;
 use crate::render::{LEVEL_NAMES, Lod};
 use crate::smooth::{Scheme, Smoothing};
+use crate::species::Form;
 
 const GROWING_SECONDS: f32 = 12.0;
 
@@ -31,6 +32,17 @@ impl Studio {
         ui.add(Slider::new(&mut season, 0.0..=4.0).text("season"))
             .on_hover_text("0 is spring, 1 summer, 2 autumn and 3 winter");
         self.request.season = season.to_string().parse().unwrap_or_default();
+        if self.document.is_model() {
+            self.request.form = Form::Open;
+        } else {
+            ui.horizontal(|ui| {
+                for (form, name) in
+                    [(Form::Open, "in the open"), (Form::Stand, "in a stand"), (Form::Dead, "dead")]
+                {
+                    ui.selectable_value(&mut self.request.form, form, name);
+                }
+            });
+        }
         ui.add(Slider::new(&mut self.hour, 5.5..=18.5).text("sun")).on_hover_text("The time of day");
         if (self.request.steps.is_some() || !self.request.overrides.is_empty())
             && ui.button("Drop --steps and --set").clicked()

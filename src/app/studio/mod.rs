@@ -100,7 +100,7 @@ impl Studio {
         gpu: &Gpu,
         StudioOptions { document, growth, lod, dialect, recovery_folders }: StudioOptions,
     ) -> Self {
-        let Growth { seed, season, steps, overrides, age, .. } = growth;
+        let Growth { seed, season, form, steps, overrides, age, .. } = growth;
         let display = Display::Level(lod.unwrap_or(Lod::Mesh));
         let (text, name) = Default::default();
         Self {
@@ -114,6 +114,7 @@ impl Studio {
                 dialect,
                 seed,
                 season,
+                form,
                 steps,
                 overrides,
                 age,

@@ -13,7 +13,7 @@ use crate::mesh::{CpuMesh, Mesher, Meshlets, Plan, Simplification, Specimen};
 use crate::model::Model;
 use crate::render::{LineEnd, Lines, Lod, PlantPreview, Settings, lone_plant};
 use crate::smooth::{Smoothing, smooth};
-use crate::species::{Growth, Season, Species};
+use crate::species::{Form, Growth, Season, Species};
 use crate::world::Camera;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -31,6 +31,7 @@ pub struct PreviewRequest {
     pub dialect: Option<crate::lsystem::Dialect>,
     pub seed: u64,
     pub season: Season,
+    pub form: Form,
     pub steps: Option<u32>,
     pub overrides: Vec<(String, f64)>,
     /// `None` while `ages_live`, since the mesher then makes the younger plant from the grown one.
@@ -43,8 +44,8 @@ pub struct PreviewRequest {
 
 impl PreviewRequest {
     pub fn growth(&self) -> Growth {
-        let Self { seed, season, steps, age, .. } = *self;
-        Growth { seed, season, steps, age, overrides: self.overrides.clone(), ..Growth::default() }
+        let Self { seed, season, form, steps, age, .. } = *self;
+        Growth { seed, season, form, steps, age, overrides: self.overrides.clone(), ..Growth::default() }
     }
 
     pub fn ages_live(&self) -> bool {

@@ -6,7 +6,7 @@ use super::uniforms::{EVERYWHERE, Frame, View};
 use crate::render::cull::paging::Vantage;
 use crate::render::lighting::Altitude;
 use crate::render::lighting::cascades::ShadowInputs;
-use crate::render::lighting::sky::exposure_for;
+use crate::render::lighting::sky::Adaptation;
 use crate::render::settings::{CROWD, Lod};
 use crate::render::shaders::CLOSE_M;
 use crate::render::{Renderer, Shot};
@@ -87,17 +87,18 @@ impl Renderer {
         Vantage { eye, planes, group_distance: px_per_m / group_px }
     }
 
-    pub(in crate::render) fn exposure(&self, shot: &Shot) -> f32 {
-        // No eye adaptation for plants drawn over a caller's picture, whose exposure they must match.
-        if self.settings.plants_only {
-            1.0
+    pub(in crate::render) fn adaptation(&self, shot: &Shot) -> Adaptation {
+        // Plants that are drawn over a caller's picture must match its exposure.
+        if self.settings.plants_only || !self.settings.adapts {
+            Adaptation::NONE
         } else {
-            exposure_for(self.canopy.shelter_at(shot.camera.position), self.world.snow_cover)
+            Adaptation::new(self.canopy.shelter_at(shot.camera.position), self.world.snow_cover)
         }
     }
 
     pub(in crate::render) fn frame_uniform(&self, shot: &Shot) -> Frame {
-        let (world, light, exposure) = (&self.world, self.daylight, self.exposure(shot));
+        let (world, light, Adaptation { exposure, shade_lift }) =
+            (&self.world, self.daylight, self.adaptation(shot));
         let mut frame = Frame {
             sun_direction: light.direction,
             time_s: shot.time_s,
@@ -123,6 +124,7 @@ impl Renderer {
             haze_floor_m: world.terrain.range_m[0].max(world.water_m.unwrap_or(0.0).min(0.0)),
             first_normal_mip: self.streamer.atlas.normal_detail as u32,
             exposure,
+            shade_lift,
             snow_cover: world.snow_cover,
             withering: world.season.withering(),
             fresh_litter: world.season.fresh_litter(),

@@ -12,7 +12,7 @@ const EYE_KM: f32 = 0.3;
 const GROUND_ALBEDO: f32 = 0.12;
 /// For each kilometre at sea level, at 615, 545 and 455 nm. Ozone's is at its densest, 25 km up.
 const RAYLEIGH: Vec3 = Vec3::new(7.6e-3, 13.6e-3, 29.5e-3);
-const AEROSOL: Vec3 = Vec3::new(0.036, 0.04, 0.046);
+const AEROSOL: Vec3 = Vec3::new(0.019, 0.022, 0.026);
 const OZONE: Vec3 = Vec3::new(2.3e-3, 1.8e-3, 0.15e-3);
 const AEROSOL_ALBEDO: f32 = 0.9;
 const AEROSOL_ASYMMETRY: f32 = 0.72;

@@ -87,7 +87,6 @@ impl DeferredLighting {
         let layout = Layout::new(gpu, &[shaders::DEFERRED, shaders::WATER, shaders::SHAFTS], 1);
         let raster = |shader, fragment, test| full_screen(shader, fragment, test, &[globals_layout, &layout]);
         let (preset, has_land) = (settings.quality.preset(), !settings.plants_only);
-        let is_forest = has_land && !settings.fits_shadows;
         let surfaces = Raster {
             overrides: vec![
                 ("HAS_NEAR_CANOPY", has_near_canopy.into()),
@@ -105,14 +104,14 @@ impl DeferredLighting {
                 gpu,
                 &surfaces,
                 shifts_shadows,
-                if is_forest { preset.contact_taps } else { 0 },
+                if settings.fits_shadows { 0 } else { preset.contact_taps },
             ),
             sky: has_land.then(|| raster(shaders::DEFERRED, "sky", CompareFunction::Equal).build(gpu)),
             water: (has_land && world.water_m.is_some())
                 .then(|| raster(shaders::WATER, "fragment", CompareFunction::Greater).build(gpu)),
-            shafts: (is_forest && preset.has_shafts && settings.shadows).then(|| {
-                blended(shaders::SHAFTS, CompareFunction::Always, BlendState { color: add, alpha: add })
-            }),
+            shafts: (has_land && !settings.fits_shadows && preset.has_shafts && settings.shadows).then(
+                || blended(shaders::SHAFTS, CompareFunction::Always, BlendState { color: add, alpha: add }),
+            ),
             layout,
         }
     }

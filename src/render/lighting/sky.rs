@@ -11,7 +11,7 @@ use crate::gpu::{Gpu, Texture};
 
 const LATITUDE_DEG: f32 = 38.0;
 /// The sun above the air, balanced so that a grey card looks grey at noon.
-const SUN: Vec3 = Vec3::new(4.5, 4.55, 4.6);
+const SUN: Vec3 = Vec3::new(4.2, 4.3, 4.45);
 const MOON: Vec3 = Vec3::new(0.17, 0.24, 0.42);
 /// The sky is never darker.
 const NIGHT_SKY: Vec3 = Vec3::new(0.008, 0.013, 0.03);
@@ -110,10 +110,27 @@ impl Daylight {
     }
 }
 
-/// The exposure rises under trees, as an eye adapts, and falls over snow. `shelter` is the share of the sky
-/// that the trees hide.
-pub fn exposure_for(shelter: f32, snow_cover: f32) -> f32 {
-    (1.0 - 0.92 * shelter).powf(-0.8) / (1.0 + 0.9 * snow_cover)
+/// How the eye has adapted to where it stands. The floor of a wood may get a hundredth of the light that its
+/// sunflecks do, which no display can show. So shade is brightened more than sunlight, as in a camera's local
+/// tone mapping.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Adaptation {
+    /// Multiplies all light.
+    pub exposure: f32,
+    /// Where no sky can be seen, ambient light is multiplied by one more than this as well.
+    pub shade_lift: f32,
+}
+
+impl Adaptation {
+    pub const NONE: Self = Self { exposure: 1.0, shade_lift: 0.0 };
+
+    /// `shelter` is the share of the sky that trees hide from the eye.
+    pub fn new(shelter: f32, snow_cover: f32) -> Self {
+        Self {
+            exposure: (1.0 + 1.5 * shelter * shelter) / (1.0 + 0.9 * snow_cover),
+            shade_lift: 1.5 * shelter / (1.0 - shelter).max(0.026),
+        }
+    }
 }
 
 #[cfg(test)]

@@ -27,6 +27,7 @@ pub struct VariantGeometry {
     pub specimen: Specimen,
     pub hull: Hull,
     pub translucency: f32,
+    pub shadow_m2: f32,
 }
 
 /// A variant that is grown when it is first needed, and freed once none of its levels is resident.
@@ -48,6 +49,7 @@ impl LazyVariant {
         let geometry = Arc::new(VariantGeometry {
             hull: Hull::new(&specimen),
             translucency: specimen.translucency(),
+            shadow_m2: specimen.shadow_m2(),
             specimen,
         });
         *kept = Arc::downgrade(&geometry);

@@ -213,7 +213,7 @@ fn pliancy_of(planting: &world::Planting, variant: u32) -> f32 {
 impl GpuVariant {
     fn take_shape(
         &mut self,
-        VariantGeometry { specimen, hull, translucency }: &VariantGeometry,
+        VariantGeometry { specimen, hull, translucency, .. }: &VariantGeometry,
         allowance: f32,
     ) {
         (self.centre, self.size_m, self.translucency) = (hull.centre, specimen.size_m(), *translucency);

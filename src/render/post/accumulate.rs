@@ -25,8 +25,11 @@ impl Accumulator {
         Self { gpu: gpu.clone(), layout, pipeline, means: PingPong::new(gpu, "mean", format), frame_count: 0 }
     }
 
-    /// Returns the mean so far.
-    pub fn add(&mut self, recorder: &mut Recorder, light: &Texture) -> &Texture {
+    pub fn mean(&self) -> &Texture {
+        &self.means.current
+    }
+
+    pub fn add(&mut self, recorder: &mut Recorder, light: &Texture) {
         self.means.advance(&self.gpu, light.shape.size);
         self.frame_count += 1;
         let share = recorder.uniform(&(self.frame_count as f32).recip());
@@ -34,6 +37,5 @@ impl Accumulator {
         let inputs = self.layout.bind(&[("share", &share), ("current", light), ("mean", mean)]);
         let attachments = Attachments { colours: &[&self.means.current.view], ..Attachments::default() };
         draw_fullscreen(recorder.render("anti-alias", attachments), &self.pipeline, &inputs);
-        &self.means.current
     }
 }

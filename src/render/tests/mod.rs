@@ -9,6 +9,7 @@ mod lod_error;
 mod lod_popping;
 mod models;
 mod motion;
+mod path_traced;
 mod portability;
 mod references;
 mod scenes;

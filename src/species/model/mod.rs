@@ -91,6 +91,7 @@ impl ModelledPlant {
                 tint: material.colour.max(Vec3::splat(1e-3)),
                 variation: 0.0,
                 translucency: material.translucency,
+                coverage: 1.0,
                 tile_m: 1.0,
                 surface: 0,
                 has_leaf_normals: material.normals.is_some()

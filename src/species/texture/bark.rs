@@ -140,32 +140,33 @@ fn lichen(uv: Vec2, across: i32, share: f32) -> f32 {
 }
 
 fn mottled(uv: Vec2) -> Point {
-    let (wrinkles, streaks) = (fractal(warped(uv, 0.0, 0.015), 4, 50), fractal(uv, 7, 1));
+    let (wrinkles, streaks) = (fractal(warped(uv, 0.0, 0.015), 4, 50), fractal(warped(uv, 0.06, 0.05), 5, 2));
     Point {
-        relief: 0.05 * wrinkles + 0.4 * fractal(uv, 4, 3) + 0.03 * fractal(uv, 70, 70),
-        accent: smoothstep(-0.2, 0.6, streaks + 0.5 * fractal(uv, 9, 12)),
+        relief: 0.05 * wrinkles + 0.25 * fractal(warped(uv, 0.05, 0.05), 4, 3) + 0.03 * fractal(uv, 70, 70),
+        accent: 0.4 + 0.3 * streaks + 0.35 * fractal(uv, 22, 30),
         shade: weathering(uv, 0.22)
-            * (1.0 + 0.14 * wrinkles + 0.4 * lichen(uv, 7, 0.3) + 0.3 * lichen(uv, 23, 0.2)),
+            * (1.0 + 0.14 * wrinkles + 0.18 * lichen(uv, 9, 0.2) + 0.35 * lichen(uv, 31, 0.2)),
     }
 }
 
 fn rotten(uv: Vec2) -> Point {
-    let block = cells(warped(uv, 0.02, 0.02), 14, 9);
+    let block = cells(warped(uv, 0.02, 0.02), 34, 20);
     let height = smoothstep(0.0, 0.2, block.to_edge);
     Point {
-        relief: 0.5 * height + 0.6 * block.value,
+        relief: 0.15 * height + 0.3 * block.value + fractal(uv, 8, 8),
         accent: 1.0 - height * (0.6 + 0.6 * fractal(uv, 4, 4)),
         shade: weathering(uv, 0.4),
     }
 }
 
 fn stone(uv: Vec2) -> Point {
-    let crack = smoothstep(0.035, 0.0, cells(warped(uv, 0.05, 0.05), 3, 3).to_edge)
-        * (0.4 + fractal(uv, 3, 3)).max(0.0);
+    let crack =
+        smoothstep(0.035, 0.0, cells(warped(uv, 0.05, 0.05), 3, 3).to_edge) * fractal(uv, 3, 3).max(0.0);
     Point {
         relief: 0.9 * fractal(uv, 6, 6) + 0.14 * fractal(uv, 36, 36) - 0.4 * crack,
         accent: 0.8 * lichen(uv, 8, 0.35).max(lichen(uv, 21, 0.25)),
-        shade: weathering(uv, 0.35) * (1.0 + 0.3 * fractal(uv, 9, 9) - 0.5 * crack),
+        shade: weathering(uv, 0.2)
+            * (1.0 + 0.35 * fractal(uv, 80, 80) + 0.35 * fractal(uv, 9, 9) - 0.5 * crack),
     }
 }
 

@@ -151,7 +151,7 @@ pub fn generate(material: &Material, images: &OwnImages, season: Season) -> Vec<
     let own_colour = images.colour.as_deref().map(Texture::of_colours);
     let colour = material.colour_in(season);
     if material.is_cut_out() {
-        return vec![own_colour.unwrap_or_else(|| spray::paint(material, colour))];
+        return vec![own_colour.unwrap_or_else(|| spray::paint(material, season))];
     }
     let [colour, normal] = match own_colour {
         Some(image) => [image, Texture::flat_normals()],

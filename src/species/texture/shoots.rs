@@ -10,9 +10,10 @@ use crate::species::material::{Material, Needles};
 
 /// A needle's half width, as a share of its length.
 const NEEDLE_RADIUS: f32 = 0.05;
+const THICKEST_NEEDLE: f32 = 0.0026;
 const NEEDLES_IN_TUFT: u32 = 22;
 /// This year's needles are paler and yellower. They reach this far back from a shoot's tip.
-const NEW_GROWTH: Vec3 = Vec3::new(1.45, 1.3, 1.0);
+const NEW_GROWTH: Vec3 = Vec3::new(1.7, 1.5, 1.1);
 const NEW_GROWTH_LENGTH: f32 = 0.1;
 
 /// A gentle arc.
@@ -79,7 +80,7 @@ pub fn paint(canvas: &mut Canvas, material: &Material, arrangement: Needles, col
     let (size, bunch) =
         (material.item_size(), if arrangement == Needles::Tufted { NEEDLES_IN_TUFT } else { 1 });
     for shoot in shoots.iter().rev() {
-        let (length, shade) = (shoot.chord.length(), random.spread(0.3).exp2());
+        let (length, shade) = (shoot.chord.length(), 0.85 * random.spread(0.4).exp2());
         let sites = ((per_length * length) as u32 / bunch).max(1);
         let mut needle = |index: u32| {
             let along = (index / bunch + 1) as f32 / sites as f32;
@@ -87,7 +88,7 @@ pub fn paint(canvas: &mut Canvas, material: &Material, arrangement: Needles, col
                 along,
                 needle_direction(arrangement, along, random),
                 random.between(0.8, 1.1),
-                random.spread(0.3),
+                random.spread(0.5),
             )
         };
         let mut needles: Vec<_> = (0..sites * bunch).map(&mut needle).collect();
@@ -101,12 +102,11 @@ pub fn paint(canvas: &mut Canvas, material: &Material, arrangement: Needles, col
                 let tip = base + direction.truncate().rotate(shoot.heading_at(along)) * size * share;
                 let newness = (1.0 - (1.0 - along) * length / NEW_GROWTH_LENGTH).max(0.0).sqrt();
                 // Those behind lie in the shoot's own shade.
-                let colour = colour
-                    * shade
-                    * (stops + 0.55 * direction.z).exp2()
-                    * Vec3::ONE.lerp(NEW_GROWTH, newness);
+                let colour =
+                    colour * shade * (stops + 0.8 * direction.z).exp2() * Vec3::ONE.lerp(NEW_GROWTH, newness);
                 if canvas.holds(tip, 0.002) {
-                    let radius = NEEDLE_RADIUS * size * if bunch > 1 { 0.6 } else { 1.0 };
+                    let radius =
+                        (NEEDLE_RADIUS * size).min(THICKEST_NEEDLE) * if bunch > 1 { 0.6 } else { 1.0 };
                     canvas.stroke([base, tip], [radius, 0.7 * radius], [0.7 * colour, 1.15 * colour]);
                 }
             }
@@ -114,7 +114,7 @@ pub fn paint(canvas: &mut Canvas, material: &Material, arrangement: Needles, col
         paint_needles(canvas, behind);
         for step in 0..8 {
             let along = [step, step + 1].map(|step| step as f32 / 8.0);
-            let radii = along.map(|along| 0.0016 + 0.004 * length * (1.0 - along));
+            let radii = along.map(|along| 0.0012 + 0.0035 * length * (1.0 - along));
             canvas.stroke(along.map(|along| shoot.at(along)), radii, [material.accent_colour(); 2]);
         }
         paint_needles(canvas, in_front);

@@ -8,12 +8,13 @@ use super::Texture;
 use super::canvas::Canvas;
 use super::leaf::{Placement, paint_flower, paint_leaf};
 use crate::base::random::{Key, Random};
+use crate::species::Season;
 use crate::species::material::{Material, Pattern};
 
 type Twig = [Vec2; 2];
 
-pub fn paint(material: &Material, colour: Vec3) -> Texture {
-    let mut canvas = Canvas::new(material.card_width());
+pub fn paint(material: &Material, season: Season) -> Texture {
+    let (mut canvas, colour) = (Canvas::new(material.card_width()), material.colour_in(season));
     match (material.pattern, material.item_count()) {
         (Pattern::Leaf, 1) => {
             let width = 0.98 * canvas.width / (1.0 - material.stalk);
@@ -30,12 +31,12 @@ pub fn paint(material: &Material, colour: Vec3) -> Texture {
         (Pattern::Needles, _) if let Some(arrangement) = material.shoots => {
             super::shoots::paint(&mut canvas, material, arrangement, colour);
         }
-        _ => paint_spray(&mut canvas, material, colour),
+        _ => paint_spray(&mut canvas, material, season),
     }
     canvas.finish()
 }
 
-fn paint_spray(canvas: &mut Canvas, material: &Material, colour: Vec3) {
+fn paint_spray(canvas: &mut Canvas, material: &Material, season: Season) {
     let mut random = Key::new(material.item_count().into()).stream();
     let twigs = twigs(material, &mut random);
     let wood = if material.pattern == Pattern::Blossom {
@@ -53,7 +54,9 @@ fn paint_spray(canvas: &mut Canvas, material: &Material, colour: Vec3) {
             let along = item as f32 / count as f32;
             let side = if item % 2 == 0 { 1.0 } else { -1.0 };
             let shade = random.spread(0.55).exp2();
-            let colour = colour * shade * Vec3::new(1.0 + random.spread(0.12), 1.0, 1.0);
+            let colour = material.leaf_colour_in(season, (97.0 * shade).fract())
+                * shade
+                * Vec3::new(1.0 + random.spread(0.12), 1.0, 1.0);
             let site = Site {
                 base: from.lerp(to, along),
                 heading: (to - from).normalize_or(Vec2::Y),

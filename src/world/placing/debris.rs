@@ -19,8 +19,9 @@ const STEEPEST: f32 = 0.6;
 const CAMERA_ROOM_M: f32 = 3.0;
 
 /// For each of [`Debris::ALL`]: how many a tree has in the open and in a stand, their scales and their variants.
+/// The smallest logs pass for fallen branches.
 const KINDS: [([f32; 2], [f32; 2], u32); 3] =
-    [([0.0, 0.13], [0.6, 1.3], 2), ([0.25, 0.35], [0.3, 1.4], 3), ([0.03, 0.13], [0.7, 1.2], 2)];
+    [([0.03, 0.36], [0.16, 1.15], 2), ([0.25, 0.25], [0.3, 1.3], 3), ([0.03, 0.09], [0.7, 1.2], 2)];
 
 #[derive(Clone)]
 pub struct Strewing {

@@ -15,6 +15,8 @@ use crate::world::{Instance, Planting};
 const LOWEST_CROWN_M: f32 = 3.0;
 /// The opaque part of a crown has about this share of its bounding hull's radius.
 const OPAQUE_SHARE: f32 = 0.78;
+/// A solid crown's shadow is about this many times its area from above.
+const SHADOW_OVER_AREA: f32 = 2.0;
 
 /// A planting's crowns: domes that fall from the top to where the hull is widest.
 struct Dome {
@@ -42,7 +44,7 @@ impl Dome {
             fall: ((hull.heights[3] - hull.heights[2]) / height_m).max(0.3),
             roundness: 1.0 + hull.radii[3] / hull.radius() * 1.5,
             sizes: (0..planting.variants).map(|variant| age(variant) / age(0)).collect(),
-            shadow_m2: first.specimen.shadow_m2(),
+            shadow_m2: first.shadow_m2,
             foliage: planting.species.foliage(planting.growth.season),
         }
     }
@@ -158,7 +160,7 @@ pub fn colour_and_clearness(woods: &Woods) -> (Vec3, f32) {
             Vec3::splat(0.06)
         };
         sum += colour.extend(1.0) * dome.shadow_m2 * planting.tree_count() as f32;
-        clearness = clearness.max(1.0 - dome.shadow_m2 / dome.area_m2());
+        clearness = clearness.max(1.0 - dome.shadow_m2 / (SHADOW_OVER_AREA * dome.area_m2()));
     }
     (sum.truncate() / sum.w, clearness)
 }

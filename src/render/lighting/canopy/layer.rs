@@ -11,9 +11,7 @@ use super::{Woods, crowns};
 pub const COARSEST_CROWN_TEXEL_M: f32 = 4.0;
 const SMOOTHING_M: f32 = 5.0;
 /// A crown hides sky from the ground round it. That is spread as two blurs, which reach this far twice over.
-const SKY_REACHES_M: [f32; 2] = [4.5, 13.0];
-/// Light from the whole sky goes further through a layer than light from overhead (Elsasser's factor).
-const DIFFUSIVITY: f32 = 1.66;
+const SKY_REACHES_M: [f32; 2] = [3.0, 12.0];
 /// As in `depth_in_canopy` in the shaders: the crowns fill a layer this deep.
 const CROWNS_DEPTH_M: f32 = 11.0;
 const SHELTER_M: f32 = 14.0;
@@ -46,6 +44,13 @@ pub struct Shade {
     pub texels: Vec<[f16; 4]>,
 }
 
+/// The optical depth of crowns whose shadows cover the ground this many times over. Trees keep their distance, so
+/// they leave fewer gaps than if they stood at random; that much is fitted to a path tracer. In a denser wood
+/// than those it traced, some gaps are taken to stay open.
+fn sky_depth(overlap: f32) -> f32 {
+    (overlap * (0.7 + 0.125 * overlap)).min(3.3 + 0.25 * overlap)
+}
+
 impl CanopyLayer {
     pub fn new(woods: &Woods, region: Region) -> Self {
         let (world, indices) = (&woods.world, 0..region.texel_count());
@@ -75,12 +80,12 @@ impl CanopyLayer {
         shadows
             .iter_mut()
             .zip(near.into_iter().zip(far))
-            .for_each(|(it, (near, far))| *it = near.midpoint(far));
+            .for_each(|(it, (near, far))| *it = near.lerp(far, 0.6));
         let overhead = |index: usize| {
             let shadow =
                 broad.interpolate(&shadows, region.centre_of(region.texel_of(index))).max(Vec2::ZERO);
             // Where there are hardly any crowns, their top sinks to the ground.
-            (DIFFUSIVITY * shadow.x, ground[index] + shadow.y / shadow.x.max(0.15))
+            (sky_depth(shadow.x), ground[index] + shadow.y / shadow.x.max(0.35))
         };
         let (sky_depths, smooth_tops) = indices.into_par_iter().map(overhead).unzip();
         let datum_m = (ground.iter().copied().map(f64::from).sum::<f64>() / ground.len() as f64) as f32;
