@@ -1,5 +1,7 @@
 //! One frame, from top to bottom.
 
+use std::cell::Cell;
+
 use glam::UVec2;
 
 use super::bindings::globals::Globals;
@@ -104,12 +106,17 @@ impl Renderer {
             depth: Some(&targets.depth.view),
             ..Attachments::default()
         };
+        // The first pass clears it.
+        let is_first = Cell::new(true);
+        let attachments =
+            || Attachments { clear_colours: is_first.get(), clear_depth: is_first.replace(false), ..gbuffer };
         let altitude_m = view.eye.y - self.world.terrain.height_at(view.eye);
 
         let tests_occlusion = self.tests_occlusion();
         let prepare = |recorder: &mut Recorder, job: Job, phase: Phase, has_new_depth: bool| {
             // The land hides little that is as near as the first of several phases.
-            let tests_occlusion = tests_occlusion && (phase.near > ALL_AT_ONCE.near || phase == ALL_AT_ONCE);
+            let tests_occlusion =
+                tests_occlusion && !is_first.get() && (phase.near > ALL_AT_ONCE.near || phase == ALL_AT_ONCE);
             if tests_occlusion && has_new_depth {
                 targets.hiz.build(recorder, "depth pyramid", &targets.depth.view, UVec2::ZERO, targets.size);
             }
@@ -127,16 +134,15 @@ impl Renderer {
         let is_above_trees = phases.len() == 1;
         // The nearest trees hide more of the land than it hides of them, so they are drawn before it.
         let ground_phase = phases.len().saturating_sub(PHASES_AFTER_GROUND);
-        drop(recorder.render("clear", Attachments { clear_colours: true, clear_depth: true, ..gbuffer }));
         for (index, phase) in phases.into_iter().enumerate() {
             if index == ground_phase {
-                self.draw_ground(recorder, globals, (view, altitude_m), gbuffer, recorded);
+                self.draw_ground(recorder, globals, (view, altitude_m), &attachments, recorded);
             }
             let culling = prepare(recorder, Job::List, phase, true);
             self.culler.for_each_round(recorder, "cull", globals, culling, |recorder| {
                 let (near, impostors) = List::ALL.split_at(List::Impostors as usize);
                 for (name, which) in [("near trees", near), ("impostors", impostors)] {
-                    let mut pass = globals.begin(recorder, name, gbuffer);
+                    let mut pass = globals.begin(recorder, name, attachments());
                     recorded.draw_calls += trees.draw(&mut pass, &trees.gbuffer, globals, lists, which);
                 }
                 count_fragments.into_iter().for_each(|count| count(recorder));
@@ -145,29 +151,30 @@ impl Renderer {
 
         if self.draws_far_trees() {
             // From above, the larger trees hide too few of the smaller to pay for another pyramid.
-            let culling = prepare(recorder, Job::Pick, ALL_AT_ONCE, !is_above_trees);
+            let culling =
+                prepare(recorder, Job::Pick, ALL_AT_ONCE, !is_above_trees || self.terrain.is_none());
             recorded.draw_calls +=
                 self.far_trees.draw(recorder, globals, (&self.culler, culling), targets, gbuffer);
         }
     }
 
     /// Grass comes first, because it hides much of the terrain.
-    fn draw_ground(
+    fn draw_ground<'a>(
         &self,
         recorder: &mut Recorder,
         globals: &Globals<'_>,
         (view, altitude_m): (&View, f32),
-        gbuffer: Attachments<'_>,
+        gbuffer: &dyn Fn() -> Attachments<'a>,
         recorded: &mut Recorded,
     ) {
         let Some(terrain) = &self.terrain else { return };
         let grass = self.grass.as_ref().filter(|_| altitude_m < self.preset.grass_reach_m());
         if let Some(grass) = grass {
-            grass.draw(recorder, globals, gbuffer, &self.trees.quad_indices);
+            grass.draw(recorder, globals, gbuffer(), &self.trees.quad_indices);
             recorded.draw_calls += 1;
         }
         let patches = terrain.choose_patches(&self.world, view, self.preset.terrain_reach);
-        recorded.terrain_triangles = terrain.draw(recorder, globals, gbuffer, &patches);
+        recorded.terrain_triangles = terrain.draw(recorder, globals, gbuffer(), &patches);
         recorded.draw_calls += 2;
     }
 }

@@ -169,8 +169,8 @@ impl Quality {
                 contact_taps: 2,
                 has_shafts: false,
                 terrain_reach: 3.5,
-                grass_cells: 56,
-                grass_cell_m: 0.3,
+                grass_cells: 48,
+                grass_cell_m: 0.34,
                 grass_grids: 4,
             },
             Self::High => Preset {

@@ -37,6 +37,7 @@ pub const CALLERS_CASCADES: usize = 4;
 pub const PATCH_WORDS: usize = 16;
 /// The side, in pixels, of a texel of the Hi-Z pyramid's finest mip.
 pub const HIZ_BLOCK: u32 = 4;
+pub const HIZ_GROUP_SIDE: u32 = 8;
 pub const PATCH_QUADS: u32 = 8;
 /// The ground's detail has faded out by this distance.
 pub const NEAR_TERRAIN_M: f32 = 70.0;
@@ -80,6 +81,7 @@ const CONSTANTS: &[&[Constant]] = &[
         U32("CALLERS_CASCADES", CALLERS_CASCADES as u32),
         U32("PATCH_WORDS", PATCH_WORDS as u32),
         U32("HIZ_BLOCK", HIZ_BLOCK),
+        U32("HIZ_GROUP_SIDE", HIZ_GROUP_SIDE),
         U32("PATCH_QUADS", PATCH_QUADS),
         F32("NEAR_TERRAIN_M", NEAR_TERRAIN_M),
         U32("RELIEF_SIDE", crate::world::RELIEF_SIDE),

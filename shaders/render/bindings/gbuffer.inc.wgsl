@@ -42,19 +42,19 @@ fn pack_kind(surface: GBufferSample) -> f32 {
     return (steps.x + 8.0 * steps.y + select(0.0, 128.0, surface.is_ground)) / 255.0;
 }
 
-// `motion` is what the wind has moved it by; see `motion.inc.wgsl`. `lift_px` is how far it lies in
+// `motion` is what the wind has moved it by, from `motion_of`. `lift_px` is how far it lies in
 // front of the depth that is written, measured in widths of a pixel.
 fn pack_gbuffer(surface: GBufferSample, motion: vec2f, lift_px: f32) -> GBufferTexel {
     return GBufferTexel(
         sqrt(vec4(surface.albedo, surface.slack_m / MAX_SLACK_M)),
         vec4(0.5 + 0.5 * surface.normal / LONGEST_NORMAL, pack_kind(surface)),
-        vec4(pack_signed(vec4(motion / FASTEST_MOTION, lift_px / MAX_LIFT_PX, 0.0)).xyz, 0),
+        vec4i(vec4(motion, signed_steps(vec2(lift_px / MAX_LIFT_PX)).x, 0.0)),
     );
 }
 
 // For far land, which is drawn coarsely: how much higher the canopy map is to take it to be.
 fn with_rise(texel: GBufferTexel, rise_m: f32) -> GBufferTexel {
-    return GBufferTexel(texel.albedo, texel.normal, vec4(texel.motion_and_lift.xyz, pack_signed(vec4(rise_m / MAX_RISE_M)).w));
+    return GBufferTexel(texel.albedo, texel.normal, vec4(texel.motion_and_lift.xyz, i32(signed_steps(vec2(rise_m / MAX_RISE_M)).x)));
 }
 
 fn with_depth(texel: GBufferTexel, depth: f32) -> GBufferWithDepth {

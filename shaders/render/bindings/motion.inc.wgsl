@@ -3,9 +3,9 @@
 
 const FASTEST_MOTION = 1.0 / 24.0;
 
-// From -1 to 1, as signed bytes. The square root keeps small values precise.
-fn pack_signed(values: vec4f) -> vec4i {
-    return vec4i(sign(values) * (127.0 * sqrt(min(abs(values), vec4(1.0))) + 0.5));
+// From -1 to 1, as signed bytes once they are truncated. The square root keeps small values precise.
+fn signed_steps(values: vec2f) -> vec2f {
+    return sign(values) * (127.0 * sqrt(min(abs(values), vec2(1.0))) + 0.5);
 }
 
 fn unpack_signed(packed: vec4i) -> vec4f {

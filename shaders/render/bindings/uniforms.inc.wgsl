@@ -62,8 +62,6 @@ struct Frame {
     snow_cover: f32,
     withering: f32,
     fresh_litter: f32,
-    // Without anisotropic filtering, the ground needs a finer mip to stay sharp.
-    ground_mip_bias: f32,
 }
 
 // The camera, or the sun for one shadow cascade. Depth is reversed: 1 is near.

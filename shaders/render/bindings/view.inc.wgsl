@@ -1,4 +1,5 @@
 // Rays, projection and the frustum test. The including shader binds `view`.
+#include "render/bindings/motion.inc.wgsl"
 #include "render/bindings/uniforms.inc.wgsl"
 
 // Projects `base + offset`. Far from the world's origin that sum would lose millimetres, which near the eye
@@ -35,11 +36,16 @@ fn in_frustum(centre: vec3f, radius: f32, half_height: f32) -> bool {
     return inside;
 }
 
-// The motion vector of a point at `clip` that has moved by `step` in the world.
-fn motion_of(clip: vec4f, step: vec3f) -> vec2f {
+// How far a point at `clip` goes for this step in the world, as a share of the screen's width and height.
+fn screen_step(clip: vec4f, step: vec3f) -> vec2f {
     let clip_step = view.clip_from_local * vec4(step, 0.0);
     let per_w = 1.0 / max(clip.w, 0.2);
     return vec2(0.5, -0.5) * (clip_step.xy - clip.xy * per_w * clip_step.w) * per_w;
+}
+
+// Its motion vector. It is encoded for the G-buffer here, once a vertex and not once a fragment.
+fn motion_of(clip: vec4f, step: vec3f) -> vec2f {
+    return signed_steps(screen_step(clip, step) / FASTEST_MOTION);
 }
 
 // When upscaling, textures must be as sharp as the finished picture can show.

@@ -1,11 +1,9 @@
 // One mip of the Hi-Z pyramid: each texel is the farthest of a square of those below it.
-#include "common/dispatch.inc.wgsl"
 
 struct Reduction {
     // The rectangle of `finer` that is read.
     origin: vec2u,
     size: vec2u,
-    square_side: u32,
 }
 
 @group(0) @binding(0) var finer: texture_2d<f32>;
@@ -13,25 +11,22 @@ struct Reduction {
 // Not a uniform: Mesa's software driver would compile this shader anew for each value.
 @group(0) @binding(2) var<storage> reduction: Reduction;
 
-@compute @workgroup_size(GROUP_SIZE)
-fn main(thread: Thread) {
-    let origin = reduction.origin;
-    let last = reduction.size - 1u;
-    let side = reduction.square_side;
-    let size = last / side + 1u;
-    let texel = vec2(linear_index(thread) % size.x, linear_index(thread) / size.x);
-    if texel.y >= size.y {
+fn farthest_of_four(low: vec2u, last: vec2u) -> f32 {
+    let corners = vec4i(min(vec4(low, low + 1u), last.xyxy));
+    let diagonal = min(textureLoad(finer, corners.xy, 0).r, textureLoad(finer, corners.zw, 0).r);
+    return min(diagonal, min(textureLoad(finer, corners.zy, 0).r, textureLoad(finer, corners.xw, 0).r));
+}
+
+const_assert HIZ_BLOCK == 4u;
+
+@compute @workgroup_size(HIZ_GROUP_SIDE, HIZ_GROUP_SIDE)
+fn main(@builtin(global_invocation_id) thread: vec3u) {
+    if any(thread.xy * HIZ_BLOCK >= reduction.size) {
         return;
     }
-    var farthest = 1.0;
-    // Nothing is farther than the sky, so a square that shows any is done.
-    for (var row = 0u; row < side && farthest > 0.0; row += 2u) {
-        for (var column = 0u; column < side; column += 2u) {
-            let low = origin + min(texel * side + vec2(column, row), last);
-            let high = min(low + 1u, origin + last);
-            farthest = min(farthest, min(textureLoad(finer, low, 0).r, textureLoad(finer, vec2(high.x, low.y), 0).r));
-            farthest = min(farthest, min(textureLoad(finer, high, 0).r, textureLoad(finer, vec2(low.x, high.y), 0).r));
-        }
-    }
-    textureStore(coarser, texel, vec4(farthest));
+    let low = reduction.origin + thread.xy * HIZ_BLOCK;
+    let last = reduction.origin + reduction.size - 1u;
+    let upper = min(farthest_of_four(low, last), farthest_of_four(low + vec2(2u, 0u), last));
+    let lower = min(farthest_of_four(low + vec2(0u, 2u), last), farthest_of_four(low + 2u, last));
+    textureStore(coarser, thread.xy, vec4(min(upper, lower)));
 }

@@ -50,8 +50,8 @@ fn speck_of(tree: VisibleInstance) -> Speck {
     let top_m = centre.y + axes[1].y + heights.w * local.y * local.y * saturate(6.0 * (1.0 - local.y));
     let shift = trunk_shift(tree, centre.y);
     let clip = clip_of(tree.position, centre + shift);
-    let right_px = motion_of(clip, axes[0]) * view.size;
-    let up_px = motion_of(clip, axes[1] + trunk_shift(tree, top_m) - shift) * view.size;
+    let right_px = screen_step(clip, axes[0]) * view.size;
+    let up_px = screen_step(clip, axes[1] + trunk_shift(tree, top_m) - shift) * view.size;
     let area_px = cross2(right_px, up_px);
     // `mip_for` takes pixels of the finished picture, and these are shaded ones.
     let mip = mip_for(sqrt(tile_size.x * tile_size.y / abs(4.0 * area_px)) * exp2(view.log2_scale), IMPOSTOR_MIPS);

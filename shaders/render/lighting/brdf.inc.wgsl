@@ -44,8 +44,8 @@ fn reflected_light(surface: GBufferSample, direction: vec3f, sunlight: f32, ambi
     let toward_sun = max(dot(direction, frame.sun_direction), 0.0);
     let backlit = toward_sun * toward_sun * toward_sun;
     // Looking toward the sun, the eye sees few of the faces that it lights.
-    let front = max(0.36 + 0.7 * cosine, 0.0) * (1.0 - 0.85 * backlit);
-    let back = max(0.26 - 0.3 * cosine + 0.22 * backlit, 0.0);
+    let front = max(0.38 + 0.52 * cosine, 0.0) * (1.0 - 0.85 * backlit);
+    let back = max(0.28 - 0.26 * cosine + 0.22 * backlit, 0.0);
 
     let sun = frame.sun_light * sunlight;
     // Under trees, what light there is comes from high up, so a trunk gets less of it than the floor.
@@ -58,8 +58,8 @@ fn reflected_light(surface: GBufferSample, direction: vec3f, sunlight: f32, ambi
 
     // The sheen is a broad lobe round the half vector, and grows toward grazing angles as Fresnel's term does.
     let half_vector = frame.sun_direction - direction;
-    let facing = max(dot(normal, half_vector) * inverseSqrt(max(dot(half_vector, half_vector), 1e-4)), 0.0);
-    let sheen = sun * front * facing * facing * (1.0 + 6.0 * backlit) + seen * ambient.above * (0.6 + 0.5 * normal.y);
+    let facing = max(dot(normal, half_vector) * inverseSqrt(max(dot(half_vector, half_vector), 1e-4)), -0.4);
+    let sheen = sun * (0.12 + 0.3 * facing) * (1.0 - 0.4 * backlit) + seen * ambient.above * (0.6 + 0.5 * normal.y);
     let wax = WAX * surface.foliage * luminance(surface.albedo) * select(1.0, 0.4, surface.is_ground);
     return max(surface.albedo * diffuse + wax * sheen, vec3(0.0));
 }

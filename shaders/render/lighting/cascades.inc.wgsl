@@ -20,10 +20,11 @@ fn cascade_at(distance_m: f32) -> Cascade {
     return Cascade(is_past, i32(is_past.x) + i32(is_past.y), texel_m);
 }
 
-// Texture coordinates and depth, for a point or a step.
+// Texture coordinates and depth, for a point or a step. The cascades differ only in scale and origin.
 fn on_cascade(cascade: Cascade, place: vec4f) -> vec3f {
-    let finer = select(frame.shadow_from_world[0] * place, frame.shadow_from_world[1] * place, cascade.is_past.x);
-    return select(finer, frame.shadow_from_world[2] * place, cascade.is_past.y).xyz;
+    let turned = (frame.shadow_from_world[0] * vec4(place.xyz, 0.0)).xyz;
+    let finer = select(frame.shadow_from_world[0][3], frame.shadow_from_world[1][3], cascade.is_past.x);
+    return turned * (frame.cascade_texel_m.x / cascade.texel_m) + place.w * select(finer, frame.shadow_from_world[2][3], cascade.is_past.y).xyz;
 }
 
 fn filtered_sunlight(cascade: Cascade, on_map: vec3f) -> f32 {

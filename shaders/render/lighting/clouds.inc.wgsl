@@ -33,7 +33,7 @@ fn behind_clouds(sky: vec3f, direction: vec3f) -> vec3f {
     let places = mat3x2(cloud_place(base + per_m * SLICES_M.x), cloud_place(base + per_m * SLICES_M.y), cloud_place(base + per_m * SLICES_M.z));
     let billows = 0.22 * (textureSampleLevel(ground_noise, repeat_sampler, 5.3 * (places[1] + 0.03 * direction.y), 0.0).w - 0.5);
     let densities = vec3(cloud_density(places[0]), cloud_density(places[1]), cloud_density(places[2])) + billows - SLICE_THRESHOLDS;
-    let covers = smoothstep(vec3(0.0), vec3(0.075), densities);
+    let covers = saturate(densities / 0.07);
 
     // A base is dark where the cloud above it is thick, and thin edges glow toward the sun.
     let sunlit = exp(-vec3(13.0, 6.0, 2.0) * max(densities + 2.0 * billows, vec3(0.0)));

@@ -37,7 +37,7 @@ fn lit_pixel(pixel: vec2f) -> LitPixel {
     // A trunk's side is lit by the sky that it faces, so the canopy is read a little way out from it.
     let facing = surface.normal.xz * select(FACING_M * (1.0 - surface.foliage) * saturate(2.0 - distance_m / CLOSE_M), 0.0, surface.is_ground);
     let canopy = canopy_layer_at(point.xz + facing, HAS_NEAR_CANOPY && distance_m * (1.0 + 0.6 * noise.y) < frame.near_canopy_m);
-    let sunlight = sunlight_at(point, height_m, surface, canopy, noise);
+    let sunlight = sunlight_at(point, height_m, surface, canopy, dot(direction, frame.sun_direction), noise);
     var contact = 1.0;
     if CONTACT_TAPS > 0u {
         contact = contact_light(pixel, surface, noise);

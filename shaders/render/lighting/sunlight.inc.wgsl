@@ -9,7 +9,10 @@ override READS_CASCADES = true;
 override SHIFTS_SHADOWS = false;
 
 // Near the eye, leaves are meshes, and can cast crisp shadows on each other. They soften over this distance.
-const CRISP_LEAVES_M = 30.0;
+const CRISP_LEAVES_M = 25.0;
+// With the sun behind the eye, the leaves that can be seen are mostly those that the sun sees too. Coarser levels
+// lose that match, so this share of their light comes from the canopy map, which knows no single leaves.
+const UNSHADED_SHARE = 0.6;
 // What casts a shifted shadow is taken to be this high.
 const CASTER_HEIGHT_M = 10.0;
 // Shadows go from still to swaying over these distances from their casters.
@@ -29,13 +32,13 @@ fn sway_over(point: vec3f) -> vec3f {
 fn swaying_sunlight(cascade: Cascade, point: vec3f, nearness: f32, noise: f32) -> f32 {
     let near_m = mix(SWAY_FROM_M.x, SWAY_FROM_M.y, noise);
     let still = on_cascade(cascade, vec4(point, 1.0));
-    let shifted = on_cascade(cascade, vec4(point + frame.sun_direction * near_m - nearness * sway_over(point), 1.0));
+    let shifted = still + on_cascade(cascade, vec4(frame.sun_direction * near_m - nearness * sway_over(point), 0.0));
     let caster = caster_depth(cascade, still.xy);
     return f32(caster <= max(still.z, 0.0) || caster > shifted.z) * filtered_sunlight(cascade, shifted);
 }
 
-// `height_m` is the one to look up in the canopy map.
-fn sunlight_at(point: vec3f, height_m: f32, surface: GBufferSample, canopy: CanopySample, noise: vec2f) -> f32 {
+// `height_m` is the one to look up in the canopy map. `toward_sun` is the cosine from the view to the sun.
+fn sunlight_at(point: vec3f, height_m: f32, surface: GBufferSample, canopy: CanopySample, toward_sun: f32, noise: vec2f) -> f32 {
     var trees = canopy_sunlight(canopy, height_m);
     if READS_CASCADES {
         // Dithering the distance blends each cascade into the next.
@@ -45,8 +48,9 @@ fn sunlight_at(point: vec3f, height_m: f32, surface: GBufferSample, canopy: Cano
         // A leaf's shadow fades in with distance behind it, as light scatters between leaves. That also
         // keeps levels equally bright, though each puts its leaves in slightly different places.
         let leaves = select(surface.foliage, 0.0, surface.is_ground);
+        let coarseness = saturate(distance(point, view.eye) / CRISP_LEAVES_M - 0.2) * saturate(0.95 - 0.8 * toward_sun);
         let softness = fract(7.0 * noise.x + noise.y);
-        let lift_m = 1.5 * cascade.texel_m + frame.leaf_shade_m * softness * softness * leaves * max(saturate(distance(point, view.eye) / CRISP_LEAVES_M), 0.15) + surface.slack_m;
+        let lift_m = 1.5 * cascade.texel_m + frame.leaf_shade_m * softness * max(coarseness, 0.12) * leaves + surface.slack_m;
         let biased = point + frame.sun_direction * lift_m + (surface.normal * (1.0 - leaves) + jitter) * 1.5 * cascade.texel_m;
         var near: f32;
         if SHIFTS_SHADOWS {
@@ -54,7 +58,7 @@ fn sunlight_at(point: vec3f, height_m: f32, surface: GBufferSample, canopy: Cano
         } else {
             near = filtered_sunlight(cascade, on_cascade(cascade, vec4(biased, 1.0)));
         }
-        trees = select(near, trees, cascade.is_past.z);
+        trees = select(mix(near, trees, UNSHADED_SHARE * coarseness * leaves), trees, cascade.is_past.z);
     }
     return mix(1.0, trees * land_sunlight(canopy, height_m), frame.shadow_strength);
 }

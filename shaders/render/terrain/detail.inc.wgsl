@@ -5,6 +5,8 @@
 
 // Between blades of grass, the ground is this much darker than a meadow from afar.
 const THATCH_SHADE = 0.55;
+// The ground is mostly seen at a slant, where a mip is blurrier across than it need be.
+const SHARPENING = -0.5;
 
 struct Detail {
     albedo: vec3f,
@@ -28,7 +30,7 @@ fn detail_at(pixel: vec2f, offset: vec3f, cover: Cover, floor_texel: vec4f, pict
     // Taking away whole repeats first keeps it precise far from the origin.
     let place = (view.origin.xz - 10.0 * DETAIL_M * floor(view.origin.xz / (10.0 * DETAIL_M)) + offset.xz) / DETAIL_M;
     let noise = dither(pixel, vec2(0.23, 0.61));
-    let bias = mip_bias() + frame.ground_mip_bias;
+    let bias = mip_bias() + SHARPENING;
     let distance_m = length(offset);
     let strength = saturate(3.0 - 3.0 / NEAR_TERRAIN_M * distance_m);
     let base = mix(vec4(0.5), textureSampleBias(ground_layers, repeat_sampler, place, base_layer(cover, noise.x), bias), strength);

@@ -19,7 +19,6 @@ pub struct Samplers {
     leaf: wgpu::Sampler,
     /// For maps and the atlas. It is always bilinear: a wider filter would read neighbouring tiles.
     clamp: wgpu::Sampler,
-    pub ground_mip_bias: f32,
 }
 
 impl Samplers {
@@ -31,7 +30,6 @@ impl Samplers {
             photo: gpu.sampler(ClampToEdge, filter),
             leaf: gpu.sampler_down_to(coarsest_leaf_mip, ClampToEdge, filter),
             clamp: gpu.sampler(ClampToEdge, Filter::Bilinear),
-            ground_mip_bias: if filter == Filter::Bilinear { -1.0 } else { 0.0 },
         }
     }
 }

@@ -54,7 +54,6 @@ pub struct Frame {
     pub snow_cover: f32,
     pub withering: f32,
     pub fresh_litter: f32,
-    pub ground_mip_bias: f32,
 }
 
 #[derive(Debug, Clone, Default, ShaderType)]

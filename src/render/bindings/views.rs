@@ -128,7 +128,6 @@ impl Renderer {
             snow_cover: world.snow_cover,
             withering: world.season.withering(),
             fresh_litter: world.season.fresh_litter(),
-            ground_mip_bias: self.samplers.ground_mip_bias,
             ..Frame::default()
         };
         self.viewer.shadows.describe(&mut frame, shot.camera.position);

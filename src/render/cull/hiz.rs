@@ -3,8 +3,8 @@
 use encase::ShaderType;
 use glam::UVec2;
 
-use crate::gpu::{Gpu, Kernel, Recorder, Texture, TextureShape, groups_for};
-use crate::render::shaders::{self, HIZ_BLOCK};
+use crate::gpu::{Gpu, Kernel, Recorder, Texture, TextureShape};
+use crate::render::shaders::{self, HIZ_BLOCK, HIZ_GROUP_SIDE};
 
 /// Only every second mip is filled, which halves the passes.
 const MIPS: u32 = 5;
@@ -14,7 +14,6 @@ const MIPS: u32 = 5;
 pub struct Reduction {
     pub origin: UVec2,
     pub size: UVec2,
-    pub square_side: u32,
 }
 
 pub struct HiZ {
@@ -43,11 +42,14 @@ impl HiZ {
         origin: UVec2,
         size: UVec2,
     ) {
-        let (mut steps, mut reduction) = (Vec::new(), Reduction { origin, size, square_side: HIZ_BLOCK });
+        let (mut steps, mut reduction) = (Vec::new(), Reduction { origin, size });
         for _ in &self.mips {
-            let size = reduction.size.map(|side| side.div_ceil(reduction.square_side));
-            steps.push((recorder.uniform(&reduction), groups_for(size.element_product() as usize)));
-            reduction = Reduction { origin: UVec2::ZERO, size, square_side: 4 };
+            let size = reduction.size.map(|side| side.div_ceil(HIZ_BLOCK));
+            steps.push((
+                recorder.uniform(&reduction),
+                size.map(|side| side.div_ceil(HIZ_GROUP_SIDE)).to_array(),
+            ));
+            reduction = Reduction { origin: UVec2::ZERO, size };
         }
         let mut pass = recorder.compute(name);
         let sources = std::iter::once(depth).chain(&self.mips);

@@ -44,7 +44,7 @@ impl Luminary {
         let sun = Self { direction, light: SUN };
         let seen =
             (sun.sky_light(4)[0] + sun.direct_light() * (0.25 + 0.75 * direction.y.max(0.0))).dot(LUMINANCE);
-        let exposure = (seen / 3.6).powf(-ADAPTATION) * smoothstep(NIGHTFALL, -0.06, direction.y);
+        let exposure = (seen / 3.6).powf(-ADAPTATION) * smoothstep(NIGHTFALL, 0.0, direction.y);
         Self { direction, light: SUN * exposure }
     }
 
@@ -145,7 +145,7 @@ mod tests {
         };
         let day: Vec<f32> = (0..=480).map(seen).collect();
         assert!(day.iter().all(|light| (0.01..5.0).contains(light)), "{day:?}");
-        assert!(day.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.02 + 0.25 * pair[0]), "{day:?}");
+        assert!(day.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.04 + 0.25 * pair[0]), "{day:?}");
         assert!(day[240] > 1.5 * day[350] && day[350] > 4.0 * day[0]);
     }
 }

@@ -76,7 +76,7 @@ macro_rules! for_each_species {
     };
 }
 
-for_each_species!(apple aspen birch bush capsella fern hazel honda maple oak palm pine spruce tupelo willow);
+for_each_species!(apple aspen beech birch bush capsella fern fir hazel honda larch maple oak palm pine spruce tupelo willow);
 
 /// Its small pale blossoms are what a coarse mip loses first.
 #[test]

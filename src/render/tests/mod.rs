@@ -3,8 +3,10 @@
 mod counts;
 mod cull_twin;
 mod far_trees;
+mod ground;
 mod known_answers;
 mod landscapes;
+mod light;
 mod lod_error;
 mod lod_popping;
 mod models;
@@ -111,6 +113,21 @@ fn area_and_colour(picture: &RgbaImage) -> (f32, Vec3) {
     let pixels = picture.pixels().map(|pixel| glam::DVec4::from(pixel.0.map(f64::from)) / 255.0);
     let sum: glam::DVec4 = pixels.map(|pixel| pixel.with_w(1.0) * pixel.w).sum();
     (sum.w as f32 / (picture.width() * picture.height()) as f32, (sum.truncate() / sum.w).as_vec3())
+}
+
+/// The mean sRGB colour of a rectangle, whose edges are given as shares of the picture's width and height.
+fn colour_within(picture: &RgbaImage, [left, right]: [f32; 2], [top, bottom]: [f32; 2]) -> Vec3 {
+    let size = UVec2::from(picture.dimensions()).as_vec2();
+    let [low, high] =
+        [[left, top], [right, bottom]].map(|corner| (size * glam::Vec2::from(corner)).as_uvec2());
+    area_and_colour(
+        &image::imageops::crop_imm(picture, low.x, low.y, high.x - low.x, high.y - low.y).to_image(),
+    )
+    .1
+}
+
+fn looking_down(eye: Vec3, fov_deg: f32) -> Camera {
+    Camera { up: Vec3::NEG_Z, ..Camera::looking_at(eye, eye - Vec3::Y, fov_deg) }
 }
 
 /// Set `WILDWOOD_TEST_PICTURES` to a folder to look at what the tests compare.

@@ -45,17 +45,14 @@ fn scene((species, spacing_m, _): (&str, f32, f32)) -> String {
 fn views((_, spacing_m, crown_m): (&str, f32, f32)) -> Vec<(&'static str, Camera)> {
     let (trees, half_m) = (positions(spacing_m), spacing_m * TREES_PER_SIDE as f32 / 2.0);
     let sunward = Luminary::at(HOUR).direction.with_y(0.0).normalize();
-    let down =
-        |eye: Vec3, fov_deg| Camera { up: Vec3::NEG_Z, ..Camera::looking_at(eye, eye - Vec3::Y, fov_deg) };
-    let mut views = vec![("open ground", down(sunward * (half_m + 60.0) + Vec3::Y * 20.0, 60.0))];
+    let mut views = vec![("open ground", looking_down(sunward * (half_m + 60.0) + Vec3::Y * 20.0, 60.0))];
     for (turn, tree) in [76, 90, 104, 119, 63, 102, 133, 92].into_iter().enumerate() {
         let (foot, out) =
             (Vec3::new(trees[tree].x, 0.0, trees[tree].y), Vec2::from_angle(TAU * turn as f32 / 8.0));
         let out = Vec3::new(out.x, 0.0, out.y);
-        views.extend(
-            (turn < 4)
-                .then(|| (PLACES[0], down(foot + Vec3::new(0.5 * spacing_m, 4.0, 0.5 * spacing_m), 90.0))),
-        );
+        views.extend((turn < 4).then(|| {
+            (PLACES[0], looking_down(foot + Vec3::new(0.5 * spacing_m, 4.0, 0.5 * spacing_m), 90.0))
+        }));
         views.push((
             PLACES[1],
             Camera::looking_at(foot + out + Vec3::Y * crown_m, foot + 2.0 * out + Vec3::Y * crown_m, 80.0),

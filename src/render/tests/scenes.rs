@@ -34,7 +34,7 @@ fn culling_changes_the_work_and_not_the_picture() {
 #[test]
 fn near_trees_are_culled_behind_nearer_ones() {
     let scene = "terrain = { size = 60, height = 0 }
-        plants = [{ species = 'spruce', count = 1000, variants = 1, spacing = 0, scale = [0.5, 0.6] }]
+        plants = [{ species = 'spruce', count = 1000, variants = 1, spacing = 0, scale = [0.5, 0.6], form = 'open' }]
         cameras.ground = { position = [0, 3, 20], look_at = [0, 3, 0], clearing = 4 }";
     let mut renderer = scene_renderer(scene, Settings { shadows: false, ..Settings::default() });
     let [(all, all_count), (culled, culled_count)] = [false, true].map(|culls| {
@@ -81,7 +81,7 @@ fn scaled_in_light(picture: &RgbaImage, side: u32) -> RgbaImage {
 fn a_closed_forest_is_still_closed_from_3_km() {
     let scene = "terrain = { size = 500, height = 0 }
         sky = { visibility = 1e7 }
-        plants = [{ species = 'spruce', count = 22000, variants = 1, spacing = 0 }]";
+        plants = [{ species = 'spruce', count = 22000, variants = 1, spacing = 0, form = 'open' }]";
     let mut renderer = scene_renderer(scene, Settings { plants_only: true, ..Settings::default() });
     // Both look at the same 200 m square; the first through a long lens, the second as the window would.
     let [near, far] = [1000, 50].map(|side| {

@@ -107,8 +107,7 @@ fn shared_structs_match_the_shaders() {
             shadow_shift,
             snow_cover,
             withering,
-            fresh_litter,
-            ground_mip_bias
+            fresh_litter
         }
     );
     assert_uniform!(
@@ -189,7 +188,7 @@ fn shared_structs_match_the_shaders() {
     let [pack, hiz, compact, meshes] =
         [shaders::PACK_MESHLETS, shaders::HIZ_BUILD, shaders::COMPACT, shaders::MESHES].map(Module::parse);
     assert_uniform!(pack, Packing { centre, size_m, first_meshlet, first_part, wood_count, meshlet_count });
-    assert_uniform!(hiz, Reduction { origin, size, square_side });
+    assert_uniform!(hiz, Reduction { origin, size });
     let work = [Work::Clusters, Work::Groups];
     assert!(compact.layout_of("IndirectWork").0.iter().map(|member| member.1).eq(work.map(|it| it as usize)));
     let rasterised = crate::render::FOLIAGE_KINDS.into_iter().take(3);

@@ -90,7 +90,7 @@ fn an_edited_include_changes_the_next_frame() {
     std::fs::create_dir_all(folder.path().join(PATH).parent().unwrap()).unwrap();
     std::fs::write(
         folder.path().join(PATH),
-        source.replace("return albedo *", "return vec3(1.0, 0.0, 0.0) *"),
+        source.replace("return max(", "return vec3(1.0, 0.0, 0.0) * max("),
     )
     .unwrap();
     assert!(gpu.reload_shaders().unwrap().contains(&"render/lighting/deferred.wgsl"));

@@ -1,6 +1,7 @@
-use glam::{IVec2, Vec3Swizzles};
+use glam::{IVec2, Vec3, Vec3Swizzles};
 
 use crate::base::testing::{assert_says, on_threads};
+use crate::species::Form;
 use crate::world::testing::world;
 use crate::world::{Instance, Plot, World};
 
@@ -73,4 +74,89 @@ fn doubtful_plantings_get_a_warning_or_an_error() {
     let world = world("plants = [{ species = 'oak', positions = [[-30, 5, 70]] }]").unwrap();
     assert_eq!(world.plantings[0].trees[0].position.xz().to_array(), [-30.0, 5.0]);
     assert_says(world.warnings, "a third number is not used");
+}
+
+/// Each tree's place and form.
+fn forms_in(world: &World) -> Vec<(Vec3, Form)> {
+    let batches = world.batches(Plot::EVERYWHERE);
+    let each = |(planting, trees): (usize, Vec<Instance>)| {
+        trees
+            .into_iter()
+            .map(move |tree| (tree.position, world.plantings[planting].growth_of(tree.variant.into()).form))
+    };
+    batches.flat_map(each).collect()
+}
+
+fn share_of(form: Form, trees: &[(Vec3, Form)], is_there: impl Fn(Vec3) -> bool) -> f32 {
+    let there: Vec<_> = trees.iter().filter(|tree| is_there(tree.0)).collect();
+    there.iter().filter(|tree| tree.1 == form).count() as f32 / there.len() as f32
+}
+
+#[test]
+fn trees_inside_a_stand_lose_their_low_branches_and_a_few_die_while_those_at_its_edge_do_neither() {
+    for amount in ["count = 1800", "per_hectare = 450"] {
+        let wood = world(&format!(
+            "terrain = {{ size = 200, height = 0 }}\nplants = [{{ species = 'spruce', {amount} }}]"
+        ))
+        .unwrap();
+        let (trees, out_m) = (forms_in(&wood), |point: Vec3| point.abs().max_element());
+        let inside =
+            [Form::Stand, Form::Dead].map(|form| share_of(form, &trees, |point| out_m(point) < 85.0));
+        let at_edge = share_of(Form::Open, &trees, |point| out_m(point) > 98.5);
+        assert!(
+            inside[0] > 0.9 && (0.02..0.06).contains(&inside[1]) && at_edge > 0.75,
+            "{amount}: {inside:?}, {at_edge}"
+        );
+        assert_eq!((wood.individual_count(), wood.plantings[0].growth_of(0).form), (4, Form::Stand));
+    }
+    let park = forms_in(&world("plants = [{ species = 'spruce' }]").unwrap());
+    assert_eq!(share_of(Form::Open, &park, |_| true), 1.0);
+}
+
+#[test]
+fn a_scene_can_fix_the_forms_and_they_move_no_tree() {
+    let with = |keys: &str| {
+        forms_in(
+            &world(&format!("terrain.size = 200\nplants = [{{ species = 'pine', count = 1500{keys} }}]"))
+                .unwrap(),
+        )
+    };
+    let [usual, open, dying, unique] =
+        ["", ", form = 'open'", ", dead = 0.5", ", variants = 'unique'"].map(with);
+    assert!(usual.iter().zip(&open).all(|(usual, open)| usual.0 == open.0 && open.1 == Form::Open));
+    assert!((share_of(Form::Dead, &dying, |_| true) - 0.5).abs() < 0.05);
+    assert_eq!(usual, unique);
+    let refused = world("plants = [{ species = 'stone', form = 'stand' }]").err().unwrap().to_string();
+    assert!(refused.contains("`stone` is a model"), "{refused}");
+}
+
+/// Those of release 0.1 have no `[stand]`.
+#[test]
+fn a_species_with_no_habit_keeps_its_shape_and_leaves_no_debris() {
+    let wood = world("terrain.size = 100\nplants = [{ species = 'honda', count = 900 }]").unwrap();
+    assert_eq!((wood.plantings.len(), wood.variant_count()), (1, 4));
+    assert_eq!(share_of(Form::Open, &forms_in(&wood), |_| true), 1.0);
+}
+
+#[test]
+fn debris_lies_among_the_trees_uncounted_and_logs_lie_level() {
+    let scene = "terrain = { size = 300, height = 40 }\nplants = [{ species = 'beech', count = 2500 }]";
+    let wood = world(scene).unwrap();
+    let counts: Vec<usize> = wood.plantings[1..].iter().map(|planting| planting.trees.len()).collect();
+    assert!(counts.len() == 3 && counts.iter().all(|count| (100..1000).contains(count)), "{counts:?}");
+    assert_eq!((wood.tree_count(), forms_in(&wood).len()), (2500, 2500));
+    let rise_m = |log: &Instance| {
+        let along = glam::Quat::from_rotation_y(f32::from(log.yaw) / 256.0 * std::f32::consts::TAU) * Vec3::X;
+        (wood.terrain.height_at(log.position + along) - wood.terrain.height_at(log.position - along)).abs()
+    };
+    assert!(wood.plantings[1].trees.iter().map(rise_m).sum::<f32>() < 0.02 * counts[0] as f32);
+    assert_eq!(world(&format!("debris = 0\n{scene}")).unwrap().plantings.len(), 1);
+}
+
+#[test]
+fn the_usual_ground_camera_has_no_tree_in_its_face() {
+    let park = world("plants = [{ species = 'spruce' }]").unwrap();
+    let eye = park.camera(Some("ground")).unwrap().position;
+    assert!(park.plantings[0].trees.iter().all(|tree| tree.position.with_y(eye.y).distance(eye) > 4.5));
+    assert!((eye.y - park.floor_at(eye) - 1.7).abs() < 1e-3);
 }
