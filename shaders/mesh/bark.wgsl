@@ -12,8 +12,6 @@
 @group(0) @binding(7) var<storage> stations: array<Station>;
 @group(0) @binding(8) var<storage> rings: array<Ring>;
 
-const DAMP_BARK = vec3(0.5, 0.62, 0.36);
-
 fn write_triangle(at: u32, corners: vec3u) -> u32 {
     indices[at] = corners.x;
     indices[at + 1u] = corners.y;
@@ -31,9 +29,7 @@ fn main(thread: Thread) {
     let tube = tubes[station.tube];
     let ring = rings[index];
     let paint = paints[segments[station.segment].look & 0xffffu];
-    // The foot of a trunk is damp, and green with algae and moss.
-    let damp = saturate(1.0 - ring.centre.y / (0.3 + 4.0 * ring.radius)) * saturate(12.0 * ring.radius - 0.3);
-    let tint = paint.tint * crown_ao_at(ring.centre) * mix(vec3(1.0), DAMP_BARK, damp);
+    let tint = paint.tint * crown_ao_at(ring.centre);
     let other_side = cross(ring.tangent, ring.side);
     // The seam's vertex is written twice, since u differs on its two sides.
     let first = tube.first_vertex + (index - tube.first_station) * (tube.sides + 1u);

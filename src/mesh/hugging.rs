@@ -100,7 +100,10 @@ mod tests {
 
     #[test]
     fn a_hugging_quad_is_smaller_and_loses_no_texel() {
-        let textures = Species::load("spruce", "".as_ref()).unwrap().textures(Default::default());
+        let textures =
+            Species::load("benches/scenes/plants/spruce.tree", env!("CARGO_MANIFEST_DIR").as_ref())
+                .unwrap()
+                .textures(Default::default());
         let needles = textures.iter().find(|texture| texture.texels[0].w == 0.0).unwrap();
         for [left, right] in [[0.0, 1.0], [0.0, 0.5], [0.5, 1.0]] {
             let uvs = [[left, 0.0], [left, 1.0], [right, 1.0], [right, 0.0]].map(Vec2::from);

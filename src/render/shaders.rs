@@ -30,6 +30,8 @@ pub const SPREAD_COUNTERS: usize = 256;
 /// The lists' lengths are bounded by counting trees, wood, foliage and cards.
 pub const ENTRY_KINDS: usize = 4;
 pub const VISIBILITY_HEADER_WORDS: u32 = 4;
+/// A group is made of at most this many of its planting's variants.
+pub const GROUP_VARIANTS: usize = 6;
 pub const CASCADES: usize = 3;
 /// The most shadow maps that an embedding program may share.
 pub const CALLERS_CASCADES: usize = 4;
@@ -77,6 +79,7 @@ const CONSTANTS: &[&[Constant]] = &[
         F32("DISSOLVE_SHARE", DISSOLVE_SHARE),
         F32("DEFAULT_WIND", crate::world::Sky::DEFAULT_WIND),
         U32("VISIBILITY_HEADER_WORDS", VISIBILITY_HEADER_WORDS),
+        U32("GROUP_VARIANTS", GROUP_VARIANTS as u32),
         U32("CASCADES", CASCADES as u32),
         U32("CALLERS_CASCADES", CALLERS_CASCADES as u32),
         U32("PATCH_WORDS", PATCH_WORDS as u32),

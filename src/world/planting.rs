@@ -101,6 +101,24 @@ impl Planting {
             .map_or(self.variants, |others| others as u32 + 1)
     }
 
+    /// Up to `most` variants that between them are like all its trees: of every age, and of each form in its share.
+    pub fn typical_variants(&self, most: u32) -> Vec<u32> {
+        let quantile =
+            |index: u32, count: u32, total: u64| (2 * u64::from(index) + 1) * total / (2 * u64::from(count));
+        if self.forms.is_empty() || self.tiled.is_some() {
+            let (individuals, count) = (self.individuals(), self.individuals().min(most));
+            return (0..count).map(|index| quantile(index, count, individuals.into()) as u32).collect();
+        }
+        let mut sample: Vec<u16> =
+            self.trees.iter().step_by(self.trees.len() / 4096 + 1).map(|tree| tree.variant).collect();
+        sample.sort_unstable();
+        (0..most)
+            .filter_map(|index| {
+                sample.get(quantile(index, most, sample.len() as u64) as usize).map(|&it| it.into())
+            })
+            .collect()
+    }
+
     pub fn individual_and_form(&self, variant: u32) -> (u32, Form) {
         self.forms.get(variant as usize).copied().unwrap_or((variant, self.growth.form))
     }

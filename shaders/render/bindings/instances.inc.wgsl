@@ -45,8 +45,9 @@ struct GpuPlanting {
     variant_count: u32,
     // Whether the thresholds are compared with 1 / distance, in place of size on screen.
     by_distance: u32,
-    // How many of the variants have its commonest form. They come first.
-    common_count: u32,
+    // Those that its groups are made of, counted from the first.
+    typical_count: u32,
+    typical_variants: array<u32, GROUP_VARIANTS>,
     // 0 for debris, which the statistics leave out, or else 1.
     count_weight: u32,
     // A tree takes the first level whose threshold it reaches.

@@ -82,7 +82,7 @@ fn main(@builtin(global_invocation_id) thread: vec3u) {
     }
     if is_paged_group || (!has_no_trees && is_group(index, node, plantings[planting].size_m, px_per_m_at(nearest_m))) {
         pick(index, 1u);
-        for (var choice = 0u; choice < min(plantings[planting].common_count, GROUP_VARIANTS); choice++) {
+        for (var choice = 0u; choice < plantings[planting].typical_count; choice++) {
             request(group_variant(planting, choice), IMPOSTOR, largest_px);
         }
     } else if (node.members & IS_CLUSTER) != 0u {

@@ -38,7 +38,7 @@ fn group_of(index: u32) -> Group {
     let node = nodes[index];
     let planting = planting_of(node);
     let seed = hash(index + bitcast<u32>(view.dither_phase.x));
-    let choice = u32(fract(hash_unit(index) + view.dither_phase.y) * f32(min(plantings[planting].common_count, GROUP_VARIANTS)));
+    let choice = u32(fract(hash_unit(index) + view.dither_phase.y) * f32(plantings[planting].typical_count));
     let variant = variants[group_variant(planting, choice)].impostor_variant;
     let shape = &variants[min(variant, arrayLength(&variants) - 1u)];
 

@@ -20,7 +20,7 @@ fn main(thread: Thread) {
     }
     let half_m = group.half_m + 0.7 * group.radius_m * group.scales.y;
     let edges = mat3x3(vec3(1.0, group.slopes.x, 0.0) * half_m.x, vec3(0.0, group.slopes.y, 1.0) * half_m.y, UP * half_height_m);
-    let pixels = pixels_round(pixel_of(clip), (abs(screen_step(clip, edges[0])) + abs(motion_of(clip, edges[1])) + abs(motion_of(clip, edges[2]))) * view.size);
+    let pixels = pixels_round(pixel_of(clip), (abs(screen_step(clip, edges[0])) + abs(screen_step(clip, edges[1])) + abs(screen_step(clip, edges[2]))) * view.size);
     claim_rows(GROUP_ROWS, pixels);
     let size = pixels.zw - pixels.xy;
 

@@ -27,7 +27,7 @@ fn contact_light(pixel: vec2f, surface: GBufferSample, noise: vec2f) -> f32 {
         step = mat2x2(-0.866, 0.5, -0.5, -0.866) * step;
     }
     // Further off, leaves are drawn on flat cards, which have no true depth.
-    let for_leaves = select(0.7 * saturate(2.0 - depth_m / 6.0), 0.3, surface.is_ground);
+    let for_leaves = select(0.7 * saturate(2.0 - depth_m / 6.0), 0.5, surface.is_ground);
     let weight = mix(1.0, for_leaves, surface.foliage) * saturate(3.0 - 3.0 / CLOSE_M * depth_m);
     return 1.0 - weight * min(CONTACT_STRENGTH * hidden / f32(CONTACT_TAPS), 1.0);
 }

@@ -8,8 +8,9 @@
 override READS_CASCADES = true;
 override SHIFTS_SHADOWS = false;
 
-// Near the eye, leaves are meshes, and can cast crisp shadows on each other. They soften over this distance.
-const CRISP_LEAVES_M = 25.0;
+// Near the eye, leaves are meshes, and can cast crisp shadows on each other. They soften over this many
+// times `frame.leaf_shade_m`.
+const CRISP_REACH = 20.0;
 // With the sun behind the eye, the leaves that can be seen are mostly those that the sun sees too. Coarser levels
 // lose that match, so this share of their light comes from the canopy map, which knows no single leaves.
 const UNSHADED_SHARE = 0.6;
@@ -48,7 +49,7 @@ fn sunlight_at(point: vec3f, height_m: f32, surface: GBufferSample, canopy: Cano
         // A leaf's shadow fades in with distance behind it, as light scatters between leaves. That also
         // keeps levels equally bright, though each puts its leaves in slightly different places.
         let leaves = select(surface.foliage, 0.0, surface.is_ground);
-        let coarseness = saturate(distance(point, view.eye) / CRISP_LEAVES_M - 0.2) * saturate(0.95 - 0.8 * toward_sun);
+        let coarseness = saturate(distance(point, view.eye) / (CRISP_REACH * frame.leaf_shade_m) - 0.2) * saturate(0.95 - 0.8 * toward_sun);
         let softness = fract(7.0 * noise.x + noise.y);
         let lift_m = 1.5 * cascade.texel_m + frame.leaf_shade_m * softness * max(coarseness, 0.12) * leaves + surface.slack_m;
         let biased = point + frame.sun_direction * lift_m + (surface.normal * (1.0 - leaves) + jitter) * 1.5 * cascade.texel_m;

@@ -1,12 +1,12 @@
 // Tone mapping: from HDR light to what a display shows.
 
 // As on film, a little of each colour spills into the others, so that bright things pale and do not glow.
-const CROSSTALK = 0.04;
+const CROSSTALK = 0.06;
 
 // A filmic curve: a toe that deepens the shadows, and a long shoulder. It is a ratio of two quadratics.
 fn tone_mapped(light: vec3f) -> vec3f {
     let x = mix(max(light, vec3(0.0)), vec3(dot(light, vec3(1.0 / 3.0))), CROSSTALK);
-    return saturate(1.05 * x * (x + 0.13) / (x * (x + 0.8) + 0.36));
+    return saturate(1.06 * x * (x + 0.36) / (x * (x + 0.95) + 0.68));
 }
 
 // Ian Taylor's fit of the power curve by square roots, which is within a quarter of an 8-bit step.

@@ -16,6 +16,14 @@ struct Varyings {
     @location(7) @interpolate(flat) translucency: f32,
 }
 
+const DAMP_BARK = vec3(0.52, 0.62, 0.4);
+
+// The foot of a trunk is damp, and green with algae and moss.
+fn dampness(tree: VisibleInstance, offset: vec3f) -> f32 {
+    let height_m = unpack2x16float(tree.size).x;
+    return saturate(1.0 - offset.y / (0.05 * height_m)) * saturate(0.2 * height_m - 1.0);
+}
+
 fn posed(instance: Instance, corner: u32, is_wood: bool) -> Varyings {
     let tree = tree_of(instance);
     let packed = textureLoad(pool, pool_texel(instance.index, corner, textureDimensions(pool).x), 0);
@@ -29,7 +37,7 @@ fn posed(instance: Instance, corner: u32, is_wood: bool) -> Varyings {
     return Varyings(
         clip,
         select(unpack_leaf_uv(packed.z).xy, unpack_uv(packed.z), is_wood),
-        unpack_tint(packed.w) * tint_for(tint_of(tree), f32(!is_wood)),
+        unpack_tint(packed.w) * tint_for(tint_of(tree), f32(!is_wood)) * mix(vec3(1.0), DAMP_BARK, select(0.0, dampness(tree, offset), is_wood)),
         normal,
         outward_of(tree, offset),
         vec4(unpack2x16unorm(tree.fade), hash_unit((packed.x ^ packed.y) + tree.tint), seed_of(tree)),

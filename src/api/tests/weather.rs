@@ -101,7 +101,8 @@ fn the_callers_casters_shade_the_trees_behind_them() {
             for_tests().submit(encoder);
             stage.lens.light_at(front(0.0)).x
         });
-        assert!(shaded == 0.0 && lit > 0.5, "{shaded} {lit}");
+        // The pole itself bounces a trace of light into the shade.
+        assert!(shaded < 1e-4 && lit > 0.5, "{shaded} {lit}");
     }
 }
 

@@ -145,7 +145,7 @@ mod tests {
         };
         let day: Vec<f32> = (0..=480).map(seen).collect();
         assert!(day.iter().all(|light| (0.01..5.0).contains(light)), "{day:?}");
-        assert!(day.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.04 + 0.25 * pair[0]), "{day:?}");
+        assert!(day.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.05 + 0.3 * pair[0]), "{day:?}");
         assert!(day[240] > 1.5 * day[350] && day[350] > 4.0 * day[0]);
     }
 }

@@ -11,7 +11,7 @@ use super::geometry_pool::Allocation;
 use crate::gpu::{Buffer, Gpu};
 use crate::impostor::{Region, Sheet};
 use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable};
-use crate::render::shaders::{AS_IMPOSTOR, BOUNDS_MARGIN, NO_VARIANT};
+use crate::render::shaders::{AS_IMPOSTOR, BOUNDS_MARGIN, GROUP_VARIANTS, NO_VARIANT};
 use crate::species::Form;
 use crate::world;
 
@@ -32,7 +32,8 @@ pub struct GpuPlanting {
     pub first_variant: u32,
     pub variant_count: u32,
     pub by_distance: u32,
-    pub common_count: u32,
+    pub typical_count: u32,
+    pub typical_variants: [u32; GROUP_VARIANTS],
     pub count_weight: u32,
     pub thresholds: [f32; LEVELS],
 }
@@ -87,13 +88,15 @@ impl ResidentLods {
         first_variants: &[Arc<VariantGeometry>],
     ) {
         for ((planting, lod_table), first) in plantings.iter().zip(lod_tables).zip(first_variants) {
-            let index = self.planting_rows.len();
+            let (index, typical) =
+                (self.planting_rows.len(), planting.typical_variants(GROUP_VARIANTS as u32));
             let row = GpuPlanting {
                 view_distance_m: planting.view_distance_m,
                 first_variant: self.variant_rows.len() as u32,
                 variant_count: planting.variants,
                 by_distance: lod_table.by_distance.into(),
-                common_count: planting.individuals(),
+                typical_count: typical.len() as u32,
+                typical_variants: std::array::from_fn(|choice| typical.get(choice).copied().unwrap_or(0)),
                 count_weight: (!planting.is_strewn).into(),
                 thresholds: lod_table.thresholds,
                 ..GpuPlanting::default()

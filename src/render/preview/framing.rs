@@ -63,7 +63,7 @@ pub fn framed_plant(species: Species, growth: Growth, framing: Framing, size: UV
 pub fn lone_plant(species: Arc<Species>, growth: Growth, camera: Camera) -> World {
     let view_distance_m = 4000.0f32.max(20.0 * camera.position.length());
     let trees = vec![Instance { position: Vec3::ZERO, scale: 1.0, yaw: 0, variant: 0 }];
-    let sky = Sky { wind: 0.0, clouds: 0.1, visibility: 30.0 * view_distance_m, ..Sky::default() };
+    let sky = Sky { wind: 0.0, clouds: 0.3, visibility: 30.0 * view_distance_m, ..Sky::default() };
     World {
         season: growth.season,
         plantings: vec![Planting { view_distance_m, ..Planting::of_one(species, growth, trees) }],

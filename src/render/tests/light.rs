@@ -10,7 +10,8 @@ fn brightness(colour: Vec3) -> f32 {
 
 #[test]
 fn the_ground_darkens_where_a_trunk_meets_it() {
-    let scene = "terrain.height = 0\nsky = { clouds = 1, hour = 12 }\nplants = [{ species = 'pole', positions = [[0, 0]] }]";
+    // Before sunrise, all the light is the sky's.
+    let scene = "terrain.height = 0\nsky = { clouds = 0, hour = 5.8 }\nplants = [{ species = 'pole', positions = [[0, 0]] }]";
     let [without, with] = [Quality::Low, Quality::Medium].map(|quality| {
         let settings = Settings { quality, grass: false, shadows: false, ..Settings::default() };
         let camera = Camera::looking_at(Vec3::new(0.0, 2.0, 6.0), Vec3::Z * 0.4, 40.0);

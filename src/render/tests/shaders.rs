@@ -162,7 +162,8 @@ fn shared_structs_match_the_shaders() {
             first_variant,
             variant_count,
             by_distance,
-            common_count,
+            typical_count,
+            typical_variants,
             count_weight,
             thresholds
         }

@@ -48,7 +48,8 @@ fn named_plant<'a>(list: &'a TreeList, name: &str) -> Option<&'a str> {
 fn related_plant(name: &str) -> Option<&'static str> {
     let lower = name.to_lowercase();
     let words = || lower.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
-    let by_genus = GENERA.iter().find(|(genus, _)| words().any(|word| word == *genus)).map(|it| it.1);
+    // The first word wins: `Picea abies` is a spruce, though `Abies` is the genus of firs.
+    let by_genus = words().find_map(|word| GENERA.iter().find(|(genus, _)| word == *genus)).map(|it| it.1);
     by_genus.or_else(|| builtin_names().find(|builtin| words().any(|word| word == *builtin)))
 }
 
