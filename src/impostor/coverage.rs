@@ -13,8 +13,6 @@ use crate::skeleton::{Bounds, Grouping};
 
 pub const STEPS_PER_DOUBLING: f32 = 32.0;
 const DIRECTIONS: usize = 13;
-/// About how much of its card a leaf's outline fills.
-const CARD_COVERAGE: f32 = 0.45;
 
 /// A section is cut into `patches`, which are projected onto a square of `grid` cells a side.
 #[derive(Clone, Copy)]
@@ -92,7 +90,8 @@ pub fn measure(
         let triangle = &surface.indices[3 * (even_unit(index as usize) * count as f32) as usize..];
         let [a, b, c] =
             [0, 1, 2].map(|n| rotation * surface.vertices[triangle[n] as usize].position * leaf.size());
-        let area = (b - a).cross(c - a) * (0.5 * CARD_COVERAGE * count as f32);
+        let area = (b - a).cross(c - a)
+            * (0.5 * specimen.plant.paints[usize::from(leaf.look)].coverage * count as f32);
         Piece {
             corner: leaf.position + a - (b + c - 2.0 * a) / 6.0,
             edges: [b - a, c - a],

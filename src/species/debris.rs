@@ -43,6 +43,7 @@ impl Debris {
         Self::named(&source.name).filter(|_| source.text.is_empty())
     }
 
+    /// Predefined ones.
     pub(super) fn materials(self) -> &'static [&'static str] {
         if self == Self::Stone { &["stone"] } else { &["furrowed", "rotten"] }
     }

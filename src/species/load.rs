@@ -19,8 +19,13 @@ use crate::parametric::{TreeParameters, arbaro};
 impl Species {
     pub fn of_debris(debris: Debris) -> Result<Self> {
         let source = Source::new(debris.name(), "");
-        let materials: Vec<Name> = debris.materials().iter().map(|name| Name::new(name, &(0..0))).collect();
-        let palette = Palette::new(&source, &Declared::default(), &materials, &[], &mut Vec::new())?;
+        // A palette always paints its bark, so that is the name for the first material.
+        let names = ["bark", "end"].into_iter().zip(debris.materials());
+        let materials =
+            names.clone().filter_map(|(name, kind)| Some((name.into(), Material::predefined(kind)?)));
+        let declared = Declared { materials: materials.collect(), ..Declared::default() };
+        let names: Vec<Name> = names.map(|(name, _)| Name::new(name, &(0..0))).collect();
+        let palette = Palette::new(&source, &declared, &names, &[], &mut Vec::new())?;
         Ok(Self { source, generator: Generator::Debris(debris), palette, stand: None, warnings: Vec::new() })
     }
 

@@ -77,7 +77,6 @@ fn build_as_given(mut scene: Scene, load: Load<'_>) -> Result<World> {
     let (mut cameras, path) = (stage.cameras(&mut warnings), stage.flight_path());
     let mut strata =
         placing::place((&scene, &ground), &cameras, &mut plantings, key.child(1), &mut warnings)?;
-    check_variants(&plantings)?;
     stage.step_clear_of(&plantings, &mut cameras);
 
     let farthest_m = if ground.has_own_size { FARTHEST_MAP_VIEW_M } else { f32::MAX };
@@ -143,15 +142,6 @@ fn planting_of(scene: &Scene, plants: &Plants, key: Key, load: Load<'_>) -> Resu
         view_distance_m: plants.view_distance.unwrap_or(f32::MAX),
         ..Planting::of_one(Arc::new(species), growth, Vec::new())
     })
-}
-
-fn check_variants(plantings: &[Planting]) -> Result<()> {
-    match plantings.iter().map(|planting| planting.variants as usize).sum::<usize>() {
-        count if count > MAX_VARIANTS => Err(Error::Limit(format!(
-            "with their forms and debris, the scene has {count} different plants; the limit is {MAX_VARIANTS}. Lower `variants`, or set `form = \"open\"` and `debris = 0`"
-        ))),
-        _ => Ok(()),
-    }
 }
 
 /// `Scene::validate` checks these too, but cannot count what the tree lists add.

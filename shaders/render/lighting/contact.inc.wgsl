@@ -5,7 +5,7 @@
 override CONTACT_TAPS = 0u;
 
 const CONTACT_M = 1.1;
-const CONTACT_STRENGTH = 3.4;
+const CONTACT_STRENGTH = 4.2;
 // Nearer the eye, the range shrinks so that it spans no more than this share of the picture's height.
 const WIDEST_CONTACT = 0.12;
 

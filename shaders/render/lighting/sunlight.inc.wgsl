@@ -13,7 +13,7 @@ override SHIFTS_SHADOWS = false;
 const CRISP_REACH = 20.0;
 // With the sun behind the eye, the leaves that can be seen are mostly those that the sun sees too. Coarser levels
 // lose that match, so this share of their light comes from the canopy map, which knows no single leaves.
-const UNSHADED_SHARE = 0.6;
+const UNSHADED_SHARE = 0.65;
 // What casts a shifted shadow is taken to be this high.
 const CASTER_HEIGHT_M = 10.0;
 // Shadows go from still to swaying over these distances from their casters.
@@ -49,7 +49,7 @@ fn sunlight_at(point: vec3f, height_m: f32, surface: GBufferSample, canopy: Cano
         // A leaf's shadow fades in with distance behind it, as light scatters between leaves. That also
         // keeps levels equally bright, though each puts its leaves in slightly different places.
         let leaves = select(surface.foliage, 0.0, surface.is_ground);
-        let coarseness = saturate(distance(point, view.eye) / (CRISP_REACH * frame.leaf_shade_m) - 0.2) * saturate(0.95 - 0.8 * toward_sun);
+        let coarseness = saturate(distance(point, view.eye) / (CRISP_REACH * frame.leaf_shade_m) - 0.2) * saturate(0.95 - 0.95 * toward_sun);
         let softness = fract(7.0 * noise.x + noise.y);
         let lift_m = 1.5 * cascade.texel_m + frame.leaf_shade_m * softness * max(coarseness, 0.12) * leaves + surface.slack_m;
         let biased = point + frame.sun_direction * lift_m + (surface.normal * (1.0 - leaves) + jitter) * 1.5 * cascade.texel_m;
@@ -59,7 +59,7 @@ fn sunlight_at(point: vec3f, height_m: f32, surface: GBufferSample, canopy: Cano
         } else {
             near = filtered_sunlight(cascade, on_cascade(cascade, vec4(biased, 1.0)));
         }
-        trees = select(mix(near, trees, UNSHADED_SHARE * coarseness * leaves), trees, cascade.is_past.z);
+        trees = select(mix(near, trees, UNSHADED_SHARE * coarseness * select(0.6 + 0.4 * leaves, 0.0, surface.is_ground)), trees, cascade.is_past.z);
     }
     return mix(1.0, trees * land_sunlight(canopy, height_m), frame.shadow_strength);
 }

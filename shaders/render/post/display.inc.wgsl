@@ -1,7 +1,7 @@
 // Tone mapping: from HDR light to what a display shows.
 
 // As on film, a little of each colour spills into the others, so that bright things pale and do not glow.
-const CROSSTALK = 0.06;
+const CROSSTALK = 0.08;
 
 // A filmic curve: a toe that deepens the shadows, and a long shoulder. It is a ratio of two quadratics.
 fn tone_mapped(light: vec3f) -> vec3f {

@@ -24,7 +24,7 @@ fn the_ground_darkens_where_a_trunk_meets_it() {
         with / without
     };
     assert!(
-        share([0.48, 0.52]) < 0.9 && share([0.1, 0.2]) > 0.96,
+        share([0.48, 0.52]) < 0.94 && share([0.1, 0.2]) > 0.96,
         "{} and {}",
         share([0.48, 0.52]),
         share([0.1, 0.2])

@@ -36,8 +36,9 @@ use crate::world::{Camera, Scene, World};
 const SIZE: UVec2 = UVec2::new(320, 180);
 
 const WOOD: &str = "terrain = { size = 320, height = 25 }
+    debris = 0
     plants = [
-        { species = 'spruce', count = 1400, variants = 1, spacing = 4 },
+        { species = 'spruce', count = 1400, variants = 1, spacing = 4, form = 'open' },
         { species = 'honda', count = 600, variants = 1, spacing = 4 },
     ]
     cameras.ground = { position = [0, 1.7, 60], look_at = [0, 4, 0], above_ground = true, clearing = 9 }

@@ -15,11 +15,12 @@ use crate::render::lighting::sky::Luminary;
 const STANDS: [(&str, f32, f32); 3] = [("spruce", 4.6, 12.5), ("pine", 5.2, 15.5), ("beech", 7.0, 16.0)];
 const TREES_PER_SIDE: u32 = 14;
 const HOUR: f32 = 9.5;
-const TOLERANCE: f32 = 0.25;
 const SIDE: u32 = 256;
 /// A picture of the floor is divided into this many blocks a side.
 const BLOCKS: usize = 16;
 const PLACES: [&str; 4] = ["floor in shade", "inside a crown", "backlit crown", "sunlit crown"];
+/// For each place. A sunlit crown is kept too bright, so that its detail levels match.
+const TOLERANCES: [f32; 4] = [0.25, 0.25, 0.25, 0.5];
 
 fn positions(spacing_m: f32) -> Vec<Vec2> {
     let mut random = Key::new(1).stream();
@@ -121,7 +122,7 @@ fn assert_as_bright_as_in_cycles(stand: (&str, f32, f32)) {
         );
         error
     });
-    assert!(errors.iter().all(|error| error.abs() <= TOLERANCE), "{errors:?}");
+    assert!(errors.iter().zip(TOLERANCES).all(|(error, most)| error.abs() <= most), "{errors:?}");
 }
 
 #[test]

@@ -48,8 +48,6 @@ fn cascades_are_left_empty_high_above_the_trees_and_filled_on_the_way_down() {
     let on_arrival = live_frame(&mut renderer, &shot_at(120), SIZE, Duration::ZERO);
     renderer.forget_earlier_frames();
     let afresh = live_frame(&mut renderer, &shot_at(120), SIZE, Duration::ZERO);
-    keep("shadows-on-arrival", &on_arrival);
-    keep("shadows-afresh", &afresh);
     assert!(mean_difference(&on_arrival, &afresh) < 0.05, "{}", mean_difference(&on_arrival, &afresh));
 }
 

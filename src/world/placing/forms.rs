@@ -29,6 +29,9 @@ pub struct FormRule {
 }
 
 impl FormRule {
+    pub const NONE: Self =
+        Self { fixed: Some(Form::Open), dead: [0.0; 2], is_canopy: false, variants: [(0, 0); 3] };
+
     /// `plants` is `None` for listed trees, which are known to be alive.
     pub fn new(planting: &Planting, plants: Option<&Plants>) -> Self {
         let habit = planting.species.stand.filter(|_| planting.growth.age.is_none());

@@ -38,6 +38,9 @@ const DEFAULT_SCALE: [f32; 2] = [0.85, 1.15];
 const GLADE_M: f32 = 11.0;
 /// Debris is thinned where there would be more.
 const MOST_DEBRIS: usize = 600_000;
+/// These leave room, within the limits on a scene, for what forms and debris add.
+const MOST_INDIVIDUALS_WITH_FORMS: usize = 32_000;
+const MOST_TEXTURES_WITH_DEBRIS: usize = 240;
 /// Part of the error for a `count` that there is no room for.
 pub const NO_GROUND: &str = "ground was found for only";
 
@@ -88,10 +91,21 @@ pub fn place(
         }
     }
     let mut strata = Stratum::all(tiled, plantings, terrain, taken, key.child(u64::MAX), warnings);
+    let sum = |of: fn(&Planting) -> usize| plantings.iter().map(of).sum::<usize>();
+    let has_spare_textures = sum(|it| it.species.texture_count()) <= MOST_TEXTURES_WITH_DEBRIS;
+    if sum(|it| it.variants as usize) > MOST_INDIVIDUALS_WITH_FORMS {
+        let is_changed = plantings.iter().any(|it| it.species.stand.is_some())
+            || scene.plants.iter().any(|it| it.form.is_some() || it.dead.is_some());
+        warnings.extend(is_changed.then(|| format!("with over {MOST_INDIVIDUALS_WITH_FORMS} variants, every tree is open-grown, and leaves no debris")));
+        return Ok(strata);
+    }
     let rules = give_forms(scene, plantings, &mut strata);
     let strewing =
         Strewing { amount: scene.debris.unwrap_or(1.0), water_m: scene.terrain.water, cameras: kept_clear };
-    if strewing.amount > 0.0 && rules[..scene.plants.len()].iter().any(|rule| rule.is_canopy) {
+    if strewing.amount > 0.0
+        && has_spare_textures
+        && rules[..scene.plants.len()].iter().any(|rule| rule.is_canopy)
+    {
         let mut added = debris::plantings(key.child(u64::MAX - 1))?;
         strew(&rules[..scene.plants.len()], plantings, &strewing, terrain, &mut added);
         strata.iter_mut().for_each(|stratum| stratum.strew(&strewing, plantings.len(), &mut added));

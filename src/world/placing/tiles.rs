@@ -89,7 +89,7 @@ impl Stratum {
                 variants,
                 habitat,
                 is_log: plantings[planting].species.debris() == Some(Debris::Log),
-                forms: FormRule::new(&plantings[planting], Some(plants)),
+                forms: FormRule::NONE,
             };
             let count = member.estimate_count(terrain);
             if count == 0.0 {
