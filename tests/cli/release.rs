@@ -82,11 +82,20 @@ fn the_scene_shows_the_same_place() {
         .output()
         .unwrap();
     assert!(output.status.success() && !text(&output.stderr).contains("warning"), "{}", text(&output.stderr));
-    // Shading may improve, so the pictures are compared in blocks of 8 pixels.
-    let [new, old] = [path, released().join("grove.png")]
-        .map(|path| image::imageops::thumbnail(&image::open(path).unwrap().into_rgb8(), 32, 18));
-    let worst = new.iter().zip(old.iter()).map(|(new, old)| new.abs_diff(*old)).max().unwrap();
-    assert!(worst < 24, "{worst}");
+    // The light and the clouds may change. So the land alone is compared, by where it is light and dark.
+    let [new, old] = [path, released().join("grove.png")].map(|path| image::open(path).unwrap().into_luma8());
+    let land = |picture: &image::GrayImage, left: u32| {
+        let blocks =
+            image::imageops::thumbnail(&*image::imageops::crop_imm(picture, left, 56, 248, 88), 62, 22);
+        let mean = blocks.iter().map(|&it| f32::from(it)).sum::<f32>() / blocks.len() as f32;
+        blocks.iter().map(|&it| f32::from(it) - mean).collect::<Vec<_>>()
+    };
+    let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+    let [in_place, shifted] = [0, 4].map(|left| {
+        let (new, old) = (land(&new, left), land(&old, 0));
+        dot(&new, &old) / (dot(&new, &new) * dot(&old, &old)).sqrt()
+    });
+    assert!(in_place > 0.95 && shifted < 0.95, "{in_place} and {shifted}");
 }
 
 /// Reads an atlas as `docs/atlas.md` describes it. Returns the layout, and for each sheet the mean

@@ -10,10 +10,10 @@ const GROUND_KM: f32 = 6360.0;
 const THICKNESS_KM: f32 = 80.0;
 const EYE_KM: f32 = 0.3;
 const GROUND_ALBEDO: f32 = 0.12;
-/// For each kilometre at sea level, at 615, 545 and 455 nm. Ozone's is at its densest, 25 km up.
-const RAYLEIGH: Vec3 = Vec3::new(7.6e-3, 13.6e-3, 29.5e-3);
-const AEROSOL: Vec3 = Vec3::new(0.019, 0.022, 0.026);
-const OZONE: Vec3 = Vec3::new(2.3e-3, 1.8e-3, 0.15e-3);
+/// For each kilometre at sea level, at 660, 550 and 440 nm. Ozone's is at its densest, 25 km up.
+const RAYLEIGH: Vec3 = Vec3::new(6.4e-3, 13.5e-3, 33.1e-3);
+const AEROSOL: Vec3 = Vec3::new(0.014, 0.016, 0.019);
+const OZONE: Vec3 = Vec3::new(1.7e-3, 1.8e-3, 0.1e-3);
 const AEROSOL_ALBEDO: f32 = 0.9;
 const AEROSOL_ASYMMETRY: f32 = 0.72;
 

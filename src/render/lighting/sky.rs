@@ -11,7 +11,7 @@ use crate::gpu::{Gpu, Texture};
 
 const LATITUDE_DEG: f32 = 38.0;
 /// The sun above the air, balanced so that a grey card looks grey at noon.
-const SUN: Vec3 = Vec3::new(4.2, 4.3, 4.45);
+const SUN: Vec3 = Vec3::new(4.3, 4.45, 4.6);
 const MOON: Vec3 = Vec3::new(0.17, 0.24, 0.42);
 /// The sky is never darker.
 const NIGHT_SKY: Vec3 = Vec3::new(0.008, 0.013, 0.03);

@@ -48,7 +48,7 @@ pub struct Shade {
 /// they leave fewer gaps than if they stood at random; that much is fitted to a path tracer. In a denser wood
 /// than those it traced, some gaps are taken to stay open.
 fn sky_depth(overlap: f32) -> f32 {
-    (overlap * (0.7 + 0.125 * overlap)).min(3.3 + 0.25 * overlap)
+    (overlap * (0.62 + 0.145 * overlap)).min(3.3 + 0.25 * overlap)
 }
 
 impl CanopyLayer {
@@ -92,9 +92,10 @@ impl CanopyLayer {
         Self { region, datum_m, ground, crowns, smooth_tops, cover, sky_depths, overlaps }
     }
 
-    /// The share of the ground under trees.
+    /// From 0 in the open to 1 in a wood: how far crowns stand overhead, and hide the sky.
     pub fn cover_at(&self, point: Vec2) -> f32 {
-        self.cover[self.region.index_of(self.region.texel_at(point))]
+        let index = self.region.index_of(self.region.texel_at(point));
+        (0.5 * self.cover[index] - 0.6 * (-self.sky_depths[index]).exp_m1()).min(1.0)
     }
 
     /// The share of the sky that the crowns hide round the eye. It changes smoothly.
