@@ -61,7 +61,7 @@ fn sunlight_at(point: vec3f, height_m: f32, surface: GBufferSample, canopy: Cano
         }
         // Deep in a stand, the shade is that of other trees, and the same for every level.
         let outerness = 1.0 - depth_in_canopy(canopy, height_m) * saturate(0.5 * canopy.sky_depth);
-        let unshaded = UNSHADED_SHARE * coarseness * outerness * outerness * select(0.6 + 0.4 * leaves, 0.0, surface.is_ground);
+        let unshaded = UNSHADED_SHARE * coarseness * outerness * outerness * select(mix(0.65 * coarseness, 1.0, leaves), 0.0, surface.is_ground);
         trees = select(mix(near, trees, unshaded), trees, cascade.is_past.z);
     }
     return mix(1.0, trees * land_sunlight(canopy, height_m), frame.shadow_strength);

@@ -26,7 +26,9 @@ const PARALLAX_DOUBT = 0.1;
 const CHANGE_DOUBT = 0.06;
 const LEAST_CONTRAST = 0.03;
 // Doubt where something nearer has just moved away, by the square of the pixels that it slid.
+// The sky has no dither to average, and shows the faintest ghost.
 const UNCOVERED_DOUBT = 0.3;
+const UNCOVERED_SKY_DOUBT = 12.0;
 // Where the history is young, an upscaled sample is blended with its neighbours, to hide the dither.
 const YOUNG_FRAMES = 2.0;
 const YOUNG_SMOOTHING = 0.7;
@@ -84,7 +86,8 @@ fn guide(pixel: vec2f, is_packed: bool) -> Outputs {
     let previous_size = vec2f(textureDimensions(previous_depths));
     let previous_depth = textureLoad(previous_depths, vec2u(clamp(before * previous_size, vec2(0.0), previous_size - 1.0)), 0).r;
     let uncovered_px = length((step_back(pixel, max(previous_depth, nearest.z)) - camera_step) * reconstruction.picture_size);
-    let doubt = PARALLAX_DOUBT * min(parallax_px, 2.0) + UNCOVERED_DOUBT * uncovered_px * uncovered_px + CHANGE_DOUBT * change * change + 1.0 / (MOST_FRAMES * MOST_FRAMES);
+    let uncovered = select(UNCOVERED_DOUBT, UNCOVERED_SKY_DOUBT, nearest.z == 0.0) * uncovered_px * uncovered_px;
+    let doubt = PARALLAX_DOUBT * min(parallax_px, 2.0) + uncovered + CHANGE_DOUBT * change * change + 1.0 / (MOST_FRAMES * MOST_FRAMES);
     // A Kalman filter's update, with doubt as the process noise.
     let kept = select(previous.z / (1.0 + previous.z * doubt), min(previous.z, MOST_STILL_FRAMES), reconstruction.is_still != 0u);
     let was_on_screen = all(abs(before - 0.5) < 0.5 + 0.5 / view.size);

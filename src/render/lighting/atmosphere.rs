@@ -180,7 +180,7 @@ mod tests {
     fn the_sky_is_blue_overhead_pale_at_the_horizon_and_red_round_a_setting_sun() {
         let [zenith, horizon] = [1.0, 0.02].map(|rise| radiance(rise, 0.7, cosine_between(rise, 0.7, 2.0)));
         assert!(
-            zenith.z > 2.2 * zenith.x && horizon.z < 1.5 * horizon.x && horizon.y > 2.5 * zenith.y,
+            zenith.z > 3.5 * zenith.x && horizon.z < 1.7 * horizon.x && horizon.y > 2.5 * zenith.y,
             "{zenith} {horizon}"
         );
         let sunset = radiance(0.03, 0.01, 0.99);
