@@ -13,8 +13,12 @@ fn under_snow(it: LitPixel, openness: f32) -> GBufferSample {
     let clumps = textureSampleLevel(ground_noise, repeat_sampler, (it.point.xz + 0.6 * it.point.y) / 9.0, 0.0).w - 0.5;
     // Far off, a pixel holds both snowy boughs and bare ones.
     let softness = 0.1 + saturate(it.distance_m / 150.0);
-    let depth = surface.normal.y + 1.6 * clumps + 0.95 * frame.snow_cover * (0.6 + 0.4 * openness) - 1.0;
-    let share = saturate(0.5 + depth / softness) * saturate(8.0 * frame.snow_cover) * f32(!surface.is_ground);
+    // A leaf's normal is partly its crown's, so it says less about where snow lies. From below, less shows.
+    let upness = mix(surface.normal.y, 0.3 + 0.5 * surface.normal.y - 0.6 * saturate(it.direction.y), surface.foliage);
+    let depth = upness + 1.6 * clumps + 0.95 * frame.snow_cover * (0.6 + 0.4 * openness) - 1.05;
+    // Far wood is mostly twigs, which hold little.
+    let held = mix(saturate(1.3 - it.distance_m / 40.0), 1.0, surface.foliage) * (1.0 - 0.4 * softness);
+    let share = saturate(0.5 + depth / softness) * held * saturate(8.0 * frame.snow_cover) * f32(!surface.is_ground);
     // A leaf's colour includes the shade of the crown round it.
     surface.albedo = mix(surface.albedo, SNOW * clamp(14.0 * luminance(surface.albedo), 0.35, 1.0), share);
     surface.translucency *= 1.0 - share;

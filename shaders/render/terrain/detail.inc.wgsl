@@ -14,8 +14,9 @@ struct Detail {
     grass: f32,
 }
 
+// Deep snow borrows the cushions of the moss.
 fn base_layer(cover: Cover, noise: f32) -> u32 {
-    let earth = select(select(NEEDLE_LAYER, SOIL_LAYER, cover.soil > noise), MOSS_LAYER, cover.moss > noise);
+    let earth = select(select(NEEDLE_LAYER, SOIL_LAYER, cover.soil > noise), MOSS_LAYER, max(cover.moss, 5.0 * cover.snow - 4.0) > noise);
     return select(select(earth, GRAVEL_LAYER, cover.gravel > noise), ROCK_LAYER, cover.rock > noise);
 }
 
@@ -45,6 +46,6 @@ fn detail_at(pixel: vec2f, offset: vec3f, cover: Cover, floor_texel: vec4f, pict
     let top = mix(base, litter, littered);
     // Snow fills the hollows first.
     let snowy = coverage(snow_over(cover, picture), 1.0 - top.y, sharpness);
-    let albedo = mix(under_picture(mix(under, over, littered), picture, 2.0 * top.x), SNOW, snowy);
-    return Detail(albedo, (2.0 * top.zw - 1.0) * (1.0 - 0.9 * snowy), grass * (1.0 - littered) * (1.0 - snowy));
+    let albedo = mix(under_picture(mix(under, over, littered), picture, 2.0 * top.x), SNOW * (0.95 + 0.1 * base.y), snowy);
+    return Detail(albedo, (2.0 * mix(top.zw, base.zw, snowy) - 1.0) * (1.0 - 0.7 * snowy), grass * (1.0 - littered) * (1.0 - snowy));
 }

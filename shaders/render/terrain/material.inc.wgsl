@@ -4,7 +4,7 @@
 
 const LUSH_GRASS = vec3(0.08, 0.125, 0.032);
 const DRY_GRASS = vec3(0.165, 0.17, 0.06);
-const WITHERED_GRASS = vec3(0.24, 0.19, 0.1);
+const WITHERED_GRASS = vec3(0.22, 0.17, 0.1);
 const MOSS = vec3(0.072, 0.09, 0.026);
 const SOIL = vec3(0.075, 0.054, 0.036);
 const ROCK = vec3(0.2, 0.19, 0.175);

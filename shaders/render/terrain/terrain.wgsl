@@ -48,7 +48,7 @@ fn shaded(in: Varyings, is_mapped: bool, is_far: bool) -> GBufferTexel {
     let middle = textureSampleBias(ground_noise, repeat_sampler, places[0], mip_bias());
     let broad = textureSampleBias(ground_noise, repeat_sampler, places[1], mip_bias());
     let cover = cover_at(point, surface, in.floor.a, middle, broad);
-    let tilt = surface.tilt + (middle.wy - 0.5) * (0.25 + 0.3 * cover.snow) + ((middle.zw - 0.5) * 0.7 + (broad.zw - 0.5) * 0.8) * cover.rock;
+    let tilt = surface.tilt + (middle.wy - 0.5) * 0.25 + (middle.xz - 0.5) * 0.6 * cover.snow + ((middle.zw - 0.5) * 0.7 + (broad.zw - 0.5) * 0.8) * cover.rock;
     let level = sqrt(max(1.0 - dot(surface.tilt, surface.tilt), 0.0));
 
     var ground = Detail(mean_colour(cover, in.floor.rgb, picture), vec2(0.0), grass_in(cover, picture) * (1.0 - cover.litter) * (1.0 - cover.snow));

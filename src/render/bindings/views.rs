@@ -92,7 +92,8 @@ impl Renderer {
         if self.settings.plants_only || !self.settings.adapts {
             Adaptation::NONE
         } else {
-            Adaptation::new(self.canopy.shelter_at(shot.camera.position), self.world.snow_cover)
+            let shelter = self.canopy.shelter_at(shot.camera.position);
+            Adaptation::new(shelter, self.daylight.direction.y, self.world.snow_cover)
         }
     }
 

@@ -124,10 +124,12 @@ pub struct Adaptation {
 impl Adaptation {
     pub const NONE: Self = Self { exposure: 1.0, shade_lift: 0.0 };
 
-    /// `shelter` is the share of the sky that trees hide from the eye.
-    pub fn new(shelter: f32, snow_cover: f32) -> Self {
+    /// `shelter` is the share of the sky that trees hide from the eye. `sun_rise` is the sine of the sun's height.
+    pub fn new(shelter: f32, sun_rise: f32, snow_cover: f32) -> Self {
+        // A low sun makes no flecks on the floor, so the eye opens further.
+        let gain = 4.0 - 2.2 * smoothstep(0.15, 0.75, sun_rise);
         Self {
-            exposure: (1.0 + 1.5 * shelter * shelter) / (1.0 + 0.9 * snow_cover),
+            exposure: (1.0 + gain * shelter.powi(3)) / (1.0 + 0.9 * snow_cover),
             shade_lift: 1.5 * shelter / (1.0 - shelter).max(0.026),
         }
     }
