@@ -10,7 +10,6 @@ const SOIL = vec3(0.075, 0.054, 0.036);
 const ROCK = vec3(0.2, 0.19, 0.175);
 const GRAVEL = vec3(0.17, 0.15, 0.115);
 const SNOW = vec3(0.78, 0.8, 0.84);
-const FAR_CANOPY = vec3(0.02, 0.036, 0.015);
 // A picture has sunlight in it already, so it is dimmed to stand for an albedo.
 const PICTURE_ALBEDO = 0.7;
 // One copy of a soil's texture covers this much.
@@ -85,7 +84,7 @@ fn cover_at(point: vec3f, surface: Surface, needles: f32, middle: vec4f, broad: 
     cover.snow = max(lasting, ramp(0.0, 0.5, fresh) * saturate(10.0 * frame.snow_cover) * (1.0 - cover.wetness));
 
     let summer = mix(LUSH_GRASS, DRY_GRASS, saturate(0.3 + 1.3 * patches + 0.5 * flecks - surface.hollow + 0.5 * alpine));
-    cover.grass_colour = mix(summer, WITHERED_GRASS, frame.withering * saturate(0.92 + patches + flecks)) * (0.75 + 0.5 * middle.y);
+    cover.grass_colour = mix(summer, WITHERED_GRASS, frame.withering * saturate(0.7 + 0.5 * frame.withering + patches + flecks)) * (0.75 + 0.5 * middle.y);
     cover.rock_colour = ROCK * (0.35 + 1.3 * middle.z) * (0.5 + broad.z);
     cover.mottle = 1.0 + 1.3 * (middle.y - 0.5) + 0.9 * patches;
     return cover;
@@ -110,6 +109,11 @@ fn under_picture(albedo: vec3f, picture: vec4f, detail: f32) -> vec3f {
 // The ground's colour from far enough that its textures have averaged out.
 fn mean_colour(cover: Cover, litter: vec3f, picture: vec4f) -> vec3f {
     return mix(under_picture(mix(base_colour(cover), litter * cover.mottle, cover.litter), picture, 1.0), SNOW, snow_over(cover, picture));
+}
+
+// A forest's albedo from afar. Thin leaves scatter much more light than they reflect, so the root evens it out.
+fn far_canopy() -> vec3f {
+    return 0.2 * frame.foliage_colour * inverseSqrt(max(frame.foliage_colour.g, 0.01));
 }
 
 // A picture shows its own snow line.

@@ -57,7 +57,7 @@ fn shaded(in: Varyings, is_mapped: bool, is_far: bool) -> GBufferTexel {
     }
     // Where no trees are drawn, past the map's edge or the view distance, the ground takes their colour.
     let unplanted = select(ramp(0.85, 1.0, distance_m / frame.view_distance_m), frame.cover_off_map, is_off_map(point));
-    let albedo = mix(ground.albedo, FAR_CANOPY * (0.4 + 1.2 * middle.y), unplanted * ramp(0.05, 0.5, surface.canopy));
+    let albedo = mix(ground.albedo, far_canopy() * (0.4 + 1.2 * middle.y), unplanted * ramp(0.05, 0.5, surface.canopy));
     let normal = normalize(vec3(tilt + ground.tilt, level).xzy);
     let texel = pack_gbuffer(ground_sample(albedo, normal, ground.grass), vec2(0.0), 0.0);
     if !is_far {

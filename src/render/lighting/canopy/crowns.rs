@@ -149,16 +149,14 @@ pub fn litter(woods: &Woods, region: &Region) -> (Vec<Vec4>, Vec<f32>) {
 
 /// The mean colour of the leaves overhead, and the share of sunlight that the barest kind of crown lets through.
 pub fn colour_and_clearness(woods: &Woods) -> (Vec3, f32) {
+    const BARE_CROWN: Vec3 = Vec3::new(0.09, 0.07, 0.05);
     let (mut sum, mut clearness) = (Vec4::new(0.07, 0.14, 0.03, 1.0), 0.0f32);
     for (dome, (planting, first)) in
         domes(woods).iter().zip(woods.plantings()).filter(|it| it.0.height_m > LOWEST_CROWN_M)
     {
         let has_leaves = first.translucency > 0.0;
-        let colour = if has_leaves {
-            dome.foliage.colour * (0.4 + 2.0 * first.translucency)
-        } else {
-            Vec3::splat(0.06)
-        };
+        let colour =
+            if has_leaves { dome.foliage.colour * (0.4 + 2.0 * first.translucency) } else { BARE_CROWN };
         sum += colour.extend(1.0) * dome.shadow_m2 * planting.tree_count() as f32;
         clearness = clearness.max(1.0 - dome.shadow_m2 / (SHADOW_OVER_AREA * dome.area_m2()));
     }
