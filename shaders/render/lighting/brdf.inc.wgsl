@@ -8,7 +8,7 @@ const THROUGH_LEAF = vec3(1.0, 1.0, 0.35);
 // includes the crown's shade, which must dim the sheen too.
 const WAX = 0.14;
 // The rest of its crown hides much of the sky even from an outer leaf, which the baked shade leaves at 1.
-const OUTER_LEAF_OPENNESS = 0.58;
+const OUTER_LEAF_OPENNESS = 0.61;
 // What passes one blade of grass lights the next, so a meadow is about as bright as solid ground.
 const MEADOW_GAIN = 1.42;
 
@@ -28,7 +28,7 @@ fn ambient_at(canopy: CanopySample, height_m: f32, sun_share: f32) -> Ambient {
     let through = exp(-vec3(depth, 0.85 * depth, 0.8 * canopy.sky_depth));
     let daylight = frame.sky_light + frame.sun_light * sun_share * (0.15 + 0.85 * saturate(frame.sun_direction.y));
     let scattered = daylight * mix(frame.foliage_colour, vec3(luminance(frame.foliage_colour)), vec3(0.5, 0.3, 0.2));
-    let above = frame.sky_light * through.x + 0.11 * scattered * (1.0 - through.x) * through.y;
+    let above = frame.sky_light * through.x + 0.12 * scattered * (1.0 - through.x) * through.y;
     let below = frame.ground_light * through.z + 0.3 * scattered * through.x * (1.0 - through.z) + 0.1 * above;
     let lift = (1.0 + frame.shade_lift) / (1.0 + frame.shade_lift * through.x);
     // What sky shows between the crowns is brightest toward the sun.
