@@ -2,8 +2,8 @@
 
     blender -b -P scripts/blender/light.py -- OUT.json STAND.glb...
 
-Beside each STAND.glb lies STAND.json, with its sun, sky and views. src/render/tests/path_traced.rs writes that,
-and measures Wildwood's own pictures in the same way.
+Beside each STAND.glb lies STAND.json, with its sun, sky and views. src/render/tests/path_traced.rs writes
+that, and measures Wildwood's own pictures in the same way.
 """
 
 import json
@@ -69,7 +69,8 @@ def rebuild(material: Any, entry: dict[str, Any]) -> None:
         shader = node("MixShader", leaf["diffuseTransmissionFactor"], shader, through).outputs[0]
         wax = node("BsdfGlossy", (1.0, 1.0, 1.0, 1.0), WAX_ROUGHNESS).outputs[0]
         shader = node("MixShader", WAX, shader, wax).outputs[0]
-        shader = node("MixShader", image.outputs["Alpha"], node("BsdfTransparent").outputs[0], shader).outputs[0]
+        clear = node("BsdfTransparent").outputs[0]
+        shader = node("MixShader", image.outputs["Alpha"], clear, shader).outputs[0]
     tree.links.new(shader, next(it for it in tree.nodes if it.type == "OUTPUT_MATERIAL").inputs[0])
 
 
