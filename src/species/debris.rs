@@ -5,6 +5,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Quat, Vec2, Vec3};
 
+use super::material::Pattern;
 use crate::base::math::smoothstep;
 use crate::base::noise::fractal;
 use crate::base::random::{Key, Random};
@@ -43,9 +44,9 @@ impl Debris {
         Self::named(&source.name).filter(|_| source.text.is_empty())
     }
 
-    /// Predefined ones.
-    pub(super) fn materials(self) -> &'static [&'static str] {
-        if self == Self::Stone { &["stone"] } else { &["furrowed", "rotten"] }
+    /// Of its surface, and of its broken ends if it has any.
+    pub(super) fn patterns(self) -> &'static [Pattern] {
+        if self == Self::Stone { &[Pattern::Stone] } else { &[Pattern::Furrowed, Pattern::Rotten] }
     }
 
     pub(super) fn mesh(self, seed: u64) -> PiecedMesh {

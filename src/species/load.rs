@@ -20,9 +20,8 @@ impl Species {
     pub fn of_debris(debris: Debris) -> Result<Self> {
         let source = Source::new(debris.name(), "");
         // A palette always paints its bark, so that is the name for the first material.
-        let names = ["bark", "end"].into_iter().zip(debris.materials());
-        let materials =
-            names.clone().filter_map(|(name, kind)| Some((name.into(), Material::predefined(kind)?)));
+        let names = ["bark", "end"].into_iter().zip(debris.patterns());
+        let materials = names.clone().map(|(name, &pattern)| (name.into(), Material::of_pattern(pattern)));
         let declared = Declared { materials: materials.collect(), ..Declared::default() };
         let names: Vec<Name> = names.map(|(name, _)| Name::new(name, &(0..0))).collect();
         let palette = Palette::new(&source, &declared, &names, &[], &mut Vec::new())?;

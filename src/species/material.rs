@@ -130,11 +130,9 @@ impl Default for Material {
     }
 }
 
-/// The materials that can be used without being declared.
-pub const PREDEFINED: [&str; 14] = [
-    "bark", "leaf", "flower", "fruit", "stem", "furrowed", "plated", "scaly", "papery", "smooth", "ringed",
-    "mottled", "rotten", "stone",
-];
+/// The materials that can be used without being declared. A new name here would change files that use it already.
+pub const PREDEFINED: [&str; 11] =
+    ["bark", "leaf", "flower", "fruit", "stem", "furrowed", "plated", "scaly", "papery", "smooth", "ringed"];
 
 impl Material {
     pub fn predefined(name: &str) -> Option<Self> {
@@ -149,12 +147,13 @@ impl Material {
             "papery" => Pattern::Papery,
             "smooth" => Pattern::Smooth,
             "ringed" => Pattern::Ringed,
-            "mottled" => Pattern::Mottled,
-            "rotten" => Pattern::Rotten,
-            "stone" => Pattern::Stone,
             _ => return None,
         };
-        Some(Self { pattern, ..Self::default() })
+        Some(Self::of_pattern(pattern))
+    }
+
+    pub(super) fn of_pattern(pattern: Pattern) -> Self {
+        Self { pattern, ..Self::default() }
     }
 
     pub fn predefined_leaf() -> Self {

@@ -181,7 +181,7 @@ impl Species {
             }
             Generator::Model(model) => return model.grow(growth).map_err(|error| error.within(self.name())),
             Generator::Debris(debris) => {
-                let paints = self.palette.paint_all(&model::looks(debris.materials().len()), growth.season).0;
+                let paints = self.palette.paint_all(&model::looks(debris.patterns().len()), growth.season).0;
                 let model = ModelledPlant::painted(debris.mesh(growth.seed), paints);
                 return model.grow(growth).map_err(|error| error.within(self.name()));
             }

@@ -209,6 +209,16 @@ fn a_declaration_amends_what_is_predefined() {
     assert!(looks(&species("material leaf: pattern = 'plain'")) != looks(&amended));
 }
 
+/// Release 0.1 had no such patterns, so its files may use the names for anything.
+#[test]
+fn a_surface_named_after_a_newer_pattern_is_still_a_leaf() {
+    for name in ["stone", "mottled", "rotten"] {
+        let text = format!("surface {name}: shape = 'card'\naxiom: F~({name})");
+        let species = in_folder(Path::new(""), &text).unwrap();
+        assert_eq!(["summer", "winter"].map(|season| skeleton(&species, 1, season).leaves.len()), [1, 0]);
+    }
+}
+
 #[test]
 fn a_cards_estimated_coverage_is_near_what_is_painted() {
     let mut misses = Vec::new();

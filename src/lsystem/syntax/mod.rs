@@ -126,7 +126,7 @@ impl Parser {
         }
         Err(match word {
             Some(word) if word.text.len() > 1 && after_word.eat(":") => {
-                let hint = suggest(&word.text, setting_names());
+                let hint = suggest(&word.text, setting_names().chain(["stand"]));
                 Fault::new(word.span, format!("unknown setting `{}`", word.text), hint)
             }
             _ if ARROWS.iter().any(|arrow| scanner.rest().contains(arrow)) => {
