@@ -320,6 +320,18 @@ pub struct PlantFlags {
     pub set: Vec<(String, f64)>,
 }
 
+impl PlantFlags {
+    /// The flags that a scene refuses, and whether each was given.
+    pub fn for_one_plant(&self) -> [(&'static str, bool); 4] {
+        [
+            ("--steps", self.steps.is_some()),
+            ("--age", self.age.is_some()),
+            ("--form", self.form.is_some()),
+            ("--set", !self.set.is_empty()),
+        ]
+    }
+}
+
 #[derive(Debug, Default, Args)]
 #[command(next_help_heading = "Lone plant")]
 pub struct LonePlantFlags {

@@ -22,8 +22,7 @@ const USUAL_TRIANGLES: u32 = 3000;
 fn scene_options(arguments: &Export, plot: Plot) -> Result<Option<SceneOptions>> {
     let &Export { plant: ref name, ref flags, triangles, texture_size, wind, instancing, .. } = arguments;
     let extension = arguments.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let has_plant_flags =
-        flags.steps.is_some() || flags.age.is_some() || !flags.set.is_empty() || arguments.seeds.is_some();
+    let has_plant_flags = flags.for_one_plant().iter().any(|flag| flag.1) || arguments.seeds.is_some();
     let Options { level, chain, smoothing, wood_form, .. } = options(arguments)?;
     let is_plain = !has_plant_flags
         && Options { level, chain, smoothing, wood_form, ..Options::default() } == Options::default();

@@ -67,10 +67,10 @@ fn list(json: bool) -> Result<()> {
         console::print(serde_json::json!({ "plants": plants, "debris": debris, "scenes": scenes }))
     } else {
         console::print(format!(
-            "plants: {}\ndebris: {}\nscenes: {}",
+            "plants: {}\nscenes: {}\ndebris: {}",
             plants.join(" "),
-            debris.join(" "),
-            scenes.join(" ")
+            scenes.join(" "),
+            debris.join(" ")
         ))
     }
 }

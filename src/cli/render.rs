@@ -32,16 +32,12 @@ pub fn run(arguments: &Render) -> Result<()> {
     }
     if Scene::is_named_by(subject) {
         let flags = [
-            ("--steps", plant.steps.is_some()),
-            ("--age", plant.age.is_some()),
-            ("--form", plant.form.is_some()),
-            ("--set", !plant.set.is_empty()),
             ("--azimuth", lone.azimuth.is_some()),
             ("--elevation", lone.elevation.is_some()),
             ("--zoom", lone.zoom.is_some()),
             ("--transparent", lone.transparent),
         ];
-        refuse_flags(&flags, "a plant", subject);
+        refuse_flags(&[plant.for_one_plant(), flags].concat(), "a plant", subject);
         setup::check_png_path(&arguments.output).and_then(|()| render_scene(arguments))
     } else {
         let flags = [

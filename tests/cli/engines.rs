@@ -80,6 +80,7 @@ fn a_region_of_a_scene_opens_in_blender_with_its_copies_sharing_meshes() {
         ("wood.toml -o a.glb --region 300,0,400,9", 1, "outside the terrain, which is -100,-100,100,100"),
         ("wood.toml -o a.glb --region 1,2,3", 2, "two opposite corners"),
         ("wood.toml -o a.glb --lods", 1, "takes only"),
+        ("wood.toml -o a.csv --form dead", 1, "takes only"),
         ("wood.toml -o a.obj", 1, ".glb, .gltf or .csv"),
         ("fern -o a.glb --region 0,0,9,9", 1, "are for scenes"),
     ] {

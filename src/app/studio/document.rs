@@ -104,7 +104,9 @@ impl Document {
             let name = Path::new(&source.name).with_extension("tree").display().to_string();
             return Ok(Self::new(Source { name, text, ..source }, None));
         }
-        Ok(Self::new(source, builtin_names().all(|builtin| builtin != name).then(|| name.into())))
+        // A file may share the name of a newer built-in, and then comes first.
+        let is_file = builtin_names().all(|builtin| builtin != name) || source.name == name;
+        Ok(Self::new(source, is_file.then(|| name.into())))
     }
 
     pub fn text(&self) -> &str {

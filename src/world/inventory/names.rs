@@ -9,8 +9,7 @@ use crate::species::builtin_names;
 
 /// For rows that name no species, when the scene gives no `*`.
 const STAND_IN: &str = "oak";
-const GENERA: [(&str, &str); 15] = [
-    ("abies", "fir"),
+const GENERA: [(&str, &str); 14] = [
     ("acer", "maple"),
     ("betula", "birch"),
     ("corylus", "hazel"),
@@ -48,9 +47,11 @@ fn named_plant<'a>(list: &'a TreeList, name: &str) -> Option<&'a str> {
 fn related_plant(name: &str) -> Option<&'static str> {
     let lower = name.to_lowercase();
     let words = || lower.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
-    // The first word wins: `Picea abies` is a spruce, though `Abies` is the genus of firs.
-    let by_genus = words().find_map(|word| GENERA.iter().find(|(genus, _)| word == *genus)).map(|it| it.1);
-    by_genus.or_else(|| builtin_names().find(|builtin| words().any(|word| word == *builtin)))
+    let has = |wanted: &str| words().any(|word| word == wanted);
+    let by_genus = GENERA.iter().find(|(genus, _)| has(genus)).map(|it| it.1);
+    // `Abies` comes last. It is the genus of firs, but also the species in `Picea abies` and `P. abies`.
+    let by_abies = has("abies").then(|| if words().next() == Some("p") { "spruce" } else { "fir" });
+    by_genus.or_else(|| builtin_names().find(|builtin| has(builtin))).or(by_abies)
 }
 
 impl Names {

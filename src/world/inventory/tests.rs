@@ -203,6 +203,14 @@ fn species_go_by_entry_then_by_built_in_name_then_by_the_star() {
 }
 
 #[test]
+fn abies_is_a_fir_unless_it_ends_a_spruces_name() {
+    let list = "x,y,species\n1,0,Abies alba\n2,0,P. abies\n3,0,Norway spruce (P. abies)\n4,0,Tanne (Abies)";
+    let species: Vec<_> =
+        trees(&listed(list, FLAT, "").unwrap()).iter().map(|tree| tree.1.to_owned()).collect();
+    assert_eq!(species, ["fir", "spruce", "spruce", "fir"]);
+}
+
+#[test]
 fn trees_are_grown_to_their_height_trunk_and_crown() {
     let list = "x,y,height,dbh,crown_width\n1,0,20,30,6\n2,0,10,40,5.5\n3,0,,30,6";
     let world = listed(list, FLAT, "species = 'birch'").unwrap();
