@@ -58,8 +58,8 @@ impl FormRule {
         (first..first + count).contains(&tree.variant)
     }
 
-    fn form_of(&self, tree: &Instance, crowding: &Crowding, may_die: bool) -> Form {
-        let in_stand = || tree.scale >= SMALLEST_SCALE && crowding.surrounds(tree.position.xz());
+    fn form_of(&self, tree: &Instance, is_surrounded: impl Fn(Vec2) -> bool, may_die: bool) -> Form {
+        let in_stand = || tree.scale >= SMALLEST_SCALE && is_surrounded(tree.position.xz());
         let form = self.fixed.unwrap_or_else(|| if in_stand() { Form::Stand } else { Form::Open });
         if may_die && tree.key().unit() < self.dead[usize::from(form != Form::Open)] {
             Form::Dead
@@ -74,9 +74,9 @@ impl FormRule {
     }
 
     /// For the trees of a tile.
-    pub fn apply(&self, trees: &mut [Instance], crowding: &Crowding) {
+    pub fn apply(&self, trees: &mut [Instance], is_surrounded: impl Fn(Vec2) -> bool) {
         for tree in trees.iter_mut().filter(|_| !self.changes_nothing()) {
-            tree.variant = self.variant_in(self.form_of(tree, crowding, true), tree.variant);
+            tree.variant = self.variant_in(self.form_of(tree, &is_surrounded, true), tree.variant);
         }
     }
 
@@ -85,7 +85,7 @@ impl FormRule {
     pub fn shape(
         &mut self,
         planting: &mut Planting,
-        crowding: &Crowding,
+        is_surrounded: impl Fn(Vec2) -> bool + Sync,
         chosen: usize,
         tiles_are_dense: bool,
     ) {
@@ -94,7 +94,7 @@ impl FormRule {
         }
         let numbered = planting.trees.par_iter().enumerate().with_min_len(1024);
         let forms: Vec<Form> =
-            numbered.map(|(index, tree)| self.form_of(tree, crowding, index >= chosen)).collect();
+            numbered.map(|(index, tree)| self.form_of(tree, &is_surrounded, index >= chosen)).collect();
         let individuals = planting.variants;
         if planting.tiled.is_none() && forms.len() <= individuals as usize {
             planting.forms = (0..individuals).map(|individual| (individual, Form::Open)).collect();
@@ -108,9 +108,10 @@ impl FormRule {
         let mut counts = FORMS.map(|form| forms.iter().filter(|&&it| it == form).count() as u64);
         if let Some((count, _)) = planting.tiled {
             let usual = self.fixed.unwrap_or(if tiles_are_dense { Form::Stand } else { Form::Open });
-            counts[usual as usize] += count + 2;
+            let dead = (count as f32 * self.dead[usize::from(usual != Form::Open)]) as u64;
+            counts[usual as usize] += count.saturating_sub(dead) + 2;
             counts[..2].iter_mut().for_each(|count| *count += u64::from(self.fixed.is_none()));
-            counts[Form::Dead as usize] += u64::from(self.dead != [0.0; 2]);
+            counts[Form::Dead as usize] += dead + u64::from(self.dead != [0.0; 2]);
         }
         let mut used: Vec<Form> = FORMS.into_iter().filter(|&form| counts[form as usize] > 0).collect();
         used.sort_by_key(|&form| std::cmp::Reverse(counts[form as usize]));

@@ -26,16 +26,20 @@ use super::{Camera, MAX_TREES, Planting};
 use crate::base::error::Result;
 use crate::base::random::Key;
 use crate::species::Debris;
+use crowding::OtherTrees;
 use debris::Strewing;
 use forms::FormRule;
 use habitat::Habitat;
 use occupancy::Occupancy;
 use scatter::Scatter;
+use tiles::Member;
 
 const DEFAULT_SPACING_M: f32 = 2.0;
 const DEFAULT_SCALE: [f32; 2] = [0.85, 1.15];
 /// A forest by the hectare is dense, so the usual `ground` camera gets a clearing of this radius in it.
 const GLADE_M: f32 = 11.0;
+/// With more trees on a square metre, most are surrounded.
+const STAND_DENSITY: f32 = 0.016;
 /// Debris is thinned where there would be more.
 const MOST_DEBRIS: usize = 600_000;
 /// These leave room, within the limits on a scene, for what forms and debris add.
@@ -99,13 +103,15 @@ pub fn place(
         warnings.extend(is_changed.then(|| format!("with over {MOST_INDIVIDUALS_WITH_FORMS} variants, every tree is open-grown, and leaves no debris")));
         return Ok(strata);
     }
-    let rules = give_forms(scene, plantings, &mut strata);
+    let rules = give_forms(scene, terrain, plantings, &mut strata);
     let strewing =
         Strewing { amount: scene.debris.unwrap_or(1.0), water_m: scene.terrain.water, cameras: kept_clear };
-    if strewing.amount > 0.0
-        && has_spare_textures
-        && rules[..scene.plants.len()].iter().any(|rule| rule.is_canopy)
-    {
+    let has_debris = strewing.amount > 0.0 && rules[..scene.plants.len()].iter().any(|rule| rule.is_canopy);
+    if has_debris && !has_spare_textures {
+        warnings.push(format!(
+            "with over {MOST_TEXTURES_WITH_DEBRIS} textures, there is no room for debris; set `debris = 0`"
+        ));
+    } else if has_debris {
         let mut added = debris::plantings(key.child(u64::MAX - 1))?;
         strew(&rules[..scene.plants.len()], plantings, &strewing, terrain, &mut added);
         strata.iter_mut().for_each(|stratum| stratum.strew(&strewing, plantings.len(), &mut added));
@@ -114,17 +120,32 @@ pub fn place(
     Ok(strata)
 }
 
-fn give_forms(scene: &Scene, plantings: &mut [Planting], strata: &mut [Stratum]) -> Vec<FormRule> {
+fn give_forms(
+    scene: &Scene,
+    terrain: &Heightfield,
+    plantings: &mut [Planting],
+    strata: &mut [Stratum],
+) -> Vec<FormRule> {
     let rule = |(index, planting)| FormRule::new(planting, scene.plants.get(index));
     let mut rules: Vec<FormRule> = plantings.iter().enumerate().map(rule).collect();
     let trees = plantings.iter().map(|planting| &planting.trees);
-    let crowding = forms::crowding_of(rules.iter().zip(trees), [Vec2::MIN, Vec2::MAX]);
+    let has_counted =
+        rules.iter().zip(trees.clone()).any(|(rule, trees)| rule.is_canopy && !trees.is_empty());
+    let crowding = Arc::new(forms::crowding_of(rules.iter().zip(trees), [Vec2::MIN, Vec2::MAX]));
+    let members = strata.iter().flat_map(|stratum| &stratum.members);
+    let tiled = members.filter(|member| rules[member.planting].is_canopy).cloned().collect();
+    let others = OtherTrees { counted: None, tiled };
+
+    let tiles_are_dense = others.tiled.iter().map(|member| member.per_m2).sum::<f32>() > STAND_DENSITY;
     for (index, (rule, planting)) in rules.iter_mut().zip(plantings).enumerate() {
         let chosen = scene.plants.get(index).map_or(0, |plants| plants.positions.len());
-        rule.shape(planting, &crowding, chosen, strata.iter().any(|stratum| stratum.is_dense_with(index)));
+        rule.shape(planting, |point| crowding.surrounds(point, &others, terrain), chosen, tiles_are_dense);
     }
-    for member in strata.iter_mut().flat_map(|stratum| &mut stratum.members) {
-        member.forms = rules[member.planting];
+    for stratum in strata {
+        stratum.members.iter_mut().for_each(|member| member.forms = rules[member.planting]);
+        let is_other = |other: &&Member| stratum.members.iter().all(|own| own.planting != other.planting);
+        let tiled = others.tiled.iter().filter(is_other).cloned().collect();
+        stratum.others = OtherTrees { counted: has_counted.then(|| crowding.clone()), tiled };
     }
     rules
 }

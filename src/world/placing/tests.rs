@@ -114,6 +114,37 @@ fn trees_inside_a_stand_lose_their_low_branches_and_a_few_die_while_those_at_its
 }
 
 #[test]
+fn trees_shade_each_other_however_they_are_placed() {
+    let cases = [
+        [
+            "per_hectare = 110, spacing = 2",
+            "per_hectare = 110, spacing = 2.1",
+            "per_hectare = 110, spacing = 2.2",
+        ],
+        ["count = 100", "per_hectare = 300", "per_hectare = 300"],
+        ["per_hectare = 25", "count = 1200", "count = 1200"],
+    ];
+    for amounts in cases {
+        let entries = amounts.map(|amount| format!("{{ species = 'spruce', {amount} }}")).join(", ");
+        let wood = world(&format!("terrain = {{ size = 200, height = 0 }}\nplants = [{entries}]")).unwrap();
+        let first = wood.batches(Plot::EVERYWHERE).filter(|batch| batch.0 == 0).flat_map(|batch| batch.1);
+        let forms: Vec<_> = first
+            .map(|tree| (tree.position, wood.plantings[0].growth_of(tree.variant.into()).form))
+            .collect();
+        let open = share_of(Form::Open, &forms, |point| point.abs().max_element() < 85.0);
+        assert!(open < 0.1, "{amounts:?}: {open}");
+    }
+}
+
+#[test]
+fn a_dead_forest_by_the_hectare_keeps_its_variants() {
+    let scene =
+        "terrain.size = 100\nplants = [{ species = 'pine', per_hectare = 400, dead = 1, variants = 8 }]";
+    let planting = &world(scene).unwrap().plantings[0];
+    assert_eq!(planting.forms.iter().filter(|variant| variant.1 == Form::Dead).count(), 8);
+}
+
+#[test]
 fn a_scene_can_fix_the_forms_and_they_move_no_tree() {
     let with = |keys: &str| {
         forms_in(

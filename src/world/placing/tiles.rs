@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::{IVec2, Vec2};
 
+use super::crowding::OtherTrees;
 use super::debris::{self, Strewing};
 use super::forms::{FormRule, crowding_of};
 use super::habitat::Habitat;
@@ -21,8 +22,6 @@ use crate::world::{Heightfield, Instance, Planting};
 pub const TILE_TREES: usize = (poisson::SIDE * poisson::SIDE) as usize;
 /// The least distance between the pattern's points, as a share of their mean spacing.
 const USUAL_GAP: f32 = 0.62;
-/// With more trees on a square metre, most are surrounded.
-const STAND_DENSITY: f32 = 0.016;
 const ESTIMATE_SAMPLES: u32 = 1 << 15;
 
 /// A layer of the forest, such as the canopy or the ferns: the plantings with one `spacing` and
@@ -37,18 +36,20 @@ pub struct Stratum {
     /// The plants that were placed before.
     taken: Arc<Occupancy>,
     key: Key,
+    pub(super) others: OtherTrees,
     strewing: Option<Strewing>,
     /// The plantings of [`Debris::ALL`], if it has any.
     pub debris: Vec<usize>,
 }
 
+#[derive(Clone)]
 pub struct Member {
     /// An index into the world's plantings.
     pub planting: usize,
     pub scales: [f32; 2],
-    per_m2: f32,
+    pub(super) per_m2: f32,
     variants: usize,
-    habitat: Habitat,
+    habitat: Arc<Habitat>,
     is_log: bool,
     pub(super) forms: FormRule,
 }
@@ -87,7 +88,7 @@ impl Stratum {
                 scales,
                 per_m2: plants.per_hectare.unwrap_or(0.0) / 1e4,
                 variants,
-                habitat,
+                habitat: habitat.into(),
                 is_log: plantings[planting].species.debris() == Some(Debris::Log),
                 forms: FormRule::NONE,
             };
@@ -127,17 +128,12 @@ impl Stratum {
                 spacing_m,
                 taken: taken.clone(),
                 key,
+                others: OtherTrees::default(),
                 strewing: None,
                 debris: Vec::new(),
             }
         };
         (0..).zip(groups).map(stratum).collect()
-    }
-
-    /// Whether this planting is one of its members, and they mostly stand close enough to shade each other.
-    pub(super) fn is_dense_with(&self, planting: usize) -> bool {
-        self.members.iter().any(|member| member.planting == planting)
-            && self.members.iter().map(|member| member.per_m2).sum::<f32>() > STAND_DENSITY
     }
 
     /// Has its tiles hold debris, in these plantings, which are numbered from `first`.
@@ -175,7 +171,7 @@ impl Stratum {
         let square = [tile, tile + 1].map(|corner| corner.as_vec2() * self.tile_m);
         let crowding = crowding_of(self.members.iter().map(|member| &member.forms).zip(&trees), square);
         for (member, trees) in self.members.iter().zip(&mut trees) {
-            member.forms.apply(trees, &crowding);
+            member.forms.apply(trees, |point| crowding.surrounds(point, &self.others, terrain));
             trees.iter_mut().filter(|_| member.is_log).for_each(|log| debris::lay_level(log, terrain));
             self.strewing.iter().for_each(|it| it.beside_all(&member.forms, trees, terrain, &mut strewn));
         }
