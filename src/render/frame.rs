@@ -10,7 +10,7 @@ use super::cull::lists::List;
 use super::cull::phases::{self, ALL_AT_ONCE, Phase};
 use super::cull::{Culling, Job};
 use super::lighting::cascades::ShadowTile;
-use super::{Renderer, Shot};
+use super::{Lod, Renderer, Shot};
 use crate::gpu::{Attachments, Named, Recorder, Transient};
 
 const PHASES_AFTER_GROUND: usize = 3;
@@ -77,7 +77,9 @@ impl Renderer {
         if tile.is_empty {
             return;
         }
-        let phases = if self.tests_occlusion() { phases::for_sun() } else { vec![ALL_AT_ONCE] };
+        // Past the first cascade, casters are mostly impostors, which have no halves to hide each other.
+        let has_halves = tile.cascade == 0 || self.settings.lod != Lod::Auto;
+        let phases = if self.tests_occlusion() && has_halves { phases::for_sun() } else { vec![ALL_AT_ONCE] };
         for (index, phase) in phases.into_iter().enumerate() {
             if index > 0 {
                 self.viewer.shadows.hiz.build(recorder, "shadows", &map, tile.origin, size);

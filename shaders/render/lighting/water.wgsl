@@ -104,7 +104,9 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let half_vector = frame.sun_direction - direction;
     let miss = half_vector.xz / max(half_vector.y, 1e-3) - roughness * 1.6 * (fine - 0.5);
     let variance = roughness * roughness * (0.1 + saturate(distance_m / 150.0)) + 1e-4;
-    let glint = exp(-dot(miss, miss) / variance) / (4.0 * variance * max(-direction.y, 0.1));
+    // GGX's long tail stands for the few steep ripples. A Gaussian would end in a hard edge.
+    let tail = 1.0 + dot(miss, miss) / variance;
+    let glint = 1.0 / (4.0 * variance * tail * tail * max(-direction.y, 0.1));
     // Schlick's approximation of the Fresnel term.
     let mirror = 0.02 + 0.98 * pow(1.0 - saturate(-dot(direction, normal)), 5.0);
 

@@ -47,8 +47,8 @@ fn octagon_corner(quad: ImpostorQuad, corner: u32) -> vec2f {
 
 // The atlas holds the square root of colour, so filtering darkens it where pale texels meet dark ones.
 // Filtering is needed only where a texel is larger than a pixel, and so is faded out as texels shrink.
-fn colour_at(texel: vec2f, mip: f32, blur: f32) -> vec4f {
-    return filtered(atlas_colour, mix(floor(texel) + 0.5, texel, blur), mip);
+fn sharpened(texel: vec2f, blur: f32) -> vec2f {
+    return mix(floor(texel) + 0.5, texel, blur);
 }
 
 // `texels_per_px` is of mip 0, and for a pixel of the finished picture.
@@ -124,15 +124,23 @@ struct Texel {
     lift_m: f32,
 }
 
+fn read_atlas(atlas: texture_2d<f32>, texel: vec2f, mip: f32, is_filtered: bool) -> vec4f {
+    if is_filtered {
+        return filtered(atlas, texel, mip);
+    }
+    return textureLoad(atlas, vec2i(texel), i32(mip));
+}
+
 // Where on the tile the eye's ray is, at the depth that the tile holds at `place`.
-fn shifted(in: Varyings, on_plane: vec3f, packed: vec3u, place: vec2f, mip: f32) -> vec2f {
+fn shifted(in: Varyings, on_plane: vec3f, packed: vec3u, place: vec2f, mip: f32, is_filtered: bool) -> vec2f {
     let texel = in_atlas(place, vec2f(unpack_u16_pair(packed.x)), in.tile_and_splits.xy, mip);
-    let depth = 2.0 * filtered(atlas_normal_depth, texel, mip - f32(frame.first_normal_mip)).w - 1.0;
+    let depth = 2.0 * read_atlas(atlas_normal_depth, texel, mip - f32(frame.first_normal_mip), is_filtered).w - 1.0;
     let magnified = (on_plane.z + depth * in.tint_and_depth.w) * in.outward_and_magnifying_per_m.w;
     return on_plane.xy * (1.0 - magnified) + clamp(unpack2x16float(packed.y) * depth, vec2(-MAX_SHIFT), vec2(MAX_SHIFT));
 }
 
-fn kept_texel(in: Varyings) -> Texel {
+// A shadow is blurred anyway, so casters are not filtered.
+fn kept_texel(in: Varyings, is_filtered: bool) -> Texel {
     let thresholds = dither(in.position.xy, in.fade_and_seeds.zw);
     let is_past = thresholds.yy >= in.tile_and_splits.zw;
     let on_plane = select(in.first_view, select(in.second_view, in.third_view, is_past.y), is_past.x);
@@ -142,10 +150,10 @@ fn kept_texel(in: Varyings) -> Texel {
 
     // Two steps of parallax, by the depth in coarser mips, line the views up with each other.
     let coarse = min(mip + 3.0, f32(IMPOSTOR_MIPS - 1u));
-    let roughly = shifted(in, on_plane, packed, on_plane.xy, coarse);
-    let place = shifted(in, on_plane, packed, roughly, coarse - 1.0);
+    let roughly = shifted(in, on_plane, packed, on_plane.xy, coarse, is_filtered);
+    let place = shifted(in, on_plane, packed, roughly, coarse - 1.0, is_filtered);
     let texel = in_atlas(place, origin, in.tile_and_splits.xy, mip);
-    let colour = colour_at(texel, mip, in.blur_and_translucency.x);
+    let colour = read_atlas(atlas_colour, sharpened(texel, in.blur_and_translucency.x), mip, is_filtered);
     if !passes_alpha_test(colour.a, thresholds, in.fade_and_seeds) || any(abs(place) > vec2(1.0)) {
         discard;
     }
@@ -155,7 +163,7 @@ fn kept_texel(in: Varyings) -> Texel {
 
 @fragment
 fn fragment(in: Varyings) -> GBufferWithDepth {
-    let texel = kept_texel(in);
+    let texel = kept_texel(in, true);
     let facing = in.to_eye_and_mip.xyz;
     let level = normalize_or(cross(UP, facing), vec3(1.0, 0.0, 0.0));
     let right = texel.turn.x * level + texel.turn.y * cross(facing, level);
@@ -166,7 +174,7 @@ fn fragment(in: Varyings) -> GBufferWithDepth {
 
 @fragment
 fn shadow(in: Varyings) -> @builtin(frag_depth) f32 {
-    return lifted_depth(in.position, kept_texel(in).lift_m + CASTER_LIFT * in.tint_and_depth.w);
+    return lifted_depth(in.position, kept_texel(in, false).lift_m + CASTER_LIFT * in.tint_and_depth.w);
 }
 
 @fragment

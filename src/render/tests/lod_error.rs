@@ -21,14 +21,10 @@ const CASES: [(Lod, &[u32]); 7] = [
 /// Where coarse sections miss the tolerances: the species, the level, and its worst errors of area
 /// and colour, rounded up. Three baked views cannot tell how a large section looks from between them.
 /// `docs/performance.md` publishes these; the test keeps them from getting worse.
-const SHORTFALLS: [(&str, u32, [f32; 2]); 7] = [
-    ("apple", 5, [AREA_TOLERANCE, 0.065]),
-    ("bush", 5, [AREA_TOLERANCE, 0.06]),
+const SHORTFALLS: [(&str, u32, [f32; 2]); 3] = [
+    ("apple", 5, [AREA_TOLERANCE, 0.06]),
     ("capsella", 5, [0.15, COLOUR_TOLERANCE]),
-    ("fern", 5, [AREA_TOLERANCE, 0.055]),
-    ("oak", 5, [AREA_TOLERANCE, 0.06]),
-    ("spruce", 5, [AREA_TOLERANCE, 0.065]),
-    ("willow", 5, [AREA_TOLERANCE, 0.06]),
+    ("spruce", 5, [AREA_TOLERANCE, 0.06]),
 ];
 
 fn assert_levels_match_the_mesh(name: &str) {
