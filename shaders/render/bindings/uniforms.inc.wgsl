@@ -53,6 +53,7 @@ struct Frame {
     first_normal_mip: u32,
     // See `Adaptation` in `src/render/lighting/sky.rs`. The exposure is in the lights, but not in the sky map.
     exposure: f32,
+    fill: f32,
     shade_lift: f32,
     // The share of sunlight that gets through the barest kind of crown.
     crown_clearness: f32,

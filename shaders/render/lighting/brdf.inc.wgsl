@@ -30,7 +30,7 @@ fn ambient_at(canopy: CanopySample, height_m: f32, sun_share: f32) -> Ambient {
     let scattered = daylight * mix(frame.foliage_colour, vec3(luminance(frame.foliage_colour)), vec3(0.5, 0.3, 0.2));
     let above = frame.sky_light * through.x + 0.12 * scattered * (1.0 - through.x) * through.y;
     let below = frame.ground_light * through.z + 0.3 * scattered * through.x * (1.0 - through.z) + 0.1 * above;
-    let lift = (1.0 + frame.shade_lift) / (1.0 + frame.shade_lift * through.x);
+    let lift = frame.fill * (1.0 + frame.shade_lift) / (1.0 + frame.shade_lift * through.x);
     // What sky shows between the crowns is brightest toward the sun.
     return Ambient(above * lift, below * lift, (frame.sky_tilt * through.x + 0.5 * above * (1.0 - through.x)) * lift, through.x);
 }

@@ -25,7 +25,7 @@ fn clear_sky(direction: vec3f) -> vec3f {
 fn through_haze(light: vec3f, direction: vec3f, distance_m: f32) -> vec3f {
     let mean_height_m = view.eye.y + 0.5 * direction.y * distance_m - frame.haze_floor_m;
     // The air in a wood is damp, and lit through leaves.
-    let wooded = min(0.15 * frame.shade_lift, 1.0);
+    let wooded = saturate(0.15 * frame.shade_lift - 0.45);
     let thickness = frame.haze_per_m * (distance_m + 2.0 * wooded * min(distance_m, 150.0)) * exp2(-max(mean_height_m, 0.0) / HAZE_HALVING_M);
     let clearness = exp(-thickness * HAZE_COLOUR);
     // The world ends at the view distance, so the haze hides it before that.

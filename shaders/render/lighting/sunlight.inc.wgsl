@@ -23,7 +23,7 @@ const SWAY_FROM_M = vec2(2.0, 7.0);
 fn sway_over(point: vec3f) -> vec3f {
     let caster = point.xz + frame.sun_direction.xz * CASTER_HEIGHT_M / max(frame.sun_direction.y, 0.3);
     let limbs = wave(frame.time_s * LIMB_HZ + vec3(caster * mat2x2(0.13, 0.09, -0.08, 0.15), 0.0)).xy;
-    let shift = gust_at(caster, frame.time_s) * (bend_at(caster, 0.0, frame.time_s) * CASTER_HEIGHT_M + 0.09 * limbs);
+    let shift = gust_at(caster, frame.time_s) * (bend_at(caster, 0.0, frame.time_s) * CASTER_HEIGHT_M + 0.06 * limbs);
     return vec3(shift.x, 0.0, shift.y) * frame.shadow_shift;
 }
 

@@ -18,19 +18,21 @@
 @group(0) @binding(7) var previous_depths: texture_2d<f32>;
 
 // With no doubt at all, the history averages about this many frames.
-const MOST_FRAMES = 20.0;
+const MOST_FRAMES = 10.0;
 const MOST_STILL_FRAMES = 256.0;
 // Doubt for each pixel that neighbouring surfaces slide past each other.
-const PARALLAX_DOUBT = 0.1;
-// Doubt for a change in brightness as large as the contrast round the pixel.
-const CHANGE_DOUBT = 0.06;
-const LEAST_CONTRAST = 0.03;
+const PARALLAX_DOUBT = 0.3;
+// Doubt for a change in brightness. It is measured against a share of the contrast round the pixel, and of
+// the brightness both before and after. Otherwise a bright gap that one frame misses would be forgotten.
+const CHANGE_DOUBT = 0.12;
+const BRIGHTNESS_SHARE = 0.3;
+const CONTRAST_SHARE = 0.3;
 // Doubt where something nearer has just moved away, by the square of the pixels that it slid.
 // The sky has no dither to average, and shows the faintest ghost.
 const UNCOVERED_DOUBT = 0.3;
 const UNCOVERED_SKY_DOUBT = 12.0;
 // Where the history is young, an upscaled sample is blended with its neighbours, to hide the dither.
-const YOUNG_FRAMES = 2.0;
+const YOUNG_FRAMES = 5.0;
 const YOUNG_SMOOTHING = 0.7;
 
 const BRIGHTNESS = vec4(0.3, 0.4, 0.3, 0.0);
@@ -74,15 +76,15 @@ fn guide(pixel: vec2f, is_packed: bool) -> Outputs {
     let fourth = vec3(vec2f(sides[3]), textureLoad(depths, sides[3], 0).r);
     let nearest = nearer(nearer(nearer(middle, first), second), nearer(third, fourth));
     let farthest = min(min(min(middle.z, first.z), second.z), min(third.z, fourth.z));
+    let depth = (middle.z + first.z + second.z + third.z + fourth.z) / 5.0;
     let camera_step = step_back(pixel, nearest.z);
     let step = camera_step - FASTEST_MOTION * unpack_signed(textureLoad(motions, vec2i(nearest.xy), 0)).xy;
     let parallax_px = length((step_back(pixel, farthest) - camera_step) * reconstruction.picture_size);
-    let depth = (middle.z + first.z + second.z + third.z + fourth.z) / 5.0;
 
     let before = (pixel - reconstruction.jitter_px) / view.size + step;
     let previous = textureSampleLevel(previous_guide, clamp_sampler, before, 0.0);
     let previous_mean = previous.w * reconstruction.exposure_change;
-    let change = (mean - previous_mean) / (contrast + LEAST_CONTRAST * mean + 1e-4);
+    let change = (mean - previous_mean) / (CONTRAST_SHARE * contrast + BRIGHTNESS_SHARE * (mean + previous_mean) + 1e-4);
     let previous_size = vec2f(textureDimensions(previous_depths));
     let previous_depth = textureLoad(previous_depths, vec2u(clamp(before * previous_size, vec2(0.0), previous_size - 1.0)), 0).r;
     let uncovered_px = length((step_back(pixel, max(previous_depth, nearest.z)) - camera_step) * reconstruction.picture_size);
@@ -94,7 +96,7 @@ fn guide(pixel: vec2f, is_packed: bool) -> Outputs {
     // A NaN fails the comparison, so it cannot stay in the history.
     let frames = select(1.0, min(kept + 1.0, reconstruction.frame_count), was_on_screen && kept >= 0.0);
 
-    let smoothing = YOUNG_SMOOTHING * saturate(1.0 - view.size.y / reconstruction.picture_size.y) / (1.0 + frames * frames / (YOUNG_FRAMES * YOUNG_FRAMES));
+    let smoothing = YOUNG_SMOOTHING * saturate(1.0 - view.size.y / reconstruction.picture_size.y) * saturate(1.0 - (frames - 1.0) / YOUNG_FRAMES);
     let noise = select(0.0, rounding_noise(pixel, reconstruction.frame_count) / 255.0, is_packed);
     return Outputs(
         vec4(select(vec2(0.0), step * reconstruction.picture_size, was_on_screen), frames, select(mean, mix(previous_mean, mean, 1.0 / frames), frames > 1.0)),

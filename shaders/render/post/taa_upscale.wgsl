@@ -11,9 +11,9 @@
 @group(0) @binding(4) var clamp_sampler: sampler;
 
 // A sample counts for the pixels within this distance, in pixels of the picture.
-const SAMPLE_REACH_PX = 0.75;
+const SAMPLE_REACH_PX = 0.92;
 // Up to about this many frames, the history has gaps, which are filled by blending neighbouring samples.
-const FRAMES_TO_FILL = 1.2;
+const FRAMES_TO_FILL = 2.5;
 
 // Bilinear filtering would blur the history a little more in every frame, and quadratic interpolation
 // does not. Its texels on either side of the nearest one are each read with one bilinear sample.
@@ -40,7 +40,7 @@ fn reconstructed(pixel: vec2f, is_packed: bool) -> vec4f {
     let before = unpack_light(max(moved, vec4(0.0)), is_packed) * vec4(vec3(reconstruction.exposure_change), 1.0);
 
     let offset = place - texel - 0.5;
-    let youth = min(FRAMES_TO_FILL / (frames + FRAMES_TO_FILL - 1.0), 1.0);
+    let youth = saturate((FRAMES_TO_FILL - frames) / (FRAMES_TO_FILL - 1.0));
     let now = unpack_light(textureSampleLevel(samples, clamp_sampler, (texel + 0.5 + youth * offset) / shaded_size, 0.0), is_packed);
     // A tent, scaled to average 1 over the places where a sample can fall.
     let reach = SAMPLE_REACH_PX * scale;

@@ -48,6 +48,7 @@ pub struct Frame {
     pub previous_time_s: f32,
     pub first_normal_mip: u32,
     pub exposure: f32,
+    pub fill: f32,
     pub shade_lift: f32,
     pub crown_clearness: f32,
     pub shadow_shift: f32,

@@ -88,8 +88,8 @@ impl Renderer {
     }
 
     pub(in crate::render) fn adaptation(&self, shot: &Shot) -> Adaptation {
-        // Plants that are drawn over a caller's picture must match its exposure.
-        if self.settings.plants_only || !self.settings.adapts {
+        // Plants that are drawn over a caller's picture must match its exposure, and a lone one shades nothing.
+        if self.settings.plants_only || self.settings.fits_shadows || !self.settings.adapts {
             Adaptation::NONE
         } else {
             let shelter = self.canopy.shelter_at(shot.camera.position);
@@ -98,7 +98,7 @@ impl Renderer {
     }
 
     pub(in crate::render) fn frame_uniform(&self, shot: &Shot) -> Frame {
-        let (world, light, Adaptation { exposure, shade_lift }) =
+        let (world, light, Adaptation { exposure, fill, shade_lift }) =
             (&self.world, self.daylight, self.adaptation(shot));
         let mut frame = Frame {
             sun_direction: light.direction,
@@ -125,6 +125,7 @@ impl Renderer {
             haze_floor_m: world.terrain.range_m[0].max(world.water_m.unwrap_or(0.0).min(0.0)),
             first_normal_mip: self.streamer.atlas.normal_detail as u32,
             exposure,
+            fill,
             shade_lift,
             snow_cover: world.snow_cover,
             withering: world.season.withering(),

@@ -117,20 +117,26 @@ impl Daylight {
 pub struct Adaptation {
     /// Multiplies all light.
     pub exposure: f32,
-    /// Where no sky can be seen, ambient light is multiplied by one more than this as well.
+    /// Multiplies ambient light as well.
+    pub fill: f32,
+    /// Where no sky can be seen, ambient light is also multiplied by one more than this.
     pub shade_lift: f32,
 }
 
 impl Adaptation {
-    pub const NONE: Self = Self { exposure: 1.0, shade_lift: 0.0 };
+    pub const NONE: Self = Self { exposure: 1.0, fill: 1.0, shade_lift: 0.0 };
 
     /// `shelter` is the share of the sky that trees hide from the eye. `sun_rise` is the sine of the sun's height.
     pub fn new(shelter: f32, sun_rise: f32, snow_cover: f32) -> Self {
         // A low sun makes no flecks on the floor, so the eye opens further.
         let gain = 4.0 - 2.2 * smoothstep(0.15, 0.75, sun_rise);
+        // A high sun makes more contrast than a display can show. Deep in a wood, only flecks of it are left.
+        let glare = smoothstep(0.1, 0.45, sun_rise) * (1.0 - smoothstep(0.85, 0.96, shelter));
         Self {
-            exposure: (1.0 + gain * shelter.powi(3)) / (1.0 + 0.9 * snow_cover),
-            shade_lift: 1.5 * shelter / (1.0 - shelter).max(0.026),
+            exposure: (1.0 + gain * shelter.powi(3)) * (1.0 - glare * (0.19 + 0.14 * shelter))
+                / (1.0 + 0.9 * snow_cover),
+            fill: 1.0 + glare * (0.68 + 0.3 * shelter),
+            shade_lift: 3.0 + 1.5 * shelter / (1.0 - shelter).max(0.026),
         }
     }
 }

@@ -102,6 +102,7 @@ fn shared_structs_match_the_shaders() {
             previous_time_s,
             first_normal_mip,
             exposure,
+            fill,
             shade_lift,
             crown_clearness,
             shadow_shift,
