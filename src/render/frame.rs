@@ -10,7 +10,8 @@ use super::cull::lists::List;
 use super::cull::phases::{self, ALL_AT_ONCE, Phase};
 use super::cull::{Culling, Job};
 use super::lighting::cascades::ShadowTile;
-use super::{Lod, Renderer, Shot};
+use super::settings::Lod;
+use super::{Renderer, Shot};
 use crate::gpu::{Attachments, Named, Recorder, Transient};
 
 const PHASES_AFTER_GROUND: usize = 3;
