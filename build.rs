@@ -1,4 +1,4 @@
-//! Lists the shader files, so that each is embedded without being named twice.
+//! Lists the shader files, so that each is embedded without being named twice, and sizes Windows's stack.
 
 use std::fmt::Write;
 use std::path::Path;
@@ -18,7 +18,18 @@ fn list_shaders(prefix: &str, names: &mut Vec<String>) -> io::Result<()> {
     Ok(())
 }
 
+/// Windows gives the main thread 1 MiB. The limits on nesting were set with the 8 MiB of other systems.
+fn enlarge_stack() {
+    const BYTES: u32 = 8 << 20;
+    let is = |key: &str, value: &str| env::var(format!("CARGO_CFG_TARGET_{key}")).is_ok_and(|it| it == value);
+    if is("OS", "windows") {
+        let flag = if is("ENV", "msvc") { "/STACK:" } else { "-Wl,--stack," };
+        println!("cargo::rustc-link-arg-bins={flag}{BYTES}");
+    }
+}
+
 fn main() -> io::Result<()> {
+    enlarge_stack();
     println!("cargo::rerun-if-changed=shaders");
     let mut names = Vec::new();
     list_shaders("", &mut names)?;

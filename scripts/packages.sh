@@ -43,9 +43,9 @@ install_missing() {
     missing=()
 }
 
-# three.js, and the tools that check and drive its example.
-install_three() {
-    [[ examples/three/node_modules/.package-lock.json -nt examples/three/package-lock.json ]] && return
-    echo "Installing three.js under examples/three with npm." >&2
-    npm ci --silent --prefix examples/three
+# Installs what a folder's package-lock.json lists.
+install_node_modules() {
+    [[ $1/node_modules/.package-lock.json -nt $1/package-lock.json ]] && return
+    echo "Installing the packages of $1 with npm." >&2
+    npm ci --silent --prefix "$1"
 }

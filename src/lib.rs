@@ -31,6 +31,7 @@ mod lsystem;
 mod mesh;
 mod model;
 mod parametric;
+mod platform;
 mod render;
 mod skeleton;
 #[cfg(feature = "export")]

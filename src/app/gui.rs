@@ -1,77 +1,57 @@
-//! Joins egui to the window.
+//! Runs egui, and paints what it shows.
 
 use glam::Vec2;
-use winit::event::WindowEvent;
 
-use super::window::AppWindow;
-use crate::gpu::{Attachments, Recorder, Texture, Timing};
+use crate::gpu::{Attachments, Gpu, Recorder, Texture, Timing};
 use crate::render::Target;
 
 /// Any smaller, and no text could be read.
 const MIN_FIT: f32 = 0.5;
 
 pub struct Gui {
-    state: egui_winit::State,
+    pub context: egui::Context,
+    gpu: Gpu,
     painter: egui_wgpu::Renderer,
     /// How many of our own textures egui knows.
     registered: usize,
-    /// How much `fit_to` has shrunk the panels, on top of the user's own zoom.
+    /// How much `run` has shrunk the panels, on top of the user's own zoom.
     fit: f32,
 }
 
 impl Gui {
-    pub fn new(window: &AppWindow) -> Self {
+    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
         context.set_visuals(egui::Visuals {
             override_text_color: Some(egui::Color32::from_gray(225)),
             ..egui::Visuals::dark()
         });
-        let largest_side = Some(window.gpu.largest_texture_side() as usize);
-        Self {
-            state: egui_winit::State::new(
-                context,
-                egui::ViewportId::ROOT,
-                &window.raw,
-                None,
-                None,
-                largest_side,
-            ),
-            painter: egui_wgpu::Renderer::new(
-                &window.gpu.device,
-                window.configuration.format,
-                Default::default(),
-            ),
-            registered: 0,
-            fit: 1.0,
-        }
+        let painter = egui_wgpu::Renderer::new(&gpu.device, format, Default::default());
+        Self { context, gpu: gpu.clone(), painter, registered: 0, fit: 1.0 }
     }
 
-    /// Returns whether the event calls for a new frame.
-    pub fn handle_event(&mut self, window: &AppWindow, event: &WindowEvent) -> bool {
-        self.state.on_window_event(&window.raw, event).repaint
-    }
-
-    /// Shrinks the panels if the window has fewer logical pixels than they need. A small display or a
+    /// Shrinks the panels if the target has fewer logical pixels than they need. A small display or a
     /// tiling window manager can make it so, whatever minimum was asked for.
-    pub fn fit_to(&mut self, window: &AppWindow, needed: Vec2) {
-        let fit = (window.logical_size() / needed).min_element().clamp(MIN_FIT, 1.0);
+    pub fn run(
+        &mut self,
+        mut input: egui::RawInput,
+        target: Target<'_>,
+        needed: Vec2,
+        contents: impl FnMut(&mut egui::Ui),
+    ) -> egui::FullOutput {
+        let logical_size = target.size.as_vec2() / input.viewport().native_pixels_per_point.unwrap_or(1.0);
+        let fit = (logical_size / needed).min_element().clamp(MIN_FIT, 1.0);
         if fit != self.fit {
-            let context = self.state.egui_ctx();
-            context.set_zoom_factor(context.zoom_factor() * fit / std::mem::replace(&mut self.fit, fit));
+            self.context
+                .set_zoom_factor(self.context.zoom_factor() * fit / std::mem::replace(&mut self.fit, fit));
         }
-    }
-
-    pub fn run(&mut self, window: &AppWindow, contents: impl FnMut(&mut egui::Ui)) -> egui::FullOutput {
-        let mut output =
-            self.state.egui_ctx().clone().run_ui(self.state.take_egui_input(&window.raw), contents);
-        self.state.handle_platform_output(&window.raw, std::mem::take(&mut output.platform_output));
-        output
+        input.max_texture_side = Some(self.gpu.largest_texture_side() as usize);
+        self.context.run_ui(input, contents)
     }
 
     /// Makes these the textures that `TextureId::User` indexes.
-    pub fn show_textures(&mut self, window: &AppWindow, textures: &[Texture]) {
-        let (device, filter) = (&window.gpu.device, wgpu::FilterMode::Linear);
+    pub fn show_textures(&mut self, textures: &[Texture]) {
+        let (device, filter) = (&self.gpu.device, wgpu::FilterMode::Linear);
         for (index, texture) in textures.iter().enumerate() {
             if index < self.registered {
                 self.painter.update_egui_texture_from_wgpu_texture(
@@ -87,15 +67,9 @@ impl Gui {
         }
     }
 
-    pub fn paint(
-        &mut self,
-        window: &AppWindow,
-        mut output: egui::FullOutput,
-        target: Target<'_>,
-        clear: bool,
-    ) {
-        let gpu = &window.gpu;
-        let shapes = self.state.egui_ctx().tessellate(output.shapes, output.pixels_per_point);
+    pub fn paint(&mut self, mut output: egui::FullOutput, target: Target<'_>, clear: bool) {
+        let gpu = &self.gpu;
+        let shapes = self.context.tessellate(output.shapes, output.pixels_per_point);
         let descriptor = egui_wgpu::ScreenDescriptor {
             size_in_pixels: target.size.into(),
             pixels_per_point: output.pixels_per_point,

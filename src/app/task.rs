@@ -1,11 +1,11 @@
 //! Work on another thread, so that the window keeps answering.
 
 use std::sync::{Arc, Mutex};
-use std::thread::JoinHandle;
 
 use crate::base::cancel::Cancel;
 use crate::base::error::Result;
 use crate::base::sync::locked;
+use crate::platform::threads::Thread;
 
 /// The worker's side of a [`Task`].
 #[derive(Clone, Default)]
@@ -26,7 +26,7 @@ impl Reporter {
 
 pub struct Task<T> {
     pub reporter: Reporter,
-    thread: Option<JoinHandle<Result<T>>>,
+    thread: Option<Thread<Result<T>>>,
 }
 
 impl<T: Send + 'static> Task<T> {
@@ -34,13 +34,13 @@ impl<T: Send + 'static> Task<T> {
         let reporter = Reporter::default();
         reporter.say(status);
         let theirs = reporter.clone();
-        Self { reporter, thread: Some(std::thread::spawn(move || work(&theirs))) }
+        Self { reporter, thread: Some(Thread::spawn(move || work(&theirs))) }
     }
 
     /// Empties the slot once its task has ended. A cancelled task has no outcome.
     pub fn finished(slot: &mut Option<Self>) -> Option<Result<T>> {
-        let mut task = slot.take_if(|task| task.thread.as_ref().is_none_or(JoinHandle::is_finished))?;
-        let outcome = task.thread.take()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let mut task = slot.take_if(|task| task.thread.as_ref().is_none_or(Thread::is_finished))?;
+        let outcome = task.thread.take()?.join()?.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         (!task.reporter.cancel.is_requested()).then_some(outcome)
     }
 }
@@ -49,6 +49,6 @@ impl<T: Send + 'static> Task<T> {
 impl<T> Drop for Task<T> {
     fn drop(&mut self) {
         self.reporter.cancel.request();
-        drop(self.thread.take().map(JoinHandle::join));
+        drop(self.thread.take().map(Thread::join));
     }
 }

@@ -1,15 +1,12 @@
 //! Notices changes to files.
 
-use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::path::PathBuf;
+
+use crate::platform::files::{Stamp, stamp};
 
 /// It polls each path's time and size, which also works for editors that save by renaming.
-#[derive(Default)]
-pub struct Watch(Vec<(PathBuf, Option<(SystemTime, u64)>)>);
-
-fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
-    path.metadata().ok().and_then(|metadata| Some((metadata.modified().ok()?, metadata.len())))
-}
+#[derive(Clone, Default)]
+pub struct Watch(Vec<(PathBuf, Option<Stamp>)>);
 
 impl Watch {
     pub fn new(paths: impl IntoIterator<Item = PathBuf>) -> Self {

@@ -2,6 +2,8 @@
 
 use std::sync::mpsc::{Receiver, channel};
 
+use crate::platform::threads;
+
 type Job<T> = Box<dyn FnOnce() -> T + Send + Sync>;
 
 pub struct Background<T> {
@@ -28,7 +30,7 @@ impl<T: Send + 'static> Background<T> {
             let (sender, receiver) = channel();
             self.result = Some(receiver);
             // The send fails only when nobody wants the result any more.
-            rayon::spawn_fifo(move || drop(sender.send(job())));
+            threads::spawn_job(move || drop(sender.send(job())));
         }
     }
 
@@ -40,17 +42,8 @@ impl<T: Send + 'static> Background<T> {
         }
         self.start();
         let receiver = self.result.as_ref()?;
-        let result = if waits { receiver.recv().ok() } else { receiver.try_recv().ok() };
+        let result = if waits { threads::receive(receiver) } else { receiver.try_recv().ok() };
         self.result.take_if(|_| waits || result.is_some());
         result
     }
-}
-
-/// Runs `beside` on a thread of its own, so that it takes no worker from `main`.
-#[cfg(feature = "cli")]
-pub fn in_parallel<A, B: Send>(main: impl FnOnce() -> A, beside: impl FnOnce() -> B + Send) -> (A, B) {
-    std::thread::scope(|scope| {
-        let beside = scope.spawn(beside);
-        (main(), beside.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
 }

@@ -2,7 +2,11 @@
 
 use std::sync::LazyLock;
 
-pub const HOW_TO_RAISE: &str = "WILDWOOD_LIMITS=2 doubles this limit, and so on up to 50";
+pub const HOW_TO_RAISE: &str = if crate::platform::IN_BROWSER {
+    "the desktop program can raise this limit"
+} else {
+    "WILDWOOD_LIMITS=2 doubles this limit, and so on up to 50"
+};
 
 /// The usual limit, times the factor that the user has asked for.
 pub fn raised(usual: usize) -> usize {

@@ -8,6 +8,7 @@ use image::{DynamicImage, ImageDecoder, ImageReader};
 
 use super::error::{Error, Result};
 use super::limits::{HOW_TO_RAISE, raised};
+use crate::platform::files;
 
 const MAX_SIDE: usize = 8_193;
 
@@ -32,7 +33,12 @@ pub fn check_size(path: &Path, (width, height): (u32, u32)) -> Result<()> {
 
 /// Detects the format from the file's content. Only TGA, which has no signature, goes by its extension.
 pub fn read_picture(path: &Path) -> Result<DynamicImage> {
-    decode(ImageReader::open(path).map_err(Error::file("read", path))?, path)
+    let mut reader = ImageReader::new(files::open(path).map_err(Error::file("read", path))?);
+    // TGA has no signature, so only its name tells it.
+    if let Ok(format) = image::ImageFormat::from_path(path) {
+        reader.set_format(format);
+    }
+    decode(reader, path)
 }
 
 /// For an image inside another file. `name` is for errors.

@@ -9,8 +9,9 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use super::error::{Error, Result};
 use super::limits::{HOW_TO_RAISE, raised};
 use super::text::{decode, has_decimal_comma};
+use crate::platform::files;
 
-const MAX_TEXT_BYTES: usize = 16 << 20;
+pub const MAX_TEXT_BYTES: usize = 16 << 20;
 const MAX_FAULTS_SHOWN: usize = 10;
 
 /// Byte offsets into a [`Source`].
@@ -90,7 +91,7 @@ impl Source {
 /// Reads a whole file, or fails if it is over the limit. This also stops an endless device or pipe.
 pub fn read_bounded(path: &Path, usual_limit: usize) -> Result<Vec<u8>> {
     let (limit, mut bytes) = (raised(usual_limit), Vec::new());
-    std::fs::File::open(path)
+    files::open(path)
         .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
         .map_err(Error::file("read", path))?;
     if bytes.len() > limit {

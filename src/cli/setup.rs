@@ -7,9 +7,9 @@ use glam::UVec2;
 
 use super::arguments::{NatureFlags, PictureFlags, PlantFlags, SceneFlags};
 use super::console;
-use crate::base::background::in_parallel;
 use crate::base::error::{Error, Result};
 use crate::gpu::{Filter, Gpu};
+use crate::platform::threads::in_parallel;
 use crate::render::{Renderer, Settings};
 use crate::species::{Growth, Species};
 use crate::world::{Scene, World};

@@ -5,7 +5,7 @@ use crate::base::error::Result;
 #[cfg(feature = "app")]
 use {
     super::setup,
-    crate::app::{Document, FlyOptions, Start, StudioOptions, has_system_dialog, open, recovery_folders},
+    crate::app::{Document, FlyOptions, Start, StudioOptions, open},
 };
 
 #[cfg(feature = "app")]
@@ -13,7 +13,9 @@ pub fn fly(arguments: Fly) -> Result<()> {
     let Fly { scene, nature, scene_flags, picture } = arguments;
     let (size, name) = (picture.size, setup::scene(scene.as_deref(), &nature, &scene_flags, &picture)?.name);
     let fly_options = FlyOptions {
+        name: name.clone(),
         species: None,
+        viewpoint: None,
         camera: scene_flags.camera.clone(),
         settings: setup::settings(&picture, &scene_flags),
         quality: picture.quality,
@@ -30,12 +32,10 @@ pub fn fly(arguments: Fly) -> Result<()> {
 pub fn view(arguments: View) -> Result<()> {
     let View { plant, nature, flags, size, lod } = arguments;
     let options = StudioOptions {
-        document: Document::open(&plant)?,
         growth: setup::growth(&nature, &flags),
         lod,
         dialect: flags.dialect,
-        recovery_folders: recovery_folders(),
-        has_system_dialog: has_system_dialog(),
+        ..StudioOptions::of(Document::open(&plant)?)
     };
     open(&plant, size, Start::Studio(options.into()))
 }

@@ -12,6 +12,7 @@ use super::model::{Corner, Primitive};
 use crate::base::colour::linear_from_bytes;
 use crate::base::math::mix;
 use crate::base::random::{Key, Random};
+use crate::platform::checkpoint_at;
 use crate::skeleton::Bounds;
 
 /// This many leave about 1% of noise.
@@ -82,7 +83,8 @@ impl<'a> Tracer<'a> {
 
     fn measure(&self, rays: u32, bounces: usize) -> Appearance {
         // Collected before they are summed, so that the result does not depend on the threads.
-        let paths: Vec<Vec2> = (0..rays).into_par_iter().filter_map(|ray| self.path(ray, bounces)).collect();
+        let numbers = (0..rays).into_par_iter().inspect(|&ray| checkpoint_at(ray as usize));
+        let paths: Vec<Vec2> = numbers.filter_map(|ray| self.path(ray, bounces)).collect();
         let mean = paths.iter().sum::<Vec2>() / paths.len().max(1) as f32;
         Appearance { area: paths.len() as f32 / rays as f32, brightness: mean.x, brightness_per_gain: mean.y }
     }

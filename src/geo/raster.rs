@@ -10,6 +10,7 @@ use super::placement::sidecar;
 use super::{Placement, RawFormat, ascii_grid, geotiff, prj, raw};
 use crate::base::error::{Error, Result};
 use crate::base::picture::read_picture;
+use crate::platform::files;
 
 pub const MAX_FILE_BYTES: usize = 512 << 20;
 
@@ -51,7 +52,7 @@ impl Raster {
 
     pub fn read(path: &Path, reading: Reading) -> Result<Self> {
         let mut start = Vec::new();
-        let file = std::fs::File::open(path);
+        let file = files::open(path);
         file.and_then(|file| file.take(64).read_to_end(&mut start)).map_err(Error::file("read", path))?;
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let mut raster = match (extension.as_str(), &start[..]) {

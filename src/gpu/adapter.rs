@@ -10,13 +10,13 @@ use crate::base::sync::locked;
 pub const NO_ADAPTER: &str = "no graphics adapter was found";
 
 /// Follows `WGPU_ADAPTER_NAME`, with an error where wgpu's own helper would panic.
-pub fn choose_adapter(
+pub async fn choose_adapter(
     instance: &wgpu::Instance,
     surface: Option<&wgpu::Surface<'_>>,
 ) -> Result<wgpu::Adapter> {
     let no_adapter = || Error::Gpu(format!("{NO_ADAPTER}. {INSTALL_A_DRIVER}"));
     if let Ok(wanted) = std::env::var("WGPU_ADAPTER_NAME") {
-        let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+        let adapters = instance.enumerate_adapters(wgpu::Backends::all()).await;
         let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
         return match names.iter().position(|name| name.to_lowercase().contains(&wanted.to_lowercase())) {
             Some(index) => Ok(adapters[index].clone()),
@@ -32,17 +32,17 @@ pub fn choose_adapter(
         compatible_surface: surface,
         ..Default::default()
     };
-    pollster::block_on(instance.request_adapter(&options)).map_err(|_| no_adapter())
+    instance.request_adapter(&options).await.map_err(|_| no_adapter())
 }
 
 impl Gpu {
     pub fn headless() -> Result<Self> {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-        Self::open(&choose_adapter(&instance, None)?)
+        pollster::block_on(async { Self::open(&choose_adapter(&instance, None).await?).await })
     }
 
     /// WebGPU's default limits are enough. Timestamps and larger buffers are taken if offered.
-    pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
+    pub async fn open(adapter: &wgpu::Adapter) -> Result<Self> {
         let (info, offered) = (adapter.get_info(), adapter.limits());
         let descriptor = wgpu::DeviceDescriptor {
             required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
@@ -53,7 +53,7 @@ impl Gpu {
             },
             ..Default::default()
         };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
+        let (device, queue) = adapter.request_device(&descriptor).await.map_err(|error| {
             Error::Gpu(format!("cannot open {} ({:?}): {error}. {INSTALL_A_DRIVER}", info.name, info.backend))
         })?;
         let gpu = Self::borrowed(&device, &queue)?;

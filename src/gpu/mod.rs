@@ -26,7 +26,7 @@ pub mod twin;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 
 #[cfg(feature = "cli")]
 pub use adapter::NO_ADAPTER;
@@ -51,6 +51,7 @@ pub use timestamps::total_by_name;
 pub use timestamps::{PassTime, Timing, Timings};
 
 use crate::base::error::{Error, Result};
+use crate::platform::threads;
 
 pub const INSTALL_A_DRIVER: &str = "Install your GPU's Vulkan, Metal or DirectX 12 driver, or on Linux Mesa's \
     software one (Debian: `apt-get install mesa-vulkan-drivers`)";
@@ -126,6 +127,13 @@ impl Gpu {
 
     /// Blocks until all submitted work is done.
     pub fn wait(&self) -> Result<()> {
+        // A browser's device cannot be polled: it calls back by itself.
+        if self.info.backend == wgpu::Backend::BrowserWebGpu {
+            let done = Arc::new(OnceLock::new());
+            let theirs = done.clone();
+            self.queue.on_submitted_work_done(move || _ = theirs.set(()));
+            threads::wait_for_gpu(&done)?;
+        }
         self.poll(wgpu::PollType::wait_indefinitely())
     }
 
@@ -176,6 +184,6 @@ impl Gpu {
 /// One device for all tests. With no adapter they fail rather than skip.
 #[cfg(test)]
 pub fn for_tests() -> &'static Gpu {
-    static GPU: std::sync::OnceLock<Gpu> = std::sync::OnceLock::new();
+    static GPU: OnceLock<Gpu> = OnceLock::new();
     GPU.get_or_init(|| Gpu::headless().unwrap())
 }

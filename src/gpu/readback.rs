@@ -13,6 +13,7 @@ use super::errors::DEVICE_LOST;
 #[cfg(feature = "export")]
 use super::resource::extent;
 use crate::base::error::{Error, Result};
+use crate::platform::threads;
 
 pub struct Readback {
     staging: wgpu::Buffer,
@@ -72,7 +73,7 @@ impl Readback {
     pub fn wait<T: Pod>(&self, gpu: &Gpu) -> Result<Vec<T>> {
         gpu.wait()?;
         // Another thread's poll may have taken the callback, and be about to run it.
-        self.read(*self.mapped.wait())
+        self.read(*threads::wait_for_gpu(&self.mapped)?)
     }
 
     fn read<T: Pod>(&self, is_mapped: bool) -> Result<Vec<T>> {

@@ -1,9 +1,8 @@
 //! Records passes, and times each by its name.
 
-use std::time::Instant;
-
 use bytemuck::Pod;
 use glam::UVec2;
+use web_time::Instant;
 
 #[cfg(feature = "export")]
 use super::TextureShape;

@@ -3,7 +3,9 @@
 #[cfg(feature = "export")]
 use std::sync::OnceLock;
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::{Buffer, Gpu, Readback};
 use crate::base::error::Result;

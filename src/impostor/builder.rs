@@ -118,7 +118,7 @@ impl AtlasOptions {
 
 fn plan(specimen: &Specimen, options: AtlasOptions, level: u32) -> (BakedLevel, Plan) {
     #[cfg(feature = "cli")]
-    let started = std::time::Instant::now();
+    let started = web_time::Instant::now();
     let (sections, sheet, source) = if level <= SECTION_LEVELS {
         let Sections { grouping, sheet, source, .. } =
             Sections::new(specimen, level, options.texels_at(level));

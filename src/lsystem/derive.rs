@@ -15,6 +15,7 @@ use crate::base::cancel::Cancel;
 use crate::base::limits::{HOW_TO_RAISE, raised};
 use crate::base::random::Key;
 use crate::base::source::Fault;
+use crate::platform::checkpoint;
 
 const MAX_MODULES: usize = 40_000_000;
 const MAX_PARAMETERS: usize = 80_000_000;
@@ -295,6 +296,7 @@ impl<'a> Rewriter<'a> {
         rule: Option<&Rule>,
         stage: &str,
     ) -> Result<(), Fault> {
+        checkpoint();
         self.modules_visited += modules;
         let [most_modules, most_parameters, most_visited] =
             [MAX_MODULES, MAX_PARAMETERS, MAX_MODULES_VISITED].map(raised);

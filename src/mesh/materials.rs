@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::Silhouette;
 use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, Texture, TextureShape};
+use crate::platform::checkpoint;
 use crate::species::Layer;
 use crate::species::texture::{self, SIDE};
 
@@ -38,6 +39,7 @@ impl PaintedLayers {
         let layers: Vec<_> =
             texture::shared_layers().into_iter().chain(species_textures.into_iter().flatten()).collect();
         let encode = |layer: texture::Texture| {
+            checkpoint();
             let silhouette = Silhouette::of(&layer);
             let mips =
                 std::iter::successors(Some(layer), |finer| (finer.texels.len() > 1).then(|| finer.halved()));

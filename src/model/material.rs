@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::platform::files;
 use glam::{Vec2, Vec3, Vec4};
 use image::RgbaImage;
 
@@ -91,20 +92,19 @@ pub(super) fn find_beside(folder: &Path, name: &str) -> PathBuf {
     let name = name.replace('\\', "/");
     let (direct, last) = (folder.join(&name), name.rsplit('/').next().unwrap_or_default().to_lowercase());
     let by_name = |folder: PathBuf| {
-        let mut entries = folder.join(".").read_dir().ok()?.flatten();
-        entries
-            .find(|entry| entry.file_name().to_string_lossy().to_lowercase() == last)
-            .map(|entry| entry.path())
+        let is_named =
+            |path: &PathBuf| path.file_name().is_some_and(|it| it.to_string_lossy().to_lowercase() == last);
+        files::list(&folder).ok()?.into_iter().find(is_named)
     };
     let nearby =
         || ["", "textures", "Textures", "../textures"].into_iter().find_map(|it| by_name(folder.join(it)));
-    if direct.is_file() { direct } else { nearby().unwrap_or(direct) }
+    if files::is_file(&direct) { direct } else { nearby().unwrap_or(direct) }
 }
 
 /// As [`find_beside`], but a pipe or a device is refused, since reading one might never end.
 pub(super) fn file_beside(folder: &Path, name: &str) -> crate::base::error::Result<PathBuf> {
     let path = find_beside(folder, name);
-    if path.is_file() {
+    if files::is_file(&path) {
         return Ok(path);
     }
     Err(crate::base::error::Error::Invalid(format!("{} is missing", path.display())))

@@ -14,6 +14,7 @@ use crate::base::cancel::Cancel;
 use crate::base::error::{Error, Result};
 use crate::base::limits::raised;
 use crate::base::random::Key;
+use crate::platform::checkpoint;
 use crate::skeleton::{MaterialKey, PartKind, PlantStats, Segment, Skeleton, TrunkShape};
 
 const SHORTEST_STEM_M: f32 = 0.0005;
@@ -137,6 +138,7 @@ impl Grower<'_> {
     }
 
     fn spend(&mut self, pieces: usize) -> Result<()> {
+        checkpoint();
         if self.cancel.is_requested() {
             return Err(Error::Invalid(Cancel::MESSAGE.into()));
         }

@@ -11,6 +11,7 @@ use super::{Solid, Triangle};
 use crate::base::error::{Error, Result};
 use crate::base::random::Key;
 use crate::mesh::Vertex;
+use crate::platform::checkpoint;
 
 /// Values per Manifold vertex: position (3), texture coordinates (2), and the index of the tube's
 /// first vertex.
@@ -60,6 +61,7 @@ fn join_all(solids: &[Manifold], step: &(dyn Fn(usize) -> bool + Sync)) -> Optio
     }
     let (first, second) = solids.split_at(solids.len() / 2);
     let (first, second) = rayon::join(|| join_all(first, step), || join_all(second, step));
+    checkpoint();
     step(solids.len()).then_some(first?.union(&second?))
 }
 

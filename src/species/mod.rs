@@ -35,6 +35,7 @@ use crate::base::source::Source;
 use crate::lsystem::{self, Derivation, Dialect, Grammar, Request};
 use crate::model::Model;
 use crate::parametric::TreeParameters;
+use crate::platform::files;
 use crate::skeleton::{PlantStats, Skeleton};
 use model::ModelledPlant;
 use palette::Palette;
@@ -101,11 +102,11 @@ impl Species {
     pub fn find(name: &str, folder: &Path) -> Result<Source> {
         let path = folder.join(name);
         if let Some(source) =
-            builtin::source(name).filter(|_| !(builtin::yields_to_file(name) && path.is_file()))
+            builtin::source(name).filter(|_| !(builtin::yields_to_file(name) && files::is_file(&path)))
         {
             return Ok(source);
         }
-        if !path.is_file() && !name.contains(['.', '/', '\\']) {
+        if !files::is_file(&path) && !name.contains(['.', '/', '\\']) {
             let hint = suggest(name, builtin::names().chain(Debris::ALL.map(Debris::name)));
             return Err(Error::Invalid(format!("`{name}` is neither a built-in plant nor a file; {hint}")));
         }
@@ -211,7 +212,7 @@ impl Species {
         if self.is_model() && growth.form != Form::Open {
             return Err(Error::Invalid(format!("{} is a model, and has only the `open` form", self.name())));
         }
-        let started = std::time::Instant::now();
+        let started = web_time::Instant::now();
         let ((mut skeleton, mut figures), _derive_time) = match &self.generator {
             Generator::Grammar(grammar, dialect) => {
                 let derivation = self.derive(grammar, *dialect, growth)?;

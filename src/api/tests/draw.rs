@@ -104,7 +104,7 @@ fn an_empty_forest_draws_nothing_and_misuse_is_an_error() {
 /// A device as a game would have it: wgpu's own error handler, which panics, is left in place.
 fn callers_gpu(features: wgpu::Features) -> Option<Gpu> {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    let adapter = choose_adapter(&instance, None).unwrap();
+    let adapter = pollster::block_on(choose_adapter(&instance, None)).unwrap();
     let descriptor = wgpu::DeviceDescriptor { required_features: features, ..Default::default() };
     let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).ok()?;
     Some(Gpu::borrowed(&device, &queue).unwrap())

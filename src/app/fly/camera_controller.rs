@@ -52,7 +52,8 @@ impl CameraController {
         let (ahead, up) = if self.walks { (level, Vec3::ZERO) } else { (self.camera.forward, Vec3::Y) };
         let direction =
             (self.camera.right() * input.movement.x + up * input.movement.y + ahead * input.movement.z)
-                .normalize_or_zero();
+                .normalize_or_zero()
+                * input.movement.length().min(1.0);
         self.altitude_m = self.camera.position.y - floor(self.camera.position);
         let step = direction * elapsed_s * self.speed_m_per_s() * if input.runs { RUNNING_GAIN } else { 1.0 };
         let position = self.camera.exact_position() + step.as_dvec3();

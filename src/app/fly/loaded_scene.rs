@@ -1,20 +1,21 @@
 //! A scene that is ready to fly through, with its camera and clock.
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use glam::UVec2;
+use web_time::Instant;
 
 use super::camera_controller::CameraController;
 use super::controls::{Action, Input};
 use super::dynamic_resolution::{DynamicResolution, quality_for};
 use super::options::FlyOptions;
-use crate::base::background::in_parallel;
 use crate::base::error::Result;
 use crate::base::output::write_png;
 use crate::gpu::{Gpu, Timing};
+use crate::platform::IN_BROWSER;
+use crate::platform::threads::in_parallel;
 use crate::render::{Quality, Renderer, Settings, Shot, Target, baking_budget};
 use crate::world::{Scene, World};
 
@@ -32,8 +33,8 @@ pub struct LoadedScene {
     camera_index: usize,
     time_s: f32,
     last_frame: Instant,
-    /// A message over the picture, and when it appeared. One with no time stays up.
-    notice: Option<(String, Option<Instant>)>,
+    /// A message over the picture, and when it appeared.
+    notice: Option<(String, Instant)>,
 }
 
 impl LoadedScene {
@@ -47,7 +48,7 @@ impl LoadedScene {
         renderer.timing = Timing::without_waiting(gpu);
         Ok(Self {
             renderer,
-            controller: CameraController::new(camera),
+            controller: CameraController::new(options.viewpoint.unwrap_or(camera)),
             resolution: DynamicResolution::new(gpu.is_software()),
             quality,
             hour: world.sky.hour,
@@ -75,7 +76,7 @@ impl LoadedScene {
         self.renderer.draw(&self.shot(), target, self.resolution.scale())
     }
 
-    pub fn act(&mut self, action: Action, size: UVec2) {
+    pub fn act(&mut self, action: Action) {
         match action {
             Action::WalkOrFly => self.controller.walks ^= true,
             Action::TintLevels => self.renderer.tints_levels ^= true,
@@ -89,45 +90,42 @@ impl LoadedScene {
                 self.hour = (self.hour + hours).rem_euclid(24.0);
                 self.renderer.set_hour(self.hour);
             }
-            Action::Screenshot => {
-                let picture = self.renderer.still(&self.shot(), size, None, drop);
-                let unused = (1..)
-                    .map(|number| PathBuf::from(format!("wildwood-{number:03}.png")))
-                    .find(|path| !path.exists())
-                    .unwrap_or_default();
-                // A folder that cannot be written to is no reason to end the flight.
-                self.announce(
-                    picture
-                        .and_then(|picture| write_png(&unused, &picture))
-                        .map_or_else(|error| error.to_string(), |()| format!("saved {}", unused.display())),
-                );
-            }
-            Action::PrintCamera => {
-                let camera = self.controller.camera;
-                let (position, look_at) = (camera.position, camera.position + 100.0 * camera.forward);
-                let _ = writeln!(
-                    std::io::stdout(),
-                    "[cameras.new]\nposition = {position:.2}\nlook_at = {look_at:.2}\nfov = {:.1}",
-                    camera.fov_deg
-                );
-                self.announce("printed the camera, as a scene file spells it".into());
-            }
             Action::Quit | Action::FullScreen | Action::Help | Action::Profile => {}
+            Action::Screenshot | Action::PrintCamera => {}
         }
     }
 
-    fn announce(&mut self, text: String) {
-        self.notice = Some((text, Some(Instant::now())));
+    /// Waits for the GPU, so it is not for a frame to call.
+    pub fn save_screenshot(&mut self, size: UVec2) {
+        let picture = self.renderer.still(&self.shot(), size, None, drop);
+        let unused = (1..)
+            .map(|number| PathBuf::from(format!("wildwood-{number:03}.png")))
+            .find(|path| !path.exists())
+            .unwrap_or_default();
+        // A folder that cannot be written to is no reason to end the flight.
+        self.announce(
+            picture
+                .and_then(|picture| write_png(&unused, &picture))
+                .map_or_else(|error| error.to_string(), |()| format!("saved {}", unused.display())),
+        );
     }
 
-    pub fn complain(&mut self, error: &crate::base::error::Error) {
-        self.notice = Some((format!("error: {error}"), None));
+    pub fn print_camera(&mut self) -> String {
+        let verb = if IN_BROWSER { "copied" } else { "printed" };
+        self.announce(format!("{verb} the camera, as a scene file spells it"));
+        let camera = self.controller.camera;
+        let (position, look_at) = (camera.position, camera.position + 100.0 * camera.forward);
+        format!(
+            "[cameras.new]\nposition = {position:.2}\nlook_at = {look_at:.2}\nfov = {:.1}",
+            camera.fov_deg
+        )
+    }
+
+    fn announce(&mut self, text: String) {
+        self.notice = Some((text, Instant::now()));
     }
 
     pub fn notice(&self) -> Option<&str> {
-        self.notice
-            .as_ref()
-            .filter(|(_, since)| since.is_none_or(|since| since.elapsed() < NOTICE_TIME))
-            .map(|(text, _)| text.as_str())
+        self.notice.as_ref().filter(|(_, since)| since.elapsed() < NOTICE_TIME).map(|(text, _)| text.as_str())
     }
 }

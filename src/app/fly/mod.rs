@@ -6,17 +6,20 @@ mod dynamic_resolution;
 mod loaded_scene;
 mod options;
 mod overlay;
+mod touch;
 
-use glam::Vec2;
-use winit::event::WindowEvent;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use glam::{UVec2, Vec2};
 
 pub use options::FlyOptions;
 
 use super::gui::Gui;
+use super::shell::Requests;
 use super::task::Task;
 use super::watch::Watch;
-use super::window::{AppWindow, IDLE_FRAME};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::render::Target;
 use controls::{Action, Controls};
@@ -25,60 +28,62 @@ use overlay::Overlay;
 
 /// In logical pixels.
 pub const MIN_WINDOW_SIZE: Vec2 = Vec2::new(320.0, 180.0);
+/// How long to rest between frames while there is no forest to draw.
+const WAITING_FRAME: Duration = Duration::from_millis(50);
 
 pub struct FlyMode {
     pub controls: Controls,
-    options: FlyOptions,
+    pub options: FlyOptions,
+    pub loaded: Option<LoadedScene>,
+    gpu: Gpu,
     overlay: Overlay,
+    files: Vec<PathBuf>,
     watch: Watch,
     planting: Option<Task<LoadedScene>>,
-    loaded: Option<LoadedScene>,
+    /// Has the scene while it takes a picture of it.
+    photographer: Option<Task<LoadedScene>>,
     needs_replanting: bool,
-    refresh_rate_hz: Option<f32>,
 }
 
 impl FlyMode {
-    pub fn new(window: &AppWindow, options: FlyOptions) -> Result<Self> {
-        let overlay = Overlay { shows_help: true, shows_profile: false };
+    pub fn new(gpu: &Gpu, options: FlyOptions) -> Result<Self> {
         let mut fly_mode = Self {
             controls: Controls::default(),
             options,
-            overlay,
+            loaded: None,
+            gpu: gpu.clone(),
+            overlay: Overlay { shows_help: true, shows_profile: false, error: None },
+            files: Vec::new(),
             watch: Watch::default(),
             planting: None,
-            loaded: None,
+            photographer: None,
             needs_replanting: false,
-            refresh_rate_hz: window.refresh_rate_hz(),
         };
-        fly_mode.plant(&window.gpu)?;
+        fly_mode.plant()?;
         Ok(fly_mode)
     }
 
-    fn plant(&mut self, gpu: &Gpu) -> Result<()> {
-        let (gpu, options, scene) = (gpu.clone(), self.options.clone(), (self.options.read_scene)()?);
-        self.watch = Watch::new(scene.files());
+    fn plant(&mut self) -> Result<()> {
+        let (gpu, options, scene) = (self.gpu.clone(), self.options.clone(), (self.options.read_scene)()?);
+        self.files = scene.files();
+        self.watch = Watch::new(self.files.clone());
         self.planting = Some(Task::start("planting", move |_| LoadedScene::new(&gpu, &options, &scene)));
         Ok(())
     }
 
-    /// Returns false if the user asked to quit.
-    pub fn handle_event(&mut self, window: &AppWindow, event: &WindowEvent) -> bool {
-        // The window may now be on another display.
-        if matches!(
-            event,
-            WindowEvent::Moved(_) | WindowEvent::Resized(_) | WindowEvent::ScaleFactorChanged { .. }
-        ) {
-            self.refresh_rate_hz = window.refresh_rate_hz();
-        }
-        match (self.controls.handle_event(event, &window.raw), &mut self.loaded) {
-            (Some(Action::Quit), _) => return false,
-            (Some(Action::FullScreen), _) => window.toggle_full_screen(),
-            (Some(Action::Help), _) => self.overlay.shows_help ^= true,
-            (Some(Action::Profile), _) => self.overlay.shows_profile ^= true,
-            (Some(action), Some(loaded)) => loaded.act(action, window.size()),
-            _ => {}
-        }
-        true
+    /// Whether the scene is made from this file, and so follows its changes.
+    pub fn uses(&self, name: &str) -> bool {
+        self.files.iter().any(|file| file == Path::new(name))
+    }
+
+    /// A wood of the studio's plant is not: the plant will have changed by the next visit.
+    pub fn is_worth_keeping(&self) -> bool {
+        self.options.species.is_none()
+    }
+
+    /// Shows the error until the scene is next loaded, or Esc is pressed.
+    pub fn complain(&mut self, error: &Error) {
+        self.overlay.error = Some(format!("error: {error}"));
     }
 
     pub fn shaders_changed(&mut self, paths: &[&str]) {
@@ -89,31 +94,76 @@ impl FlyMode {
 
     /// Reloads the scene when a file has changed. If that fails, the old forest stays, with the error
     /// shown over it.
-    fn follow_files(&mut self, gpu: &Gpu) -> Result<()> {
+    fn follow_files(&mut self) -> Result<()> {
         let has_changed = self.planting.is_none()
             && (self.watch.has_changed() | std::mem::take(&mut self.needs_replanting));
         let outcome =
-            if has_changed { self.plant(gpu).err().map(Err) } else { Task::finished(&mut self.planting) };
-        match (outcome, self.loaded.take()) {
-            (Some(Ok(mut fresh)), old) => {
-                fresh.controller = old.map_or(fresh.controller, |old| old.controller);
+            if has_changed { self.plant().err().map(Err) } else { Task::finished(&mut self.planting) };
+        match outcome {
+            Some(Ok(mut fresh)) => {
+                if let Some(old) = self.loaded.take() {
+                    (fresh.controller, self.overlay.error) = (old.controller, None);
+                }
                 self.loaded = Some(fresh);
             }
-            (Some(Err(error)), Some(old)) => self.loaded.insert(old).complain(&error),
-            (Some(Err(error)), None) => return Err(error),
-            (None, old) => self.loaded = old,
+            Some(Err(error)) if self.loaded.is_some() => self.complain(&error),
+            Some(Err(error)) => return Err(error),
+            None => {}
         }
         Ok(())
     }
 
-    pub fn draw(&mut self, window: &AppWindow, gui: &mut Gui, target: Target<'_>) -> Result<()> {
-        self.follow_files(&window.gpu)?;
-        match &mut self.loaded {
-            Some(loaded) => loaded.draw(self.controls.take_input(), target, self.refresh_rate_hz)?,
-            None => std::thread::sleep(IDLE_FRAME),
+    fn act(&mut self, action: Action, size: UVec2, requests: &mut Requests) {
+        match action {
+            Action::Quit => requests.quits = self.overlay.error.take().is_none(),
+            Action::FullScreen => requests.toggles_full_screen ^= true,
+            Action::Help => self.overlay.shows_help ^= true,
+            Action::Profile => self.overlay.shows_profile ^= true,
+            Action::PrintCamera => requests.printed = self.loaded.as_mut().map(LoadedScene::print_camera),
+            Action::Screenshot => {
+                let Some(mut loaded) = self.loaded.take() else { return };
+                self.photographer = Some(Task::start("taking the picture", move |_| {
+                    loaded.save_screenshot(size);
+                    Ok(loaded)
+                }));
+            }
+            action => self.loaded.iter_mut().for_each(|loaded| loaded.act(action)),
         }
-        let output = gui.run(window, |ui| self.overlay.show(ui, &window.gpu, self.loaded.as_ref()));
-        gui.paint(window, output, target, self.loaded.is_none());
-        Ok(())
+    }
+
+    pub fn draw(
+        &mut self,
+        gui: &mut Gui,
+        raw_input: egui::RawInput,
+        target: Target<'_>,
+        refresh_rate_hz: Option<f32>,
+    ) -> Result<Requests> {
+        if let Some(loaded) = Task::finished(&mut self.photographer) {
+            self.loaded = Some(loaded?);
+        }
+        if self.photographer.is_none() {
+            self.follow_files()?;
+        }
+        let mut requests =
+            Requests { title: format!("Wildwood - {}", self.options.name), ..Requests::default() };
+        let (input, actions) = self.controls.read(&raw_input);
+        actions.into_iter().for_each(|action| self.act(action, target.size, &mut requests));
+        match &mut self.loaded {
+            Some(loaded) => loaded.draw(input, target, refresh_rate_hz)?,
+            None => requests.next_frame_in = WAITING_FRAME,
+        }
+        let waiting =
+            if self.photographer.is_some() { "Taking the picture…" } else { "Planting the forest…" };
+        let mut output = gui.run(raw_input, target, MIN_WINDOW_SIZE, |ui| match &self.loaded {
+            Some(loaded) => self.overlay.show(ui, &self.gpu, loaded, &self.controls.fingers),
+            None => overlay::show_waiting(ui, waiting),
+        });
+        (requests.egui, requests.holds_mouse) =
+            (std::mem::take(&mut output.platform_output), self.controls.has_mouse);
+        if requests.holds_mouse {
+            requests.egui.cursor_icon = egui::CursorIcon::None;
+        }
+        gui.paint(output, target, self.loaded.is_none());
+        Ok(requests)
     }
 }

@@ -5,7 +5,9 @@ use egui::{Align2, Color32, Grid, Ui};
 use super::controls::HELP;
 use super::dynamic_resolution::FRAMES_KEPT;
 use super::loaded_scene::LoadedScene;
+use super::touch::{Fingers, STICK_RADIUS, TOUCH_HELP};
 use crate::gpu::{Gpu, total_by_name};
+use crate::platform::IN_BROWSER;
 use crate::render::LEVEL_NAMES;
 
 const MARGIN: f32 = 10.0;
@@ -13,21 +15,34 @@ const MARGIN: f32 = 10.0;
 pub struct Overlay {
     pub shows_help: bool,
     pub shows_profile: bool,
+    pub error: Option<String>,
 }
 
 impl Overlay {
-    pub fn show(&self, ui: &Ui, gpu: &Gpu, loaded: Option<&LoadedScene>) {
-        let Some(loaded) = loaded else {
-            return panel(ui, Align2::CENTER_CENTER, |ui| drop(ui.heading("Planting the forest…")));
-        };
-        panel(ui, Align2::LEFT_TOP, |ui| status(ui, loaded, self.shows_help));
+    pub fn show(&self, ui: &Ui, gpu: &Gpu, loaded: &LoadedScene, fingers: &Fingers) {
+        panel(ui, Align2::LEFT_TOP, |ui| {
+            status(ui, loaded, self.shows_help);
+            if let Some(error) = &self.error {
+                ui.set_max_width(ui.ctx().content_rect().width() - 4.0 * MARGIN);
+                ui.add(egui::Label::new(egui::RichText::new(error).monospace()).wrap());
+            }
+        });
         if self.shows_help {
-            panel(ui, Align2::LEFT_BOTTOM, |ui| table(ui, "help", HELP));
+            let rows = if fingers.are_used { &TOUCH_HELP[..] } else { &HELP };
+            panel(ui, Align2::LEFT_BOTTOM, |ui| table(ui, "help", rows.iter().copied()));
         }
         if self.shows_profile {
             panel(ui, Align2::RIGHT_TOP, |ui| profile(ui, loaded, gpu));
         }
+        if let Some((_, centre, finger)) = fingers.stick {
+            ui.painter().circle_stroke(centre, STICK_RADIUS, (2.0, Color32::from_white_alpha(90)));
+            ui.painter().circle_filled(finger, 0.4 * STICK_RADIUS, Color32::from_white_alpha(90));
+        }
     }
+}
+
+pub fn show_waiting(ui: &Ui, text: &str) {
+    panel(ui, Align2::CENTER_CENTER, |ui| drop(ui.heading(text)));
 }
 
 fn panel(ui: &Ui, corner: Align2, contents: impl FnOnce(&mut Ui)) {
@@ -75,7 +90,8 @@ fn status(ui: &mut Ui, loaded: &LoadedScene, shows_help: bool) {
         ui.label(format!("baking {} detail levels", statistics.pending_levels));
     }
     if statistics.refused_levels > 0 {
-        ui.label(format!("{} detail levels do not fit; raise --memory", statistics.refused_levels));
+        let hint = if IN_BROWSER { "" } else { "; raise --memory" };
+        ui.label(format!("{} detail levels do not fit{hint}", statistics.refused_levels));
     }
     if let Some(notice) = loaded.notice() {
         ui.monospace(notice);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::app::watch::Watch;
 use crate::base::error::Result;
 use crate::base::output::write_atomically;
-use crate::base::source::Source;
+use crate::base::source::{MAX_TEXT_BYTES, Source, read_bounded};
 use crate::model::Model;
 use crate::species::{Debris, PlantFormat, Species, builtin_names};
 
@@ -45,6 +45,7 @@ down_angle = 45
 count = 20
 ";
 
+#[derive(Clone)]
 pub struct Document {
     pub source: Source,
     /// None until a built-in, new or converted plant is saved.
@@ -58,7 +59,7 @@ pub struct Document {
 }
 
 impl Document {
-    fn new(source: Source, path: Option<PathBuf>) -> Self {
+    pub fn new(source: Source, path: Option<PathBuf>) -> Self {
         let watch = Watch::new(path.clone());
         Self {
             saved: source.text.clone(),
@@ -178,7 +179,8 @@ impl Document {
     }
 
     pub fn save_as(&mut self, path: &Path) -> Result<()> {
-        let has_crlf = std::fs::read(path).is_ok_and(|old| old.windows(2).any(|pair| pair == b"\r\n"));
+        let has_crlf =
+            read_bounded(path, MAX_TEXT_BYTES).is_ok_and(|old| old.windows(2).any(|pair| pair == b"\r\n"));
         write_atomically(
             path,
             self.source.text.replace('\n', if has_crlf { "\r\n" } else { "\n" }).as_bytes(),

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::preview::Preview;
 use crate::app::fly::FlyOptions;
 use crate::base::source::Source;
-use crate::render::Settings;
 use crate::world::{Override, Scene};
 
 pub fn fly_options(preview: &Preview, age: Option<f32>, hour: f32) -> FlyOptions {
@@ -43,10 +42,6 @@ pub fn fly_options(preview: &Preview, age: Option<f32>, hour: f32) -> FlyOptions
     FlyOptions {
         read_scene: Arc::new(read_scene),
         species: Some(preview.species.clone()),
-        camera: None,
-        settings: Settings::default(),
-        quality: None,
-        tints_levels: false,
-        time_s: 0.0,
+        ..FlyOptions::of_scene(format!("a wood of {}", preview.request.name))
     }
 }

@@ -3,7 +3,7 @@
 
 mod document;
 mod editors;
-mod files;
+pub mod files;
 mod forest;
 mod inspector;
 mod preview;
@@ -13,23 +13,22 @@ mod tests;
 mod views;
 mod widgets;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use egui::{CentralPanel, Panel, ScrollArea, Ui};
 use glam::Vec2;
 
 pub use document::Document;
-pub use files::recovery::recovery_folders;
-pub use files::system_dialog::has_system_dialog;
 
 use super::fly::FlyOptions;
 use super::task::Task;
 use crate::base::error::{Error, Result};
 use crate::gpu::{Gpu, Texture};
+use crate::platform::dialog::has_system_dialog;
 use crate::render::Lod;
 use crate::species::{Growth, PlantFormat};
 use editors::{block_editor, grammar_sliders, materials, model_panel, text_editor, tree_sliders};
-use files::recovery::{Draft, Recovery};
+use files::recovery::{Draft, Recovery, recovery_folders};
 use preview::{Display, Preview, PreviewRequest};
 use views::{atlas_view, generations, viewport};
 
@@ -40,6 +39,7 @@ const MIN_EDITOR_WIDTH: f32 = 300.0;
 const MIN_STAGE_WIDTH: f32 = 300.0;
 
 /// What the studio starts with.
+#[derive(Clone)]
 pub struct StudioOptions {
     pub document: Document,
     pub growth: Growth,
@@ -51,9 +51,22 @@ pub struct StudioOptions {
     pub has_system_dialog: bool,
 }
 
+impl StudioOptions {
+    pub fn of(document: Document) -> Self {
+        Self {
+            document,
+            growth: Growth { seed: 1, ..Growth::default() },
+            lod: None,
+            dialect: None,
+            recovery_folders: recovery_folders(),
+            has_system_dialog: has_system_dialog(),
+        }
+    }
+}
+
 pub enum StudioExit {
     Quit,
-    Fly(FlyOptions),
+    Fly(Box<FlyOptions>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -73,12 +86,12 @@ enum Stage {
 pub struct Studio {
     pub exit: Option<StudioExit>,
     /// The outcome of the last save, export or flight.
-    pub notice: String,
+    notice: String,
     gpu: Gpu,
-    document: Document,
+    pub document: Document,
     recovery: Recovery,
     /// What the panels ask for, and what was last sent to be grown.
-    request: PreviewRequest,
+    pub request: PreviewRequest,
     requested: Option<PreviewRequest>,
     growing: Option<Task<Preview>>,
     exporting: Option<Task<String>>,
@@ -86,7 +99,7 @@ pub struct Studio {
     preview: Option<Preview>,
     error: Option<Error>,
     /// None is fully grown.
-    age: Option<f32>,
+    pub age: Option<f32>,
     is_playing: bool,
     hour: f32,
     shows_generations: bool,
@@ -154,6 +167,28 @@ impl Studio {
     fn set_document(&mut self, document: Document) {
         self.document = document;
         self.forget_last_plant();
+    }
+
+    fn start_over(&mut self, StudioOptions { document, growth, .. }: StudioOptions) {
+        self.set_document(document);
+        let Growth { seed, season, form, steps, age, overrides, .. } = growth;
+        self.request = PreviewRequest { seed, season, form, steps, overrides, ..self.request.clone() };
+        self.age = age;
+    }
+
+    /// Grows the plant again if its text names this file, such as a leaf's image. Returns whether it does.
+    pub fn reloads_for(&mut self, path: &str) -> bool {
+        let name = Path::new(path).file_name().unwrap_or_default().to_string_lossy();
+        let is_named = self.document.text().lines().any(|line| {
+            let line = line.split('#').next().unwrap_or_default();
+            [format!("\"{name}\""), format!("/{name}\"")].iter().any(|quoted| line.contains(quoted))
+        });
+        self.requested.take_if(|_| is_named);
+        is_named
+    }
+
+    pub fn complain(&mut self, error: &Error) {
+        self.dialog = Some(files::Dialog::Failed(error.to_string()));
     }
 
     fn forget_last_plant(&mut self) {
@@ -230,7 +265,7 @@ impl Studio {
                 .on_hover_text("Fly through a wood of this plant; Esc comes back")
                 .clicked()
         {
-            self.exit = Some(StudioExit::Fly(forest::fly_options(preview, self.age, self.hour)));
+            self.exit = Some(StudioExit::Fly(forest::fly_options(preview, self.age, self.hour).into()));
         }
         ui.separator();
         ui.add(egui::Label::new(self.title().trim_start_matches("Wildwood - ")).truncate());

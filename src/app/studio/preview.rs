@@ -91,6 +91,7 @@ impl Preview {
         let mut renderers = lods
             .map(|lod| PlantPreview::new(gpu, world.clone(), Settings { lod, ..Settings::default() }))
             .collect::<Result<Vec<_>>>()?;
+        renderers.iter_mut().for_each(PlantPreview::paint_materials);
 
         let specimen = Some(renderers[0].specimen())
             .filter(|specimen| request.age.is_some() || !specimen.plant.skeleton.is_empty());

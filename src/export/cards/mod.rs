@@ -18,6 +18,7 @@ use crate::base::random::Key;
 use crate::gpu::Gpu;
 use crate::impostor::{Sheet, Tile};
 use crate::mesh::{CpuMesh, Mesh, Part, Plan, Simplification};
+use crate::platform::checkpoint;
 use crate::skeleton::Grouping;
 use pressing::Card;
 
@@ -51,7 +52,7 @@ pub fn bake(source: &Source<'_>, limb_radius_m: f32, allowance: Allowance) -> Re
     scraps::split_bent(&mesh, &mut groups, allowance.cards);
     let planes = planes::fit(&groups, allowance.cards);
     let press = |(index, plane)| Card::press(&mesh, plane, Key::new(index as u64));
-    let cards: Vec<Card> = planes.par_iter().enumerate().map(press).collect();
+    let cards: Vec<Card> = planes.par_iter().enumerate().inspect(|_| checkpoint()).map(press).collect();
 
     let (texel_m, side) = (specimen.size_m() / allowance.plant_texels, allowance.texture_side);
     let (baked, showings) = sharing::share(&cards, PACKING * (side as f32 * texel_m).powi(2));

@@ -6,12 +6,13 @@ mod tags;
 use std::path::Path;
 
 use glam::{DMat2, UVec2};
-use tiff_reader::{Ifd, TiffError, TiffFile};
+use tiff_reader::{Ifd, TiffError};
 
 use super::{Placement, Raster, Reading, Samples};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{HOW_TO_RAISE, raised};
 use crate::base::picture::{check_size, most_pixels, read_picture};
+use crate::platform::files;
 use pixels::{Pixels, UNSIGNED};
 use tags::GeoTags;
 
@@ -30,7 +31,7 @@ pub fn read(path: &Path, reading: Reading) -> Result<Raster> {
         let hint = if is_packing { "; save it with LZW, Deflate or ZSTD" } else { "" };
         Error::Invalid(format!("{} is not a readable TIFF image: {error}{hint}", path.display()))
     };
-    let file = TiffFile::open(path).map_err(unreadable)?;
+    let file = files::open_tiff(path).map_err(unreadable)?;
     let ifd = file.ifd(0).map_err(unreadable)?;
     let (stored, tags) = (size_of(ifd), GeoTags::new(ifd));
     let (placement, no_data) =

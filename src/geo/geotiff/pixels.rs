@@ -6,6 +6,7 @@ use tiff_reader::{Ifd, RasterLayout, TiffError, TiffFile};
 
 use super::tags::GeoTags;
 use crate::geo::Samples;
+use crate::platform::files;
 
 const PIXELS_AT_ONCE: usize = 1 << 23;
 pub const UNSIGNED: u16 = 1;
@@ -66,10 +67,9 @@ impl Pixels<'_> {
 
     /// These take another decoder, which reads a whole image or nothing.
     fn half_floats(&self) -> Option<Vec<f32>> {
-        let file = std::fs::File::open(self.path)
-            .ok()
-            .filter(|_| self.step == 1 && self.ifd.samples_per_pixel() == 1)?;
-        match tiff::decoder::Decoder::new(std::io::BufReader::new(file)).ok()?.read_image().ok()? {
+        let file =
+            files::open(self.path).ok().filter(|_| self.step == 1 && self.ifd.samples_per_pixel() == 1)?;
+        match tiff::decoder::Decoder::new(file).ok()?.read_image().ok()? {
             tiff::decoder::DecodingResult::F16(values) => Some(values.into_iter().map(f32::from).collect()),
             _ => None,
         }

@@ -1,7 +1,9 @@
 //! Keeps the canopy map in step with the trees and the sun, by growing a new one on a worker.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use glam::Vec3;
 

@@ -23,6 +23,7 @@ use crate::impostor::{Atlas, Bake, Baker, Region};
 use crate::mesh::{Materials, Mesher, PaintedLayers};
 #[cfg(feature = "app")]
 use crate::mesh::{Mesh, Meshlets};
+use crate::platform::threads;
 use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable, card_list, lod_tables};
 use crate::render::settings::{Lod, Settings};
 use crate::render::shaders::WANTED_AS_CASTER;
@@ -246,7 +247,7 @@ impl LodStreamer {
             }
             let receiver = &self.build_plans.1;
             let next = if waits && !self.started.is_empty() {
-                receiver.recv().ok()
+                threads::receive(receiver)
             } else {
                 receiver.try_recv().ok()
             };
@@ -258,7 +259,7 @@ impl LodStreamer {
         Ok(budget - work)
     }
 
-    fn receive_materials(&mut self, waits: bool) {
+    pub fn receive_materials(&mut self, waits: bool) {
         if let Some(painted) = self.painting.take(waits) {
             self.materials.fill(&self.gpu, painted);
         }
@@ -273,7 +274,7 @@ impl LodStreamer {
             let lod_table = self.lod_tables[variant.planting].clone();
             let silhouettes = self.materials.silhouettes.clone();
             // The send fails only when the renderer is gone, and nobody wants the result.
-            rayon::spawn_fifo(move || {
+            threads::spawn_job(move || {
                 drop(sender.send((key, LodBuildPlan::new(key, &variant, &lod_table, &silhouettes))))
             });
         }

@@ -44,6 +44,12 @@ impl PlantPreview {
         &self.renderer.streamer.first_variants[0].specimen
     }
 
+    /// Waits for the materials, so that `replace_mesh` never has to.
+    #[cfg(feature = "app")]
+    pub fn paint_materials(&mut self) {
+        self.renderer.streamer.receive_materials(true);
+    }
+
     /// Draws this in place of the plant's full mesh.
     #[cfg(feature = "app")]
     pub fn replace_mesh(&mut self, mesh: &Mesh, meshlets: &Meshlets) -> Result<()> {

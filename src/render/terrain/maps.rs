@@ -12,6 +12,7 @@ use crate::base::math::smoothstep;
 use crate::base::noise::{cells, fractal};
 use crate::base::picture::halved;
 use crate::gpu::{Gpu, Texture, TextureShape};
+use crate::platform::checkpoint;
 use crate::render::lighting::canopy::CanopyLayer;
 use crate::render::lighting::clouds::cloud_noise;
 use crate::world::{Heightfield, Photo, RELIEF_SIDE, World};
@@ -56,6 +57,7 @@ impl GroundMap {
         };
         let mut texels = vec![[0; 4]; terrain.heights.len()];
         texels.par_chunks_mut(width).enumerate().for_each(|(z, row)| {
+            checkpoint();
             (0..).zip(row).for_each(|(x, it)| *it = texel(IVec2::new(x, z as i32)));
         });
         Self { texels, floor: (UVec2::ONE, vec![[0; 4]]) }

@@ -21,6 +21,7 @@ use super::season::Season;
 use crate::base::colour::{byte_from_unit, bytes_from_linear, linear_from_bytes};
 use crate::base::error::Result;
 use crate::base::picture::{halved, read_picture};
+use crate::platform::checkpoint_at;
 
 /// Every layer is a square, whatever the shape of the card it is stretched over. Painted ones have this side.
 pub const SIDE: u32 = 512;
@@ -37,7 +38,8 @@ impl Texture {
     fn from_fn(texel: impl Fn(Vec2) -> Vec4 + Sync) -> Self {
         let centre =
             |index: u32| (Vec2::new((index % SIDE) as f32, (index / SIDE) as f32) + 0.5) / SIDE as f32;
-        Self { texels: (0..SIDE * SIDE).into_par_iter().map(|index| texel(centre(index))).collect() }
+        let indices = (0..SIDE * SIDE).into_par_iter().inspect(|&index| checkpoint_at(index as usize));
+        Self { texels: indices.map(|index| texel(centre(index))).collect() }
     }
 
     pub fn side(&self) -> u32 {

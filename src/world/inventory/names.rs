@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::TreeList;
 use super::columns::Position;
+use crate::platform::files;
 use crate::species::builtin_names;
 
 /// For rows that name no species, when the scene gives no `*`.
@@ -79,7 +80,7 @@ impl Names {
         let plant_for = |name: &str| {
             // An exported list names plant files too, and may have put a quote before one.
             let file = Some(name.strip_prefix('\'').unwrap_or(name))
-                .filter(|it| is_exported && folder.join(it).is_file());
+                .filter(|it| is_exported && files::is_file(&folder.join(it)));
             let plant = named_plant(list, name).or(file).or(fallback).or(related_plant(name));
             plant.or(column.is_none().then_some(STAND_IN)).map(String::from)
         };

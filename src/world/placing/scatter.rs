@@ -14,6 +14,7 @@ use super::occupancy::Occupancy;
 use super::{DEFAULT_SCALE, DEFAULT_SPACING_M, NO_GROUND};
 use crate::base::error::{Error, Result};
 use crate::base::random::Key;
+use crate::platform::checkpoint;
 use crate::world::scene::Plants;
 use crate::world::{Heightfield, Instance};
 
@@ -56,6 +57,7 @@ impl Scatter<'_> {
             let (suitable, before) =
                 (next_round.take().unwrap_or_else(|| self.round_from(tried)), trees.len());
             tried += CANDIDATES_PER_ROUND;
+            checkpoint();
             let keep_spaced = || {
                 for &point in &suitable {
                     if trees.len() < wanted && taken.is_free(point, spacing_m) {

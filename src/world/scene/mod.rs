@@ -22,6 +22,7 @@ pub use terrain::{Encoding, Landform, Size, Terrain};
 use super::planting::MAX_VARIANTS;
 use crate::base::error::{Error, Result, check_range, suggest};
 use crate::base::source::Source;
+use crate::platform::files;
 use crate::species::Season;
 
 /// About as many as fit in one 128 MiB buffer binding, at 12 bytes a tree.
@@ -153,7 +154,7 @@ impl Scene {
         match BUILTINS.iter().find(|scene| scene.0 == name) {
             Some((name, text)) => Self::parse(&Source::new(*name, *text)),
             None if bare_map::is_map(name) => Self::for_map(Path::new(name)),
-            None if Path::new(name).is_file() || name.contains(['.', '/', '\\']) => {
+            None if files::is_file(Path::new(name)) || name.contains(['.', '/', '\\']) => {
                 Self::parse(&Source::read(Path::new(name))?)
             }
             None => Err(Error::Invalid(format!(
@@ -235,6 +236,6 @@ impl Scene {
             .flatten()
             .chain(listed)
             .map(|path: &Path| self.folder.join(path));
-        named.chain([self.name.clone().into()]).filter(|path| path.is_file()).collect()
+        named.chain([self.name.clone().into()]).filter(|path| files::is_file(path)).collect()
     }
 }

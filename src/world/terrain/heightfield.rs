@@ -8,6 +8,7 @@ use super::relief::{RELIEF_FADE_M, Relief};
 use super::{Elevation, sea_bed};
 use crate::base::math::{cell_of, mix};
 use crate::base::random::Key;
+use crate::platform::checkpoint;
 use crate::world::scene::{Landform, Terrain};
 
 /// How finely the ground is drawn, unless a map is finer.
@@ -117,6 +118,7 @@ impl Heightfield {
     fn from_fn(size_m: Vec2, cells: UVec2, mirrors: bool, height: impl Fn(Vec2) -> f32 + Sync) -> Self {
         let mut heights = vec![0.0; (cells + 1).element_product() as usize];
         heights.par_chunks_mut(cells.x as usize + 1).enumerate().for_each(|(z, row)| {
+            checkpoint();
             (0..)
                 .zip(row)
                 .for_each(|(x, it)| *it = height(UVec2::new(x, z as u32).as_vec2() / cells.as_vec2()));

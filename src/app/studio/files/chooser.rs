@@ -1,4 +1,4 @@
-//! The studio's own file dialog, for a system that has none. It is drawn with egui.
+//! The studio's own file dialog, for a system that has none. In a browser it only names a download.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use egui::{Key, Ui};
 
 use crate::app::studio::editors::text_editor::FAULT;
+use crate::platform::{IN_BROWSER, files};
 
 #[derive(Clone)]
 pub struct Chooser {
@@ -36,10 +37,12 @@ impl Chooser {
             field.state.store(ui.ctx(), field.response.id);
         }
         let mut confirms = field.response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-        egui::ScrollArea::vertical()
-            .max_height(240.0)
-            .auto_shrink(false)
-            .show(ui, |ui| confirms |= self.listing(ui));
+        if IN_BROWSER {
+            ui.horizontal_wrapped(|ui| self.formats(ui));
+        } else {
+            let area = egui::ScrollArea::vertical().max_height(240.0).auto_shrink(false);
+            area.show(ui, |ui| confirms |= self.listing(ui));
+        }
 
         let path = self.completed(self.path.as_ref());
         let is_warned = self.warned_of.as_ref() == Some(&self.path);
@@ -50,6 +53,8 @@ impl Chooser {
         });
         let verb = if is_warned {
             "Replace"
+        } else if IN_BROWSER {
+            "Download"
         } else if self.writes {
             "Write"
         } else {
@@ -95,8 +100,7 @@ impl Chooser {
     /// The folder's folders and then its files, each with its label.
     fn entries(&self, folder: &Path) -> std::io::Result<Vec<(String, PathBuf)>> {
         let mut entries = Vec::new();
-        for entry in folder.join(".").read_dir()? {
-            let path = folder.join(entry?.file_name());
+        for path in files::list(folder)? {
             let (is_file, name) = (!path.is_dir(), path.file_name().unwrap_or_default().display());
             let label = format!("{name}{}", if is_file { "" } else { "/" });
             if !label.starts_with('.') && (!is_file || self.has_extension(&path)) {
@@ -105,6 +109,15 @@ impl Chooser {
         }
         entries.sort();
         Ok(entries.into_iter().map(|(_, label, path)| (label, path)).collect())
+    }
+
+    fn formats(&mut self, ui: &mut Ui) {
+        for extension in self.extensions {
+            let path = self.completed(self.path.as_ref()).with_extension(extension);
+            if ui.selectable_label(path == Path::new(&self.path), format!(".{extension}")).clicked() {
+                self.path = path.display().to_string();
+            }
+        }
     }
 
     /// Returns whether a file was double-clicked.

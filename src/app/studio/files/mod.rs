@@ -10,12 +10,13 @@ use std::path::Path;
 use egui::{Id, Key, Modal, Modifiers, Ui};
 
 use super::editors::materials;
-use super::{Document, Studio, StudioExit};
+use super::{Document, Studio, StudioExit, StudioOptions};
 use crate::export::{EXTENSIONS, Options};
+use crate::platform::{FileAnswer, IN_BROWSER};
 use crate::species::{PlantFormat, builtin_names};
 use chooser::Chooser;
 use recovery::Draft;
-use system_dialog::{Answer, SystemDialog};
+use system_dialog::SystemDialog;
 
 const PLANT_EXTENSIONS: &[&str] = &["lsys", "tree", "xml", "l", "txt", "glb", "gltf", "obj"];
 const IMAGE_EXTENSIONS: &[&str] = &["png", "jpg", "jpeg", "tif", "tiff"];
@@ -26,6 +27,7 @@ pub enum Leaving {
     NewGrammar,
     NewTree,
     Open(String),
+    StartOver(Box<StudioOptions>),
     Quit,
 }
 
@@ -42,6 +44,8 @@ pub enum Dialog {
     Unsaved(Leaving),
     ChangedOnDisk(String),
     Restore(Draft),
+    /// Why something could not be opened.
+    Failed(String),
     Choose(Chooser, Purpose),
     /// The system's dialog is open. The chooser takes over if it fails.
     Wait(SystemDialog, Chooser, Purpose),
@@ -57,7 +61,7 @@ impl Studio {
         let (mut saves_as, mut redoes) =
             (pressed(shifted, Key::S), pressed(shifted, Key::Z) || pressed(command, Key::Y));
         let [mut saves, mut undoes, mut opens] = [Key::S, Key::Z, Key::O].map(|key| pressed(command, key));
-        let mut leaving = pressed(command, Key::Q).then_some(Leaving::Quit);
+        let mut leaving = (!IN_BROWSER && pressed(command, Key::Q)).then_some(Leaving::Quit);
         let item = |ui: &mut Ui, name: &str, keys: &str| {
             ui.add(egui::Button::new(name).shortcut_text(keys)).clicked()
         };
@@ -68,12 +72,12 @@ impl Studio {
             saves |= item(ui, "Save", "Ctrl+S");
             saves_as |= item(ui, "Save as…", "Ctrl+Shift+S");
             if item(ui, "Export…", "") {
-                match self.has_system_dialog {
+                match self.uses_system_dialog(true) {
                     true => self.dialog = Some(Dialog::Export(Options::default())),
                     false => self.choose_export(Options::default()),
                 }
             }
-            leaving = item(ui, "Quit", "Ctrl+Q").then_some(Leaving::Quit).or(leaving.take());
+            leaving = (!IN_BROWSER && item(ui, "Quit", "Ctrl+Q")).then_some(Leaving::Quit).or(leaving.take());
         });
         ui.menu_button("Species", |ui| {
             leaving = builtin_names()
@@ -85,9 +89,6 @@ impl Studio {
         let [can_undo, can_redo] = self.document.can_undo_and_redo();
         undoes |= ui.add_enabled(can_undo, egui::Button::new("Undo")).on_hover_text("Ctrl+Z").clicked();
         redoes |= ui.add_enabled(can_redo, egui::Button::new("Redo")).on_hover_text("Ctrl+Shift+Z").clicked();
-        let dropped = ui.input(|input| {
-            input.raw.dropped_files.first().map(|file| Leaving::Open(file.path().display().to_string()))
-        });
 
         if undoes {
             self.document.undo();
@@ -97,7 +98,7 @@ impl Studio {
             self.save(saves_as, None);
         } else if opens {
             self.choose("Open a plant", PLANT_EXTENSIONS, Purpose::Open);
-        } else if let Some(leaving) = leaving.or(dropped) {
+        } else if let Some(leaving) = leaving {
             self.ask_to_leave(leaving);
         }
     }
@@ -115,18 +116,23 @@ impl Studio {
         self.pick(Chooser::new("Export", &start, &EXTENSIONS, true), Purpose::Export(options));
     }
 
+    /// A browser has no dialog for writing: the chooser asks for a name, and the file is downloaded.
+    fn uses_system_dialog(&self, writes: bool) -> bool {
+        self.has_system_dialog && !(IN_BROWSER && writes)
+    }
+
     fn pick(&mut self, chooser: Chooser, purpose: Purpose) {
-        self.dialog = Some(match self.has_system_dialog {
+        self.dialog = Some(match self.uses_system_dialog(chooser.writes) {
             true => Dialog::Wait(SystemDialog::open(&chooser), chooser, purpose),
             false => Dialog::Choose(chooser, purpose),
         });
     }
 
-    pub fn ask_to_quit(&mut self) {
-        self.ask_to_leave(Leaving::Quit);
+    pub fn ask_to_start_over(&mut self, options: StudioOptions) {
+        self.ask_to_leave(Leaving::StartOver(options.into()));
     }
 
-    fn ask_to_leave(&mut self, leaving: Leaving) {
+    pub fn ask_to_leave(&mut self, leaving: Leaving) {
         if self.document.is_modified() {
             self.dialog = Some(Dialog::Unsaved(leaving))
         } else {
@@ -137,6 +143,7 @@ impl Studio {
     fn leave(&mut self, leaving: Leaving) {
         let document = match leaving {
             Leaving::Quit => return self.exit = Some(StudioExit::Quit),
+            Leaving::StartOver(options) => return self.start_over(*options),
             Leaving::NewGrammar => Ok(Document::new_grammar()),
             Leaving::NewTree => Ok(Document::new_tree()),
             Leaving::Open(name) => Document::open(&name),
@@ -228,6 +235,7 @@ impl Studio {
                 Some(answer) => self.document.follow_disk(std::mem::take(text), answer == "Keep mine"),
                 None => return false,
             },
+            Dialog::Failed(error) => return ask(ui, error.clone(), &["OK"]).is_some(),
             Dialog::Restore(draft) => {
                 let question = format!("The studio closed without saving your changes to {}.", draft.name());
                 match ask(ui, question, &["Restore", "Delete them", "Later"]) {
@@ -246,14 +254,14 @@ impl Studio {
                 self.use_file(&path, purpose);
             }
             Dialog::Wait(system, chooser, purpose) => {
-                let clicked =
-                    ask(ui, "Pick the file in the system's dialog.".into(), &["Pick it here", "Cancel"]);
+                let answers = &["Pick it here", "Cancel"][usize::from(IN_BROWSER)..];
+                let clicked = ask(ui, "Pick the file in the system's dialog.".into(), answers);
                 match (system.answer(ui.ctx()), clicked) {
-                    (Some(Answer::Picked(path)), _) => match chooser.accept(&path) {
+                    (Some(FileAnswer::Picked(path)), _) => match chooser.accept(&path) {
                         Some(path) => self.use_file(&path, purpose),
                         None => self.dialog = Some(Dialog::Choose(chooser.clone(), purpose.clone())),
                     },
-                    (Some(Answer::Failed), _) | (_, Some("Pick it here")) => {
+                    (Some(FileAnswer::Failed), _) | (_, Some("Pick it here")) => {
                         self.has_system_dialog = false;
                         self.pick(chooser.clone(), purpose.clone());
                     }

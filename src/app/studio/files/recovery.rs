@@ -14,11 +14,16 @@ use crate::app::studio::document::Document;
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;
 use crate::base::source::Source;
+use crate::platform::{IN_BROWSER, output};
 
 const NOTE_FILE: &str = "origin.json";
 
 /// The user's folder for program state, and then the one for temporary files.
+/// A browser has neither, and its page keeps the work instead.
 pub fn recovery_folders() -> Vec<PathBuf> {
+    if IN_BROWSER {
+        return Vec::new();
+    }
     let named =
         ["XDG_STATE_HOME", "LOCALAPPDATA"].into_iter().filter_map(std::env::var_os).map(PathBuf::from);
     let in_home = std::env::home_dir().map(|home| home.join(".local/state"));
@@ -61,13 +66,13 @@ pub struct Draft {
 
 impl Draft {
     fn create(parent: &Path, origin: &Origin) -> std::io::Result<Self> {
-        std::fs::create_dir_all(parent)?;
-        let folder = tempfile::Builder::new().prefix("draft-").tempdir_in(parent)?;
-        let mut note = File::create_new(folder.path().join(NOTE_FILE))?;
-        // On a file system with no locks, another studio may offer this draft too. That loses nothing.
-        let _ = note.lock();
-        note.write_all(&serde_json::to_vec(origin)?)?;
-        Ok(Self { folder: folder.keep(), origin: origin.clone(), text: String::new(), _locked_note: note })
+        let (folder, note) = output::fill_new_folder(parent, "draft-", |folder| {
+            let mut note = File::create_new(folder.join(NOTE_FILE))?;
+            // On a file system with no locks, another studio may offer this draft too. That loses nothing.
+            let _ = note.lock();
+            note.write_all(&serde_json::to_vec(origin)?).map(|()| note)
+        })?;
+        Ok(Self { folder, origin: origin.clone(), text: String::new(), _locked_note: note })
     }
 
     /// The newest draft that no running studio owns.
@@ -130,7 +135,7 @@ impl Recovery {
 
     /// Brings the draft up to date with the document. It writes only when the text has changed.
     pub fn keep(&mut self, document: &Document) -> Result<()> {
-        if !document.is_modified() {
+        if !document.is_modified() || self.parents.is_empty() {
             self.clear();
             return Ok(());
         }

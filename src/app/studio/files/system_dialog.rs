@@ -1,72 +1,30 @@
-//! The system's file dialog. It waits on a thread of its own, so that the window keeps answering.
+//! An open file dialog of the system's, or of the browser's.
 
-use std::env::{split_paths, var_os};
-use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, TryRecvError, channel};
-use std::time::{Duration, Instant};
+use std::sync::mpsc::{Receiver, TryRecvError};
+use std::time::Duration;
 
 use super::chooser::Chooser;
+use crate::platform::{FileAnswer, dialog};
 
-/// `rfd` reports a failure as it does a cancel. Nobody cancels as soon as this.
-const QUICKEST_CANCEL: Duration = Duration::from_millis(300);
 const POLL_PERIOD: Duration = Duration::from_millis(60);
 
-pub enum Answer {
-    Picked(PathBuf),
-    Cancelled,
-    Failed,
-}
-
-pub struct SystemDialog(pub Receiver<Answer>);
-
-/// Windows and macOS always have one. Elsewhere it takes a desktop portal or `zenity`.
-pub fn has_system_dialog() -> bool {
-    let has_file = |variable: &str, usual: &str, file: &str| {
-        let folders = var_os(variable).filter(|it| !it.is_empty()).unwrap_or(usual.into());
-        split_paths(&folders).any(|folder| folder.join(file).exists())
-    };
-    let portal = "dbus-1/services/org.freedesktop.portal.Desktop.service";
-    let has_bus = var_os("DBUS_SESSION_BUS_ADDRESS").is_some() || has_file("XDG_RUNTIME_DIR", "", "bus");
-    cfg!(any(windows, target_os = "macos"))
-        || has_file("PATH", "/usr/bin", "zenity")
-        || has_bus && has_file("XDG_DATA_DIRS", "/usr/local/share:/usr/share", portal)
-}
+pub struct SystemDialog(pub Receiver<FileAnswer>);
 
 impl SystemDialog {
     /// Asks what the chooser would have asked.
     pub fn open(chooser: &Chooser) -> Self {
-        let (folder, name) = chooser.folder_and_name();
-        let mut dialog = rfd::AsyncFileDialog::new()
-            .set_title(chooser.title)
-            .add_filter(format!(".{}", chooser.extensions.join(" .")), chooser.extensions);
-        if let Some(folder) = folder.ancestors().find(|folder| Path::is_dir(folder)) {
-            dialog = dialog.set_directory(folder);
-        }
-        match name.filter(|_| chooser.writes) {
-            Some(name) => Self::wait_for(dialog.set_file_name(name.to_string_lossy()).save_file()),
-            None => Self::wait_for(dialog.add_filter("All files", &["*"]).pick_file()),
-        }
-    }
-
-    fn wait_for(picking: impl Future<Output = Option<rfd::FileHandle>> + Send + 'static) -> Self {
-        let ((sender, receiver), opened) = (channel(), Instant::now());
-        std::thread::spawn(move || {
-            sender.send(match pollster::block_on(picking) {
-                Some(file) => Answer::Picked(file.path().into()),
-                None if opened.elapsed() < QUICKEST_CANCEL => Answer::Failed,
-                None => Answer::Cancelled,
-            })
-        });
-        Self(receiver)
+        let (Chooser { title, extensions, writes, .. }, (folder, name)) =
+            (chooser, chooser.folder_and_name());
+        Self(dialog::ask(title, extensions, folder, name.filter(|_| *writes)))
     }
 
     /// `None` while it is open.
-    pub fn answer(&self, context: &egui::Context) -> Option<Answer> {
+    pub fn answer(&self, context: &egui::Context) -> Option<FileAnswer> {
         context.request_repaint_after(POLL_PERIOD);
         match self.0.try_recv() {
             Ok(answer) => Some(answer),
             Err(TryRecvError::Empty) => None,
-            Err(TryRecvError::Disconnected) => Some(Answer::Failed),
+            Err(TryRecvError::Disconnected) => Some(FileAnswer::Failed),
         }
     }
 }

@@ -13,6 +13,7 @@ use crate::base::text::has_decimal_comma;
 use crate::lsystem::dialect::surface_of;
 use crate::lsystem::expression::Expr;
 use crate::lsystem::grammar::{DeclarationKind, Definition, DefinitionKind, Grammar, Name, View, WidthUnit};
+use crate::platform::files;
 
 const DEFAULT_ANGLE_DEG: f64 = 45.0;
 const ONE_NUMBER: [&str; 10] = [
@@ -32,12 +33,12 @@ const MATERIAL_BYTES: usize = 15;
 /// Finds the file with this extension and the model's name, or else the only such file in its folder.
 fn beside(model: &Source, extension: &str) -> Option<PathBuf> {
     let folder = if model.folder.as_os_str().is_empty() { Path::new(".") } else { &model.folder };
-    let paths = folder.read_dir().ok()?.flatten().map(|entry| entry.path());
+    let paths = files::list(folder).ok()?.into_iter();
     let found: Vec<_> = paths
         .filter(|path| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension)))
         .collect();
     let namesake = found.iter().find(|path| path.file_stem() == Path::new(&model.name).file_stem());
-    namesake.or(found.first().filter(|_| found.len() == 1 && Path::new(&model.name).is_file())).cloned()
+    namesake.or(found.first().filter(|_| found.len() == 1 && files::is_file(Path::new(&model.name)))).cloned()
 }
 
 pub fn read_beside(model: &Source, grammar: &mut Grammar) -> Result<()> {
