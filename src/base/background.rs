@@ -38,7 +38,7 @@ impl<T: Send + 'static> Background<T> {
     pub fn take(&mut self, waits: bool) -> Option<T> {
         // A worker that waited for another could wait for ever.
         if let Some(job) = self.job.take_if(|_| waits) {
-            return Some(job());
+            return Some(threads::run_job(job));
         }
         self.start();
         let receiver = self.result.as_ref()?;

@@ -2,6 +2,8 @@
 
 use rayon::prelude::*;
 
+use crate::platform::checkpoint;
+
 const ROUNDS: usize = 6;
 
 /// The index of the nearest among these.
@@ -21,6 +23,7 @@ pub fn typical_of<const N: usize>(items: &[([f32; N], f32)], most: usize) -> Vec
     // Less work than this is not worth a thread.
     let per_thread = (1 << 20) / count.max(1);
     for _ in 0..ROUNDS {
+        checkpoint();
         let clusters: Vec<usize> =
             items.par_iter().with_min_len(per_thread).map(|item| nearest(means.iter(), &item.0)).collect();
         let mut sums = vec![([0.0; N], 0.0); count];

@@ -2,6 +2,8 @@
 
 use glam::Vec3;
 
+use crate::platform::checkpoint;
+
 /// Orders the items as a k-d tree would, down to runs of `run`. Each split is at `run` times a power of
 /// two, so every aligned run of such a length is compact too.
 pub fn group_neighbours<T: Send>(items: &mut [T], run: usize, place: &(impl Fn(&T) -> Vec3 + Sync)) {
@@ -19,6 +21,7 @@ pub fn group_neighbours<T: Send>(items: &mut [T], run: usize, place: &(impl Fn(&
     if count < PARALLEL_ITEMS {
         [first, second].into_iter().for_each(|half| group_neighbours(half, run, place));
     } else {
+        checkpoint();
         rayon::join(|| group_neighbours(first, run, place), || group_neighbours(second, run, place));
     }
 }

@@ -3,8 +3,10 @@
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 
 use super::error::{Error, Result};
+use crate::platform::checkpoint;
 
 pub fn png_bytes(picture: &image::RgbaImage, compression: CompressionType) -> Result<Vec<u8>> {
+    checkpoint();
     let mut bytes = Vec::new();
     picture
         .write_with_encoder(PngEncoder::new_with_quality(&mut bytes, compression, FilterType::Adaptive))

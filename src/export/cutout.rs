@@ -5,6 +5,7 @@ use image::{GrayImage, RgbaImage};
 
 use crate::base::random::Key;
 use crate::impostor::{Pictures, Tile};
+use crate::platform::checkpoint;
 
 /// Alpha goes from 0 to 1 over this much of the baked coverage, which leaves an edge just soft enough
 /// to magnify smoothly.
@@ -35,7 +36,8 @@ fn pull_push(
     let size = UVec2::from(picture.dimensions());
     let mut levels: Vec<(UVec2, Vec<(Vec4, f32)>)> = Vec::new();
     let block = |size: UVec2, place: UVec2| (place.y / 2 * size.x + place.x / 2) as usize;
-    let places = |size: UVec2| (0..size.y).flat_map(move |y| (0..size.x).map(move |x| UVec2::new(x, y)));
+    let rows = |size: UVec2| (0..size.y).inspect(|_| checkpoint());
+    let places = |size: UVec2| rows(size).flat_map(move |y| (0..size.x).map(move |x| UVec2::new(x, y)));
     let pull = |size: UVec2, finer: &mut dyn Iterator<Item = (Vec4, f32)>| {
         let half = (size + 1) / 2;
         let mut sums = vec![(Vec4::ZERO, 0.0); half.element_product() as usize];

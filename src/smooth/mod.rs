@@ -13,6 +13,7 @@ use glam::{Vec2, Vec3};
 use crate::base::error::{Error, Result, check_range};
 use crate::gpu::Gpu;
 use crate::mesh::{CpuMesh, Plan, Simplification, Specimen};
+use crate::platform::checkpoint;
 use crate::skeleton::{Grouping, Skeleton};
 
 /// With no twig radius given, this many of the thickest segments count as limbs.
@@ -101,6 +102,7 @@ fn limbs_and_rest(
         return Ok(None);
     };
     for round in 1..=smoothing.rounds {
+        checkpoint();
         limbs = limbs.subdivided(smoothing.scheme, smoothing.shortest_edge_m);
         progress(0.8 + 0.2 * round as f32 / smoothing.rounds as f32);
     }

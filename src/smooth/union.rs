@@ -33,7 +33,8 @@ pub fn join(
     shrinks: bool,
     progress: &(dyn Fn(f32) -> bool + Sync),
 ) -> Result<Option<Solid>> {
-    let solids: Vec<Manifold> = tubes.iter().map(|rings| closed_tube(vertices, rings, shrinks)).collect();
+    let solids: Vec<Manifold> =
+        tubes.iter().inspect(|_| checkpoint()).map(|rings| closed_tube(vertices, rings, shrinks)).collect();
     let (done, total) = (AtomicUsize::new(0), solids.len() as f32 * (solids.len() as f32 + 1.0).log2());
     let step =
         |count: usize| progress(((done.fetch_add(count, Ordering::Relaxed) + count) as f32 / total).min(1.0));

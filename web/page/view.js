@@ -50,6 +50,7 @@ export function showState({ title, showsStudio, isPlanting, isSettled, cursor, c
   buttons.studio.ariaPressed = String(showsStudio);
   // The picture of the valley covers only the first wait.
   cover.hidden ||= !isPlanting;
+  document.body.dataset.planting = String(isPlanting);
   canvas.ariaBusy = String(!isSettled);
   canvas.style.cursor = cursor;
   keyboard.inputMode = caret ? "text" : "none";

@@ -18,6 +18,7 @@ use crate::base::colour::byte_from_unit;
 use crate::base::limits::{HOW_TO_RAISE, raised};
 use crate::base::random::Key;
 use crate::base::source::Fault;
+use crate::platform::checkpoint_at;
 use crate::skeleton::{MaterialKey, PartKind, PlantStats, Skeleton};
 pub use foreign::answer_queries;
 use frame::{Angle, Frame, angle};
@@ -32,6 +33,7 @@ pub fn draw(program: &Program, word: &Word) -> Result<(Skeleton, PlantStats), Fa
     let mut turtle = Turtle::new(&program.settings);
     let mut cutter = Cutter::default();
     for (index, (id, values)) in word.modules(&program.alphabet).enumerate() {
+        checkpoint_at(index);
         let symbol = &program.alphabet[id];
         if cutter.keeps(symbol.command) {
             turtle.execute(symbol, values, || word.key(index)).map_err(|problem| problem.at(&symbol.span))?;

@@ -10,6 +10,11 @@ pub fn spawn_job(job: impl FnOnce() + Send + 'static) {
     rayon::spawn_fifo(job);
 }
 
+/// Runs a job here and now.
+pub fn run_job<T>(job: impl FnOnce() -> T) -> T {
+    job()
+}
+
 /// For long work, which may wait for jobs and for the GPU.
 #[cfg(feature = "app")]
 pub struct Thread<T>(std::thread::JoinHandle<T>);

@@ -89,6 +89,14 @@ pub fn spawn_job(job: impl FnOnce() + Send + 'static) {
     wake_fiber();
 }
 
+pub fn run_job<T>(job: impl FnOnce() -> T) -> T {
+    let outer = RUNNING.get();
+    RUNNING.set(if outer == Running::Frame { outer } else { Running::Job });
+    let result = job();
+    RUNNING.set(outer);
+    result
+}
+
 #[cfg(feature = "app")]
 pub struct Thread<T>(std::sync::Arc<std::sync::Mutex<Option<T>>>);
 

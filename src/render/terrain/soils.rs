@@ -11,6 +11,7 @@ use glam::{IVec2, Vec2, Vec3, Vec4};
 use crate::base::math::smoothstep;
 use crate::base::noise::{cells, fractal, smooth};
 use crate::base::random::{Key, Random};
+use crate::platform::{checkpoint, checkpoint_at};
 use crate::species::texture::SIDE;
 
 pub const PAINTERS: [fn() -> Vec<Vec4>; 6] = [leaves, needles, moss, soil, gravel, rock];
@@ -39,8 +40,8 @@ fn texel_of(index: usize) -> IVec2 {
 impl Tile {
     /// `surface` gives a place's brightness and height.
     fn of_relief(surface: impl Fn(Vec2) -> (f32, f32)) -> Self {
-        let points: Vec<_> =
-            (0..(SIDE * SIDE) as usize).map(|it| surface(texel_of(it).as_vec2() / SIDE as f32)).collect();
+        let indices = (0..(SIDE * SIDE) as usize).inspect(|&index| checkpoint_at(index));
+        let points: Vec<_> = indices.map(|it| surface(texel_of(it).as_vec2() / SIDE as f32)).collect();
         let texel = |(index, &(brightness, height)): (usize, &(f32, f32))| {
             let fall = |step: IVec2| {
                 points[index_of(texel_of(index) - step)].1 - points[index_of(texel_of(index) + step)].1
@@ -54,6 +55,7 @@ impl Tile {
     /// along and across it. It gives how far out that is, 1 being the edge, and the texel with its tilt along
     /// those axes. Just past the edge, it shades what it lies on.
     fn scatter(&mut self, half_size: Vec2, random: &mut Random, shape: impl Fn(Vec2) -> (f32, Texel)) {
+        checkpoint();
         let centre = Vec2::new(random.unit(), random.unit()) * SIDE as f32;
         let along = Vec2::from_angle(TAU * random.unit());
         let reach = (along.abs() * half_size.x + along.perp().abs() * half_size.y + 3.0).as_ivec2();

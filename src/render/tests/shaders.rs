@@ -53,6 +53,21 @@ fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
     }
 }
 
+/// Chromium's compiler is stricter than naga, above all about uniform control flow.
+#[cfg(target_os = "linux")]
+#[test]
+fn chromium_compiles_every_shader_without_a_remark() {
+    let folder = tempfile::tempdir().unwrap();
+    for (index, shader) in all().iter().enumerate() {
+        std::fs::write(folder.path().join(format!("{index}.wgsl")), shader.source(None).unwrap()).unwrap();
+    }
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/web/test/compile-shaders.js");
+    let output = std::process::Command::new("node").arg(script).arg(folder.path()).output();
+    let output = output.expect("scripts/test installs node");
+    let [remarks, failure] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    assert!(remarks.trim() == format!("compiled {}", all().len()), "{remarks}{failure}");
+}
+
 #[test]
 fn every_shader_file_is_part_of_a_tested_shader() {
     let sources: String = all().iter().map(|shader| shader.source(None).unwrap()).collect();

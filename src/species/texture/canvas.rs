@@ -3,6 +3,7 @@
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::{SIDE, Texture};
+use crate::platform::checkpoint;
 
 pub struct Canvas {
     pub width: f32,
@@ -21,6 +22,7 @@ impl Canvas {
 
     /// `shape` gives a point's colour and its distance inside the shape, negative outside.
     pub fn fill(&mut self, [low, high]: [Vec2; 2], shape: impl Fn(Vec2) -> (Vec3, f32)) {
+        checkpoint();
         let texel_size = Vec2::new(self.width, -1.0) / SIDE as f32;
         let origin = Vec2::new(-self.width / 2.0, 1.0);
         let [a, b] = [low, high].map(|corner| (corner - origin) / texel_size);

@@ -86,7 +86,8 @@ struct PageLog;
 
 impl log::Log for PageLog {
     fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
-        metadata.target().starts_with("wildwood")
+        // That module warns of a single frame, which is gone before anyone could read of it.
+        metadata.target().starts_with("wildwood") && metadata.target() != "wildwood::render::realtime"
     }
 
     fn log(&self, record: &log::Record<'_>) {

@@ -48,6 +48,8 @@ impl Chooser {
         let is_warned = self.warned_of.as_ref() == Some(&self.path);
         ui.label(if is_warned {
             "That file is already there.".into()
+        } else if IN_BROWSER {
+            "Several files come as one .zip.".into()
         } else {
             format!("Files ending in .{}", self.extensions.join(" ."))
         });

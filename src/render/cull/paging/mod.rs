@@ -18,6 +18,7 @@ pub use cut::Vantage;
 use super::forest::{Forest, Placed};
 use super::hierarchy::Hierarchy;
 use crate::base::background::Background;
+use crate::platform::checkpoint;
 use crate::world::{Stratum, World};
 use cut::{PageKey, SHADOW_REACH_M};
 
@@ -103,7 +104,11 @@ impl Pages {
             let new: Vec<PageKey> = wanted.difference(&resident).copied().collect();
             Change {
                 vantage,
-                made: new.into_par_iter().map(|key| (key, page::make(&world, key))).collect(),
+                made: new
+                    .into_par_iter()
+                    .inspect(|_| checkpoint())
+                    .map(|key| (key, page::make(&world, key)))
+                    .collect(),
                 wanted,
             }
         }

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::Woods;
 use super::region::Region;
+use crate::platform::checkpoint_at;
 use crate::render::lod::VariantGeometry;
 use crate::species::Foliage;
 use crate::world::{Instance, Planting};
@@ -115,6 +116,7 @@ fn sums(woods: &Woods, region: &Region, each: impl Fn(&Dome, f32) -> Vec4 + Sync
     });
     let tall: Vec<_> = tall.collect();
     let expected = |index: usize| {
+        checkpoint_at(index);
         let point = region.centre_of(region.texel_of(index));
         tall.iter().map(|(member, each)| each * member.density_at(&world.terrain, point)).sum::<Vec4>()
     };

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::region::{Region, blurred};
 use super::{Woods, crowns};
+use crate::platform::{checkpoint, checkpoint_at};
 
 /// A larger texel holds several crowns, so it gets their mean and not their shapes.
 pub const COARSEST_CROWN_TEXEL_M: f32 = 4.0;
@@ -82,6 +83,7 @@ impl CanopyLayer {
             .zip(near.into_iter().zip(far))
             .for_each(|(it, (near, far))| *it = near.lerp(far, 0.6));
         let overhead = |index: usize| {
+            checkpoint_at(index);
             let shadow =
                 broad.interpolate(&shadows, region.centre_of(region.texel_of(index))).max(Vec2::ZERO);
             // Where there are hardly any crowns, their top sinks to the ground.
@@ -129,6 +131,7 @@ impl CanopyLayer {
         // Where no shadow falls, any height will do that is under the hollows between the texels.
         let margin_m = 12.0 + self.region.texel_m.x;
         let texel = |n: usize| {
+            checkpoint_at(n);
             let (ground, lowest) = (self.ground[n], self.ground[n] - margin_m);
             let land = land[n].max(lowest).max(from_beyond(self.region.centre_of(self.region.texel_of(n))));
             let own = self.mean_shade_m(n, toward_sun).map_or(lowest, |depth_m| ground + depth_m);
@@ -183,6 +186,7 @@ impl CanopyLayer {
         };
         let mut shadows = vec![f32::MIN; heights.len()];
         for turn in 1..lines {
+            checkpoint();
             let (line, sunward) =
                 if major > 0.0 { (lines - 1 - turn, lines - turn) } else { (turn, turn - 1) };
             for across in 0..width {

@@ -5,6 +5,7 @@ use std::ops::{Add, Mul, Sub};
 use glam::{IVec2, UVec2, Vec2};
 
 use crate::base::math::cell_of;
+use crate::platform::checkpoint;
 
 pub trait Blurrable:
     Copy + Default + Add<Output = Self> + Sub<Output = Self> + Mul<f32, Output = Self>
@@ -82,6 +83,7 @@ pub fn blurred<T: Blurrable>(values: &[T], size: UVec2, reach: usize) -> Vec<T> 
     let pass = |values: &[T], width: usize| {
         let (mut turned, height) = (vec![T::default(); values.len()], values.len() / width);
         for (row, line) in values.chunks_exact(width).enumerate() {
+            checkpoint();
             let (mut sum, mut window) = (T::default(), 0..0);
             for column in 0..width {
                 let next = column.saturating_sub(reach)..(column + reach + 1).min(width);
