@@ -8,6 +8,7 @@ use web_time::Instant;
 use super::fly::{FlyMode, FlyOptions};
 use super::gui::Gui;
 use super::opening::main_file;
+use super::studio::files::Leaving;
 use super::studio::{self, Document, Studio, StudioExit, StudioOptions};
 use super::surface::Surface;
 use crate::base::error::{Error, Result};
@@ -105,9 +106,14 @@ impl Shell {
         if Scene::is_named_by(&name) {
             return self.open(Start::Fly(FlyOptions::of_scene(name).into()));
         }
-        match Document::open(&name) {
-            Ok(document) => self.open(Start::Studio(StudioOptions::of(document).into())),
-            Err(error) => self.complain(error),
+        match (Document::open(&name), &mut self.studio) {
+            (Err(error), _) => self.complain(error),
+            (Ok(document), None) => self.open(Start::Studio(StudioOptions::of(document).into())),
+            (Ok(_), Some(studio)) => {
+                studio.ask_to_leave(Leaving::Open(name));
+                self.leave_flight();
+                Ok(())
+            }
         }
     }
 
@@ -185,7 +191,7 @@ impl Shell {
                 if !changed.is_empty() {
                     log::info!("reloaded {}", changed.join(", "));
                     self.flight.iter_mut().for_each(|flight| flight.shaders_changed(&changed));
-                    self.studio.iter_mut().for_each(Studio::shaders_changed);
+                    self.studio.iter_mut().for_each(Studio::regrow);
                 }
             }
             Err(error) => {

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "export")]
 mod adapter;
+mod allocations;
 mod arena;
 mod bindings;
 mod cache;
@@ -69,7 +70,7 @@ pub struct Gpu {
     first_error: Arc<Mutex<Option<String>>>,
     /// Held for reading to submit, and for writing to configure a surface.
     submissions: Arc<RwLock<()>>,
-    allocations: Arc<resource::Allocations>,
+    allocations: Arc<allocations::Allocations>,
     caches: Arc<pipeline::Caches>,
     arena_chunks: Arc<arena::ChunkPool>,
     query_pool: Arc<timestamps::QueryPool>,

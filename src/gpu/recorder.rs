@@ -6,6 +6,7 @@ use web_time::Instant;
 
 #[cfg(feature = "export")]
 use super::TextureShape;
+use super::allocations::Recording;
 use super::arena::{Arena, Transient};
 use super::resource::uniform_bytes;
 use super::timestamps::{PassTime, Queries, Timing, Timings};
@@ -32,6 +33,7 @@ pub struct Recorder {
     started: Instant,
     /// Whether someone else submits the encoder.
     is_borrowed: bool,
+    _recording: Recording,
 }
 
 impl Recorder {
@@ -45,6 +47,7 @@ impl Recorder {
             queries: Queries::default(),
             started: Instant::now(),
             is_borrowed: false,
+            _recording: gpu.allocations.begin_recording(),
         }
     }
 

@@ -1,38 +1,18 @@
 //! Buffers and textures that count their own memory.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-
 use bytemuck::Pod;
 use glam::UVec2;
 use wgpu::{BindingResource, BufferUsages, TextureFormat, TextureUsages};
 
+use super::allocations::{Handle, Tracked};
 use super::{Gpu, Resource};
 
 /// An empty array still has to hold one element to be bound.
 const MIN_BUFFER_BYTES: u64 = 256;
 
-#[derive(Default)]
-pub struct Allocations {
-    pub live_bytes: AtomicU64,
-    pub count: AtomicU64,
-}
-
-/// Counts toward the live bytes until it is dropped.
-struct TrackedBytes {
-    bytes: u64,
-    total: Arc<Allocations>,
-}
-
-impl Drop for TrackedBytes {
-    fn drop(&mut self) {
-        self.total.live_bytes.fetch_sub(self.bytes, Ordering::Relaxed);
-    }
-}
-
 pub struct Buffer {
     raw: wgpu::Buffer,
-    _tracked: TrackedBytes,
+    _tracked: Tracked,
 }
 
 impl std::ops::Deref for Buffer {
@@ -81,7 +61,7 @@ pub struct Texture {
     pub raw: wgpu::Texture,
     pub view: wgpu::TextureView,
     pub shape: TextureShape,
-    _tracked: TrackedBytes,
+    _tracked: Tracked,
 }
 
 /// How a sampler filters a texture that is seen smaller than its size.
@@ -150,19 +130,14 @@ impl Texture {
 }
 
 impl Gpu {
-    fn track(&self, bytes: u64) -> TrackedBytes {
-        self.allocations.live_bytes.fetch_add(bytes, Ordering::Relaxed);
-        self.allocations.count.fetch_add(1, Ordering::Relaxed);
-        TrackedBytes { bytes, total: self.allocations.clone() }
-    }
-
     /// A zeroed storage buffer of `count` elements, with any further uses.
     pub fn buffer<T>(&self, label: &str, count: usize, usage: BufferUsages) -> Buffer {
         let size = ((count * size_of::<T>()) as u64).max(MIN_BUFFER_BYTES);
         let usage = usage | BufferUsages::STORAGE | BufferUsages::COPY_DST | BufferUsages::COPY_SRC;
         let descriptor =
             wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false };
-        Buffer { raw: self.device.create_buffer(&descriptor), _tracked: self.track(size) }
+        let raw = self.device.create_buffer(&descriptor);
+        Buffer { _tracked: self.allocations.track(Handle::Buffer(raw.clone()), size), raw }
     }
 
     pub fn upload_as<T: Pod>(&self, label: &str, items: &[T], usage: BufferUsages) -> Buffer {
@@ -209,7 +184,12 @@ impl Gpu {
         });
         let dimension = shape.layers.map(|_| wgpu::TextureViewDimension::D2Array);
         let view = raw.create_view(&wgpu::TextureViewDescriptor { dimension, ..Default::default() });
-        Texture { raw, view, shape, _tracked: self.track(shape.bytes()) }
+        Texture {
+            _tracked: self.allocations.track(Handle::Texture(raw.clone()), shape.bytes()),
+            raw,
+            view,
+            shape,
+        }
     }
 
     pub fn render_target(&self, label: &str, size: UVec2, format: TextureFormat) -> Texture {

@@ -74,7 +74,7 @@ struct Rewriter<'a> {
     values: Vec<f64>,
     bound: Vec<f64>,
     candidates: Vec<(&'a Rule, f64)>,
-    modules_visited: usize,
+    modules_visited: u64,
 }
 
 impl<'a> Rewriter<'a> {
@@ -135,8 +135,8 @@ impl<'a> Rewriter<'a> {
         }
         let mut out = std::mem::take(&mut self.spare);
         out.clear();
-        out.symbols.reserve_exact(size[0]);
-        out.parameters.reserve_exact(size[1]);
+        out.symbols.reserve_exact(size[0] as usize);
+        out.parameters.reserve_exact(size[1] as usize);
         self.write_all(&word, rules, step_key, &mut out)?;
         (self.word, self.spare) = (out, word);
         Ok(longest)
@@ -148,7 +148,7 @@ impl<'a> Rewriter<'a> {
         word: &Word,
         rules: &'a RuleSet,
         step_key: Key,
-    ) -> Result<([usize; 2], Option<&'a Rule>), Fault> {
+    ) -> Result<([u64; 2], Option<&'a Rule>), Fault> {
         self.choices.clear();
         self.values.clear();
         let (mut size, mut longest, is_scripted) = ([0, 0], None::<&Rule>, self.program.is_scripted);
@@ -169,11 +169,11 @@ impl<'a> Rewriter<'a> {
                 }
             };
             let Some(rule) = rule else {
-                size = [size[0] + 1, size[1] + own.len()];
+                size = [size[0] + 1, size[1] + own.len() as u64];
                 continue;
             };
             let Successor { symbols, arguments, .. } = &rule.successor;
-            size = [size[0] + symbols.len(), size[1] + arguments.len()];
+            size = [size[0] + symbols.len() as u64, size[1] + arguments.len() as u64];
             if longest.is_none_or(|so_far| so_far.successor.symbols.len() < symbols.len()) {
                 longest = Some(rule);
             }
@@ -292,14 +292,14 @@ impl<'a> Rewriter<'a> {
 
     fn check_size(
         &mut self,
-        [modules, parameters]: [usize; 2],
+        [modules, parameters]: [u64; 2],
         rule: Option<&Rule>,
         stage: &str,
     ) -> Result<(), Fault> {
         checkpoint();
         self.modules_visited += modules;
         let [most_modules, most_parameters, most_visited] =
-            [MAX_MODULES, MAX_PARAMETERS, MAX_MODULES_VISITED].map(raised);
+            [MAX_MODULES, MAX_PARAMETERS, MAX_MODULES_VISITED].map(|limit| raised(limit) as u64);
         let message = if self.program.cancel.is_requested() {
             Cancel::MESSAGE.into()
         } else if modules > most_modules {

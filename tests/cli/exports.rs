@@ -135,7 +135,7 @@ fn smoothed_bark_has_texture_on_every_triangle() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "needs assimp")]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs assimp")]
 fn assimp_reads_the_same_triangles_and_bounds_from_every_format() {
     let folder = tempdir().unwrap();
     // A hostile name, and a tube 4 m long whose leaf reaches 1 m along -X from its top.
@@ -164,7 +164,7 @@ fn assimp_reads_the_same_triangles_and_bounds_from_every_format() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "needs POV-Ray")]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs POV-Ray")]
 fn povray_renders_all_three_forms() {
     let folder = tempdir().unwrap();
     // Wood is found by its colour, so it has no furrows.

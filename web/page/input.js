@@ -114,16 +114,18 @@ export function followKeys(keyboard, send) {
   /** @param {KeyboardEvent} event */
   const onKey = (event) => {
     const { key, code, type } = event;
-    // Shift+Tab leads out to the page's buttons.
-    if (event.isComposing || /^F([2-9]|1\d)$/.test(key) || (key === "Tab" && event.shiftKey)) return;
+    const pressed = type === "keydown";
     // Windows reports AltGr as Ctrl and Alt.
     const isShortcut = (event.ctrlKey && !event.altKey) || event.metaKey;
-    const isTheBrowsers = isShortcut && !OUR_SHORTCUTS.test(key) && !["Control", "Meta", "Shift"].includes(key);
+    const latinKey = /^[ -~]+$/.test(key) ? key : code.replace("Key", "");
+    // Shift+Tab leads out to the page's buttons.
+    const isTheBrowsers = isShortcut ? !OUR_SHORTCUTS.test(latinKey) : /^F([2-9]|1\d)$/.test(key) || (key === "Tab" && event.shiftKey);
     send(modifiers(event));
-    if (isTheBrowsers && type === "keydown") return;
-    send({ kind: "key", key, code, pressed: type === "keydown" });
+    if (pressed && (isTheBrowsers || event.isComposing)) return;
+    send({ kind: "key", key, code, pressed });
     const isText = !isShortcut && ([...key].length === 1 || ["Dead", "Unidentified", "Process"].includes(key));
-    if (!isText) event.preventDefault();
+    // A key that is held to fly must not open a menu of accents.
+    if (pressed && (!isText || (event.repeat && keyboard.inputMode === "none"))) event.preventDefault();
   };
   keyboard.addEventListener("keydown", onKey);
   keyboard.addEventListener("keyup", onKey);

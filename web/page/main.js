@@ -2,14 +2,14 @@
 
 import { download, droppedFiles, pickFiles } from "./files.js";
 import { followKeys, followPointers, followSize } from "./input.js";
-import { buttons, canvas, keyboard, picker, showEnd, showNotice, showProgress, showState } from "./view.js";
+import { fileOf, forget, keep, lastEdited } from "./unsaved.js";
+import { buttons, canvas, keyboard, picker, rescue, showEnd, showNotice, showProgress, showState } from "./view.js";
 
 const NO_WEBGPU = `This browser cannot draw the forest, because it offers no WebGPU. The picture shows what you would see.
 
 Try a current Chrome or Edge. On Linux, WebGPU may have to be turned on in the browser's settings.`;
 const NOT_SECURE = `Browsers offer WebGPU only to pages that come over https, or from localhost, and this one does not. \
 The picture shows what you would see.`;
-const LAST_EDITED = "wildwood.lastEdited";
 /** Safari allows a hundred changes of address in thirty seconds. */
 const ADDRESS_INTERVAL_MS = 400;
 
@@ -30,42 +30,45 @@ function complain(error) {
   showNotice(error.message);
 }
 
-/**
- * Storage may be full or forbidden, and the page works without it.
- * @template T
- * @param {(storage: Storage) => T} use
- */
-function stored(use) {
-  try {
-    return use(localStorage);
-  } catch {
-    return null;
-  }
-}
-
 function updateAddress() {
   clearTimeout(addressTimer);
   addressTimer = undefined;
   history.replaceState(null, "", state?.link ? `#${state.link}` : location.pathname + location.search);
 }
 
+/** If the lock is refused, `input.js` lets a drag turn the view. */
+function lockMouse() {
+  if (!document.pointerLockElement) Promise.resolve(canvas.requestPointerLock?.()).catch(() => {});
+}
+
 /** @param {PageState} next */
 function follow(next) {
   const { link, unsaved, holdsMouse } = next;
   if (link !== state?.link) addressTimer ??= setTimeout(updateAddress, ADDRESS_INTERVAL_MS);
-  if (unsaved && unsaved !== state?.unsaved) stored((storage) => storage.setItem(LAST_EDITED, unsaved));
-  // If the lock is refused, `input.js` lets a drag turn the view.
-  if (holdsMouse && !state?.holdsMouse) Promise.resolve(canvas.requestPointerLock?.()).catch(() => {});
+  if (unsaved && unsaved !== state?.unsaved) keep(unsaved);
+  if (!unsaved && state?.unsaved) forget(state.unsaved);
+  if (holdsMouse && !state?.holdsMouse) lockMouse();
   if (!holdsMouse && document.pointerLockElement) document.exitPointerLock();
   showState((state = next));
 }
 
 /** @param {string} text */
 function fail(text) {
+  worker.onmessage = null;
   worker.terminate();
   document.exitPointerLock?.();
-  const kept = state?.unsaved ? " Your plant has been kept: Studio brings it back." : "";
-  showEnd(`Wildwood has stopped: ${text}\n\nReload the page to start again.${kept}`);
+  showEnd(`Wildwood has stopped: ${text}\n\nReload the page to start again.`);
+  // What was open may be the cause, so a reload does not open it again.
+  state &&= { ...state, link: null };
+  updateAddress();
+  const unsaved = state?.unsaved;
+  if (!unsaved?.includes("text=")) return;
+  rescue.hidden = false;
+  rescue.onclick = async () => {
+    const file = await fileOf(unsaved);
+    download(file.name, file);
+    forget(unsaved);
+  };
 }
 
 /** @param {FromWorker} message */
@@ -121,8 +124,10 @@ function start() {
   followKeys(keyboard, sendInput);
   keyboard.focus();
 
-  send({ type: "link", link: location.hash });
-  addEventListener("hashchange", ({ newURL }) => send({ type: "link", link: new URL(newURL).hash }));
+  const followLink = (/** @type {string} */ url) => send({ type: "link", link: new URL(url).hash, lastEdited: lastEdited() });
+  followLink(location.href);
+  addEventListener("hashchange", ({ newURL }) => followLink(newURL));
+  canvas.addEventListener("pointerdown", () => state?.holdsMouse && lockMouse());
   addEventListener("beforeunload", (event) => state?.unsaved && event.preventDefault());
   addEventListener("dragover", (event) => event.preventDefault());
   addEventListener("drop", (event) => {
@@ -131,7 +136,7 @@ function start() {
   });
 
   buttons.forest.onclick = () => send({ type: "forest" });
-  buttons.studio.onclick = () => send({ type: "studio", lastEdited: stored((storage) => storage.getItem(LAST_EDITED)) });
+  buttons.studio.onclick = () => send({ type: "studio", lastEdited: lastEdited() });
   buttons.open.onclick = () => open(pickFiles(picker));
   buttons.share.onclick = () => share().catch(complain);
   for (const button of Object.values(buttons)) button.addEventListener("click", () => keyboard.focus());

@@ -16,7 +16,7 @@ type PageEvent =
 
 type FromPage =
   | { type: "input"; event: PageEvent }
-  | { type: "link"; link: string }
+  | { type: "link"; link: string; lastEdited: string | null }
   | { type: "forest" }
   | { type: "studio"; lastEdited: string | null }
   | { type: "files"; paths: string[]; isAnswer: boolean };

@@ -17,6 +17,7 @@ function element(id, type) {
 export const canvas = element("canvas", HTMLCanvasElement);
 export const keyboard = element("keyboard", HTMLTextAreaElement);
 export const picker = element("picker", HTMLInputElement);
+export const rescue = element("rescue", HTMLButtonElement);
 export const buttons = {
   forest: element("forest", HTMLButtonElement),
   studio: element("studio", HTMLButtonElement),

@@ -4,7 +4,10 @@ import { post, setFiber } from "./host.js";
 import init, { Wildwood } from "./wildwood.js";
 
 /** WebAssembly has 4 GiB in all, and a file is copied as it is read. */
-const LARGEST_FILE_MIB = 1024;
+const MOST_FILE_MIB = 1024;
+
+/** @type {Map<string, number>} */
+const storedBytes = new Map();
 
 /** @type {Wildwood} */
 let wildwood;
@@ -65,14 +68,16 @@ function requestFrame() {
  * @param {GivenFile[]} files
  */
 async function store(files) {
+  const all = new Map([...storedBytes, ...files.map(({ path, file }) => /** @type {const} */ ([path, file.size]))]);
+  if ([...all.values()].reduce((sum, bytes) => sum + bytes, 0) > MOST_FILE_MIB * 2 ** 20) {
+    post({ type: "notice", text: `a page holds ${MOST_FILE_MIB} MiB of files in all; reload it to let go of earlier ones` });
+    return [];
+  }
   for (const { path, file } of files) {
-    try {
-      if (file.size > LARGEST_FILE_MIB * 2 ** 20) throw new Error(`a page takes files of up to ${LARGEST_FILE_MIB} MiB`);
-      wildwood.add_file(path, new Uint8Array(await file.arrayBuffer()));
-    } catch (error) {
-      post({ type: "notice", text: `cannot read ${path}: ${/** @type {Error} */ (error).message}` });
-      return [];
-    }
+    const bytes = await file.arrayBuffer().catch((error) => post({ type: "notice", text: `cannot read ${path}: ${error.message}` }));
+    if (!bytes) return [];
+    wildwood.add_file(path, new Uint8Array(bytes));
+    storedBytes.set(path, file.size);
   }
   return files.map(({ path }) => path);
 }

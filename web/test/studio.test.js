@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import path from "node:path";
+import { PNG } from "pngjs";
 import { difference } from "./pictures.js";
 import { ROOT, visiting } from "./visit.js";
 
@@ -39,7 +40,7 @@ visiting("one click leads to the studio, a slider changes the tree, and a link r
   // Unsaved work outlives the page.
   await visit.open("");
   await page.click("#studio");
-  await visit.until(`location.hash === "#${link}"`);
+  await visit.until(`location.hash === "#${link}" && document.title.includes("(unsaved)")`);
 
   const changed = await savedText(visit);
   assert.notEqual(changed, await readFile(path.join(ROOT, "assets/plants/aspen.tree"), "utf8"));
@@ -79,4 +80,40 @@ visiting("dropped plants open, and their text can be typed in", { viewport }, as
   await visit.press("Control+End");
   await visit.page.keyboard.type("# δ = 25°, [x]\n");
   assert.equal(await savedText(visit), `${BUSH}# δ = 25°, [x]\n`);
+});
+
+visiting("a file that a scene or plant lacks can be dropped after it", { viewport }, async (visit) => {
+  const leaf = new PNG({ width: 8, height: 8 });
+  leaf.data.fill(Buffer.from([255, 0, 0, 255]));
+  await visit.open("plant=stone");
+  await visit.drop({ "red.lsys": 'material leaf: image = "art/red.png"\naxiom: F @Leaves(leaf, 40, 0.5)\n' });
+  await visit.settled("red.lsys");
+  const stone = await visit.picture("lacking-image", STAGE);
+  await visit.drop({ "red.png": PNG.sync.write(leaf) });
+  await visit.page.waitForTimeout(2000);
+  await visit.settled("red.lsys");
+  assert.ok(difference(stone, await visit.picture("given-image", STAGE)) > 5);
+
+  await visit.drop({ "wood.toml": '[[plants]]\nspecies = "bush.lsys"\ncount = 5\n' });
+  await visit.page.waitForTimeout(5000);
+  await visit.until(`document.title.includes("red.lsys")`);
+  await visit.drop({ "bush.lsys": BUSH });
+  await visit.until(`document.title.includes("wood.toml") && document.body.dataset.planting === "false"`);
+});
+
+visiting("a word too long for 32 bits is refused, and a failure does not lose the plant", { viewport }, async (visit) => {
+  const grammar = `steps: 3\naxiom: A\nA -> ${"A ".repeat(2048)}\n`;
+  await visit.open("plant=stone");
+  await visit.drop({ "huge.lsys": grammar });
+  await visit.settled("huge.lsys");
+  await visit.click(AT.text);
+  await visit.click(AT.editor);
+  await visit.press("Control+End");
+  await visit.press("#");
+  await visit.settled("(unsaved)");
+  await visit.picture("refused");
+
+  await visit.page.workers()[0].evaluate(`postMessage({ type: "failed", text: "a test" })`);
+  assert.equal(await readFile(await visit.download(() => visit.page.click("#rescue")), "utf8"), `${grammar}#`);
+  assert.equal(new URL(visit.page.url()).hash, "");
 });

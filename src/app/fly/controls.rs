@@ -78,7 +78,8 @@ impl Controls {
             match *event {
                 Event::Key { physical_key: Some(key), pressed: false, .. } => _ = self.held.remove(&key),
                 // Shortcuts are the system's, and macOS reports no release of a key under Cmd.
-                Event::Key { modifiers, .. } if modifiers.mac_cmd => {}
+                Event::Key { modifiers, .. } if modifiers.mac_cmd => self.held.clear(),
+                Event::ModifiersChanged(modifiers) if modifiers.mac_cmd => self.held.clear(),
                 Event::Key { physical_key: Some(key), .. } if self.held.insert(key) => {
                     tapped.insert(key);
                     actions.extend(self.press(key));

@@ -8,6 +8,7 @@ mod options;
 mod overlay;
 mod touch;
 
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -42,6 +43,8 @@ pub struct FlyMode {
     planting: Option<Task<LoadedScene>>,
     /// Has the scene while it takes a picture of it.
     photographer: Option<Task<LoadedScene>>,
+    /// Actions that wait for the photographer.
+    actions: VecDeque<Action>,
     needs_replanting: bool,
 }
 
@@ -57,6 +60,7 @@ impl FlyMode {
             watch: Watch::default(),
             planting: None,
             photographer: None,
+            actions: VecDeque::new(),
             needs_replanting: false,
         };
         fly_mode.plant()?;
@@ -147,7 +151,10 @@ impl FlyMode {
         let mut requests =
             Requests { title: format!("Wildwood - {}", self.options.name), ..Requests::default() };
         let (input, actions) = self.controls.read(&raw_input);
-        actions.into_iter().for_each(|action| self.act(action, target.size, &mut requests));
+        self.actions.extend(actions);
+        while let Some(action) = self.actions.pop_front_if(|_| self.photographer.is_none()) {
+            self.act(action, target.size, &mut requests);
+        }
         match &mut self.loaded {
             Some(loaded) => loaded.draw(input, target, refresh_rate_hz)?,
             None => requests.next_frame_in = WAITING_FRAME,

@@ -251,8 +251,8 @@ impl Studio {
         self.follow_requests();
     }
 
-    /// Builds the preview again, with the new shaders.
-    pub fn shaders_changed(&mut self) {
+    /// Builds the preview again, since the shaders or the plant's other files have changed.
+    pub fn regrow(&mut self) {
         (self.requested, self.atlas_view.requested) = (None, None);
     }
 

@@ -1,18 +1,22 @@
 //! The files that the user has handed to the page. They are kept in memory, and there are no others.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsString;
 use std::io::{Cursor, Error, ErrorKind, Result};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use tiff_reader::TiffFile;
 
-/// How many times a file has been replaced.
+/// Counts up with each file that is given.
 pub type Stamp = u32;
 
+type File = (Arc<[u8]>, Stamp);
+
 thread_local! {
-    static FILES: RefCell<BTreeMap<PathBuf, (Arc<[u8]>, Stamp)>> = RefCell::default();
+    static FILES: RefCell<BTreeMap<PathBuf, File>> = RefCell::default();
+    static MISSED: RefCell<BTreeSet<OsString>> = RefCell::default();
 }
 
 /// Resolves `.` and `..`.
@@ -28,13 +32,32 @@ fn normal(path: &Path) -> PathBuf {
     normal
 }
 
-fn find(path: &Path) -> Result<(Arc<[u8]>, Stamp)> {
-    let found = FILES.with_borrow(|files| files.get(&normal(path)).cloned());
-    found.ok_or_else(|| Error::new(ErrorKind::NotFound, "the page has not been given it; drop it here too"))
+/// A file that was given without its folder stands for any path of that name.
+fn look_up(path: &Path) -> Option<File> {
+    FILES.with_borrow(|files| files.get(&normal(path)).or(files.get(Path::new(path.file_name()?))).cloned())
+}
+
+fn find(path: &Path) -> Result<File> {
+    look_up(path).ok_or_else(|| {
+        MISSED.with_borrow_mut(|missed| missed.extend(path.file_name().map(OsString::from)));
+        Error::new(ErrorKind::NotFound, "the page has not been given it; drop it here too")
+    })
+}
+
+/// A file that is written was not missed.
+#[cfg(feature = "cli")]
+pub(super) fn forget_miss(path: &Path) {
+    MISSED.with_borrow_mut(|missed| path.file_name().map(|name| missed.remove(name)));
+}
+
+/// The names of the files that were sought in vain since the last call.
+#[cfg(feature = "app")]
+pub fn take_missed() -> BTreeSet<OsString> {
+    MISSED.take()
 }
 
 pub fn insert(path: &Path, bytes: &[u8]) {
-    let stamp = stamp(path).map_or(0, |stamp| stamp + 1);
+    let stamp = FILES.with_borrow(|files| files.values().map(|(_, stamp)| stamp + 1).max().unwrap_or(0));
     FILES.with_borrow_mut(|files| files.insert(normal(path), (bytes.into(), stamp)));
 }
 
@@ -58,5 +81,5 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 pub fn stamp(path: &Path) -> Option<Stamp> {
-    find(path).ok().map(|(_, stamp)| stamp)
+    look_up(path).map(|(_, stamp)| stamp)
 }

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use wasm_bindgen::prelude::wasm_bindgen;
 
-use super::files;
 use crate::base::error::{Error, Result};
 
 #[wasm_bindgen(raw_module = "./host.js")]
@@ -26,14 +25,10 @@ pub fn write_streamed(path: &Path, write: impl FnOnce(&mut dyn Write) -> std::io
 /// Several files come as one archive. A browser would ask before a second download, and rename any whose
 /// name is taken, which parts a model from its textures.
 pub fn write_together(all: &[(PathBuf, impl AsRef<[u8]>)]) -> Result<()> {
+    all.iter().for_each(|(path, _)| super::files::forget_miss(path));
     match all {
         [] => {}
-        [(path, bytes)] => {
-            if files::is_file(path) {
-                files::insert(path, bytes.as_ref());
-            }
-            download(&name_of(path), bytes.as_ref());
-        }
+        [(path, bytes)] => download(&name_of(path), bytes.as_ref()),
         [(first, _), ..] => {
             let names = all.iter().map(|(path, _)| path.with_extension("zip"));
             let path = names.min_by_key(|path| path.as_os_str().len()).unwrap_or(first.clone());

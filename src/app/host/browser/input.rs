@@ -106,9 +106,18 @@ impl PageInput {
         });
     }
 
+    pub fn has_more(&self) -> bool {
+        !self.raw.events.is_empty()
+    }
+
     /// The input for a frame of this size.
     pub fn take(&mut self, zoom: f32, size_px: UVec2) -> RawInput {
         let mut input = self.raw.take();
+        // A slider ignores a press that has ended by the same frame, so what follows one waits for the next.
+        let is_press = |event: &Event| matches!(event, Event::PointerButton { pressed: true, .. });
+        if let Some(press) = input.events.iter().position(is_press) {
+            self.raw.events = input.events.split_off(press + 1);
+        }
         // A canvas that is larger than the GPU allows is drawn with fewer pixels, and stretched.
         let pixel_ratio = self.pixel_ratio * (size_px.as_vec2() / self.size_px.as_vec2()).min_element();
         let size = size_px.as_vec2() / (pixel_ratio * zoom);

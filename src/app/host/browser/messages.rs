@@ -21,6 +21,7 @@ pub enum FromPage {
     },
     Link {
         link: String,
+        last_edited: Option<String>,
     },
     Forest,
     Studio {

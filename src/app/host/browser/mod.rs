@@ -57,15 +57,23 @@ impl Wildwood {
     pub fn receive(&mut self, json: &str) -> Result<(), JsError> {
         let outcome = match serde_json::from_str(json)? {
             FromPage::Input { event } => {
-                return Ok(self.input.add(event, self.shell.gui.context.zoom_factor()));
+                self.input.add(event, self.shell.gui.context.zoom_factor());
+                Ok(())
             }
-            FromPage::Link { link } => self.navigation.follow(&mut self.shell, &link),
-            FromPage::Studio { last_edited } => self.navigation.to_studio(&mut self.shell, last_edited),
-            FromPage::Forest => self.navigation.to_forest(&mut self.shell),
-            FromPage::Files { paths, is_answer: false } => self.shell.open_files(&paths),
+            FromPage::Link { link, last_edited } => {
+                self.navigation.follow(&mut self.shell, &link, last_edited.as_deref())
+            }
+            FromPage::Studio { last_edited } => {
+                self.navigation.show_studio(&mut self.shell, last_edited.as_deref())
+            }
+            FromPage::Forest => self.navigation.show_forest(&mut self.shell),
+            FromPage::Files { paths, is_answer: false } => {
+                self.navigation.open_files(&mut self.shell, &paths)
+            }
             FromPage::Files { paths, is_answer: true } => {
                 let main = main_file(&paths).map(PathBuf::from);
-                return Ok(dialog::answer(main.map_or(FileAnswer::Cancelled, FileAnswer::Picked)));
+                dialog::answer(main.map_or(FileAnswer::Cancelled, FileAnswer::Picked));
+                Ok(())
             }
         };
         outcome.or_else(|error| self.recover(error))
@@ -90,7 +98,8 @@ impl Wildwood {
             .gpu
             .queue
             .on_submitted_work_done(move || _ = frames_in_flight.fetch_sub(1, Ordering::Relaxed));
-        let delay_ms = requests.next_frame_in.as_secs_f64() * 1e3;
+        let delay_ms = if self.input.has_more() { 0.0 } else { requests.next_frame_in.as_secs_f64() * 1e3 };
+        self.navigation.after_frame(&self.shell);
         self.grant(requests);
         Ok(delay_ms)
     }
@@ -104,7 +113,7 @@ impl Wildwood {
         }
         ToPage::Notice { text: error.to_string() }.send();
         if self.shell.flight.is_none() && self.shell.studio.is_none() {
-            self.navigation.to_forest(&mut self.shell)?;
+            self.navigation.show_forest(&mut self.shell)?;
         }
         Ok(())
     }

@@ -1,35 +1,49 @@
 //! Opens what a link or one of the page's buttons asks for, and makes the link to what is shown.
 
-use std::path::Path;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Weak};
 
 use crate::app::fly::{FlyMode, FlyOptions};
 use crate::app::host::link::{Link, Viewpoint};
+use crate::app::opening::main_file;
 use crate::app::shell::{Shell, Start};
 use crate::app::studio::{Document, Studio, StudioOptions};
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::base::text::plain;
 use crate::model::Model;
+use crate::platform::files;
 use crate::species::{Debris, Form, Growth, Season, Species, builtin_names};
 use crate::world::Scene;
 
 const FIRST_SCENE: &str = "valley";
-const FIRST_PLANT: &str = "aspen";
+const FIRST_PLANT: &str = "plant=aspen";
+
+type ReadScene = dyn Fn() -> Result<Scene> + Send + Sync;
 
 #[derive(Default)]
 pub struct Navigation {
     /// The link of each flight that may still be open, with the `read_scene` that tells which flight it is.
-    flights: Vec<(std::sync::Weak<dyn Fn() -> Result<Scene> + Send + Sync>, Link)>,
+    flights: Vec<(Weak<ReadScene>, Link)>,
     /// The last link to a plant, and its spelling. Packing the text is too slow to do every frame.
     plant: (Link, String),
+    /// The scene or map that was dropped last, unless something else has been opened since.
+    dropped_scene: Option<PathBuf>,
+    document_name: String,
 }
 
 impl Navigation {
-    pub fn follow(&mut self, shell: &mut Shell, link: &str) -> Result<()> {
+    /// `last_edited` is the link that the page has kept to unsaved work.
+    pub fn follow(&mut self, shell: &mut Shell, link: &str, last_edited: Option<&str>) -> Result<()> {
         let link: Link = link.parse()?;
+        self.dropped_scene = None;
         if let Some(name) = &link.plant {
-            return shell.open(Start::Studio(studio_options(name, &link)?.into()));
+            let mut options = studio_options(name, &link).inspect_err(|_| drop(files::take_missed()))?;
+            let kept = last_edited.and_then(|kept| kept.parse::<Link>().ok());
+            if link.text.is_some() && kept.is_some_and(|kept| kept.text == link.text) {
+                options.document = Document::recovered(options.document.source, None);
+            }
+            return shell.open(Start::Studio(options.into()));
         }
         let options = fly_options(&link);
         self.flights.retain(|(reader, _)| reader.strong_count() > 0);
@@ -37,20 +51,50 @@ impl Navigation {
         shell.open(Start::Fly(options.into()))
     }
 
-    pub fn to_forest(&mut self, shell: &mut Shell) -> Result<()> {
+    pub fn show_forest(&mut self, shell: &mut Shell) -> Result<()> {
         shell.leave_flight();
         shell.flight = shell.left_flight.take();
-        if shell.flight.is_some() { Ok(()) } else { self.follow(shell, "") }
+        if shell.flight.is_some() { Ok(()) } else { self.follow(shell, "", None) }
     }
 
-    /// `last_edited` is a link that the page has kept.
-    pub fn to_studio(&mut self, shell: &mut Shell, last_edited: Option<String>) -> Result<()> {
+    /// Files that were missed before complete what missed them. Others are opened themselves.
+    pub fn open_files(&mut self, shell: &mut Shell, paths: &[PathBuf]) -> Result<()> {
+        let (missed, Some(main)) = (files::take_missed(), main_file(paths).map(PathBuf::from)) else {
+            return Ok(());
+        };
+        let was_missed = main.file_name().is_some_and(|name| missed.contains(name));
+        let shown_studio = shell.studio.as_mut().filter(|_| shell.flight.is_none());
+        match (&self.dropped_scene, shown_studio) {
+            (Some(scene), _) if was_missed => {
+                shell.open(Start::Fly(FlyOptions::of_scene(scene.display().to_string()).into()))
+            }
+            (None, Some(studio)) if was_missed => {
+                studio.regrow();
+                Ok(())
+            }
+            _ => {
+                self.dropped_scene = Some(main).filter(|main| Scene::is_named_by(&main.to_string_lossy()));
+                shell.open_files(paths)
+            }
+        }
+    }
+
+    /// Forgets what an earlier plant lacked. A new one starts to grow only after the frame.
+    pub fn after_frame(&mut self, shell: &Shell) {
+        let name = shell.studio.as_ref().map_or("", |studio| &studio.document.source.name);
+        if self.document_name != name {
+            self.document_name = name.into();
+            files::take_missed();
+        }
+    }
+
+    pub fn show_studio(&mut self, shell: &mut Shell, last_edited: Option<&str>) -> Result<()> {
         shell.leave_flight();
         if shell.studio.is_some() {
             return Ok(());
         }
         let kept = last_edited.filter(|link| link.parse::<Link>().is_ok_and(|link| link.plant.is_some()));
-        self.follow(shell, &kept.unwrap_or(format!("plant={FIRST_PLANT}")))
+        self.follow(shell, kept.unwrap_or(FIRST_PLANT), kept)
     }
 
     pub fn link(&mut self, shell: &Shell) -> Option<String> {
