@@ -31,7 +31,6 @@ mod lsystem;
 mod mesh;
 mod model;
 mod parametric;
-mod platform;
 mod render;
 mod skeleton;
 #[cfg(feature = "export")]

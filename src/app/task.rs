@@ -4,8 +4,8 @@ use std::sync::{Arc, Mutex};
 
 use crate::base::cancel::Cancel;
 use crate::base::error::Result;
+use crate::base::platform::threads::Thread;
 use crate::base::sync::locked;
-use crate::platform::threads::Thread;
 
 /// The worker's side of a [`Task`].
 #[derive(Clone, Default)]

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::platform::files::{Stamp, stamp};
+use crate::base::platform::files::{Stamp, stamp};
 
 /// It polls each path's time and size, which also works for editors that save by renaming.
 #[derive(Clone, Default)]

@@ -2,7 +2,7 @@
 
 use std::sync::mpsc::{Receiver, channel};
 
-use crate::platform::threads;
+use crate::base::platform::threads;
 
 type Job<T> = Box<dyn FnOnce() -> T + Send + Sync>;
 

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::platform::checkpoint;
+use crate::base::platform::checkpoint;
 
 const ROUNDS: usize = 6;
 

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-pub const HOW_TO_RAISE: &str = if crate::platform::IN_BROWSER {
+pub const HOW_TO_RAISE: &str = if crate::base::platform::IN_BROWSER {
     "the desktop program can raise this limit"
 } else {
     "WILDWOOD_LIMITS=2 doubles this limit, and so on up to 50"

@@ -1,4 +1,4 @@
-//! What every stage shares: errors, source text, keyed randomness and safe file writing.
+//! What every stage shares: errors, source text, keyed randomness, safe file writing and the platform.
 
 pub mod background;
 pub mod cancel;
@@ -14,6 +14,7 @@ pub mod output;
 pub mod picture;
 #[cfg(test)]
 pub mod picture_error;
+pub mod platform;
 #[cfg(feature = "export")]
 pub mod png;
 pub mod random;

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::platform::checkpoint;
+use crate::base::platform::checkpoint;
 
 /// Orders the items as a k-d tree would, down to runs of `run`. Each split is at `run` times a power of
 /// two, so every aligned run of such a length is compact too.

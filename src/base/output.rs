@@ -6,7 +6,7 @@ use image::codecs::png::CompressionType;
 
 use super::error::Result;
 use super::png::png_bytes;
-pub use crate::platform::output::{write_streamed, write_together};
+pub use crate::base::platform::output::{write_streamed, write_together};
 
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     write_together(&[(path.to_owned(), bytes)])

@@ -8,7 +8,7 @@ use image::{DynamicImage, ImageDecoder, ImageReader};
 
 use super::error::{Error, Result};
 use super::limits::{HOW_TO_RAISE, raised};
-use crate::platform::files;
+use crate::base::platform::files;
 
 const MAX_SIDE: usize = 8_193;
 

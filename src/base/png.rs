@@ -3,7 +3,7 @@
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 
 use super::error::{Error, Result};
-use crate::platform::checkpoint;
+use crate::base::platform::checkpoint;
 
 pub fn png_bytes(picture: &image::RgbaImage, compression: CompressionType) -> Result<Vec<u8>> {
     checkpoint();

@@ -9,7 +9,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use super::error::{Error, Result};
 use super::limits::{HOW_TO_RAISE, raised};
 use super::text::{decode, has_decimal_comma};
-use crate::platform::files;
+use crate::base::platform::files;
 
 pub const MAX_TEXT_BYTES: usize = 16 << 20;
 const MAX_FAULTS_SHOWN: usize = 10;

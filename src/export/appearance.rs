@@ -11,8 +11,8 @@ use super::bvh::{Bvh, Hit};
 use super::model::{Corner, Primitive};
 use crate::base::colour::linear_from_bytes;
 use crate::base::math::mix;
+use crate::base::platform::checkpoint_at;
 use crate::base::random::{Key, Random};
-use crate::platform::checkpoint_at;
 use crate::skeleton::Bounds;
 
 /// This many leave about 1% of noise.

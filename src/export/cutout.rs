@@ -3,9 +3,9 @@
 use glam::{UVec2, Vec4};
 use image::{GrayImage, RgbaImage};
 
+use crate::base::platform::checkpoint;
 use crate::base::random::Key;
 use crate::impostor::{Pictures, Tile};
-use crate::platform::checkpoint;
 
 /// Alpha goes from 0 to 1 over this much of the baked coverage, which leaves an edge just soft enough
 /// to magnify smoothly.

@@ -10,7 +10,7 @@ use super::placement::sidecar;
 use super::{Placement, RawFormat, ascii_grid, geotiff, prj, raw};
 use crate::base::error::{Error, Result};
 use crate::base::picture::read_picture;
-use crate::platform::files;
+use crate::base::platform::files;
 
 pub const MAX_FILE_BYTES: usize = 512 << 20;
 

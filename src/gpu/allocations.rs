@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
+use crate::base::platform::IN_BROWSER;
 use crate::base::sync::locked;
-use crate::platform::IN_BROWSER;
 
 #[derive(Clone)]
 pub enum Handle {

@@ -52,7 +52,7 @@ pub use timestamps::total_by_name;
 pub use timestamps::{PassTime, Timing, Timings};
 
 use crate::base::error::{Error, Result};
-use crate::platform::threads;
+use crate::base::platform::threads;
 
 pub const INSTALL_A_DRIVER: &str = "Install your GPU's Vulkan, Metal or DirectX 12 driver, or on Linux Mesa's \
     software one (Debian: `apt-get install mesa-vulkan-drivers`)";

@@ -13,7 +13,7 @@ use super::errors::DEVICE_LOST;
 #[cfg(feature = "export")]
 use super::resource::extent;
 use crate::base::error::{Error, Result};
-use crate::platform::threads;
+use crate::base::platform::threads;
 
 pub struct Readback {
     staging: wgpu::Buffer,

@@ -13,9 +13,9 @@ use super::turtle;
 use super::word::Word;
 use crate::base::cancel::Cancel;
 use crate::base::limits::{HOW_TO_RAISE, raised};
+use crate::base::platform::checkpoint;
 use crate::base::random::Key;
 use crate::base::source::Fault;
-use crate::platform::checkpoint;
 
 const MAX_MODULES: usize = 40_000_000;
 const MAX_PARAMETERS: usize = 80_000_000;

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::Silhouette;
 use crate::base::error::{Error, Result};
+use crate::base::platform::checkpoint;
 use crate::gpu::{Gpu, Texture, TextureShape};
-use crate::platform::checkpoint;
 use crate::species::Layer;
 use crate::species::texture::{self, SIDE};
 

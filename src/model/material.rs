@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::platform::files;
+use crate::base::platform::files;
 use glam::{Vec2, Vec3, Vec4};
 use image::RgbaImage;
 

@@ -13,8 +13,8 @@ use super::stem::{Phyllotaxis, Piece, Rounder, Stem, lean, pitch, spin};
 use crate::base::cancel::Cancel;
 use crate::base::error::{Error, Result};
 use crate::base::limits::raised;
+use crate::base::platform::checkpoint;
 use crate::base::random::Key;
-use crate::platform::checkpoint;
 use crate::skeleton::{MaterialKey, PartKind, PlantStats, Segment, Skeleton, TrunkShape};
 
 const SHORTEST_STEM_M: f32 = 0.0005;

@@ -11,9 +11,9 @@ use std::collections::HashMap;
 use glam::{Vec2, Vec3};
 
 use crate::base::error::{Error, Result, check_range};
+use crate::base::platform::checkpoint;
 use crate::gpu::Gpu;
 use crate::mesh::{CpuMesh, Plan, Simplification, Specimen};
-use crate::platform::checkpoint;
 use crate::skeleton::{Grouping, Skeleton};
 
 /// With no twig radius given, this many of the thickest segments count as limbs.

@@ -9,9 +9,9 @@ use manifold_rust::types::{Error as Status, MeshGL64};
 
 use super::{Solid, Triangle};
 use crate::base::error::{Error, Result};
+use crate::base::platform::checkpoint;
 use crate::base::random::Key;
 use crate::mesh::Vertex;
-use crate::platform::checkpoint;
 
 /// Values per Manifold vertex: position (3), texture coordinates (2), and the index of the tube's
 /// first vertex.

@@ -31,11 +31,11 @@ pub use surface::OrganMesh;
 
 use crate::base::cancel::Cancel;
 use crate::base::error::{Error, Result, check_range, suggest};
+use crate::base::platform::files;
 use crate::base::source::Source;
 use crate::lsystem::{self, Derivation, Dialect, Grammar, Request};
 use crate::model::Model;
 use crate::parametric::TreeParameters;
-use crate::platform::files;
 use crate::skeleton::{PlantStats, Skeleton};
 use model::ModelledPlant;
 use palette::Palette;

@@ -1,4 +1,4 @@
-// What the WebAssembly module imports. `src/platform/web` says what each is for.
+// What the WebAssembly module imports. `src/base/platform/web` says what each is for.
 
 /**
  * JavaScript Promise Integration, where the browser has it.

@@ -6,7 +6,7 @@ use egui::{Event, Key, MouseWheelUnit, PointerButton, RawInput};
 use glam::{Vec2, Vec3};
 
 use super::touch::Fingers;
-use crate::platform::IN_BROWSER;
+use crate::base::platform::IN_BROWSER;
 
 pub const HELP: [(&str, &str); 14] = [
     ("click", "look with the mouse"),

@@ -13,9 +13,9 @@ use super::dynamic_resolution::{DynamicResolution, quality_for};
 use super::options::FlyOptions;
 use crate::base::error::Result;
 use crate::base::output::write_png;
+use crate::base::platform::IN_BROWSER;
+use crate::base::platform::threads::in_parallel;
 use crate::gpu::{Gpu, Timing};
-use crate::platform::IN_BROWSER;
-use crate::platform::threads::in_parallel;
 use crate::render::{Quality, Renderer, Settings, Shot, Target, baking_budget};
 use crate::world::{Scene, World};
 

@@ -6,8 +6,8 @@ use super::controls::HELP;
 use super::dynamic_resolution::FRAMES_KEPT;
 use super::loaded_scene::LoadedScene;
 use super::touch::{Fingers, STICK_RADIUS, TOUCH_HELP};
+use crate::base::platform::IN_BROWSER;
 use crate::gpu::{Gpu, total_by_name};
-use crate::platform::IN_BROWSER;
 use crate::render::LEVEL_NAMES;
 
 const MARGIN: f32 = 10.0;

@@ -14,11 +14,11 @@ use super::billboards::{Billboards, Quad};
 use super::source::Source;
 use crate::base::error::Result;
 use crate::base::math::least_where;
+use crate::base::platform::checkpoint;
 use crate::base::random::Key;
 use crate::gpu::Gpu;
 use crate::impostor::{Sheet, Tile};
 use crate::mesh::{CpuMesh, Mesh, Part, Plan, Simplification};
-use crate::platform::checkpoint;
 use crate::skeleton::Grouping;
 use pressing::Card;
 

@@ -12,7 +12,7 @@ use super::{Placement, Raster, Reading, Samples};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{HOW_TO_RAISE, raised};
 use crate::base::picture::{check_size, most_pixels, read_picture};
-use crate::platform::files;
+use crate::base::platform::files;
 use pixels::{Pixels, UNSIGNED};
 use tags::GeoTags;
 

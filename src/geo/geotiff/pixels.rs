@@ -5,8 +5,8 @@ use std::path::Path;
 use tiff_reader::{Ifd, RasterLayout, TiffError, TiffFile};
 
 use super::tags::GeoTags;
+use crate::base::platform::files;
 use crate::geo::Samples;
-use crate::platform::files;
 
 const PIXELS_AT_ONCE: usize = 1 << 23;
 pub const UNSIGNED: u16 = 1;

@@ -16,6 +16,7 @@ use crate::base::background::Background;
 #[cfg(feature = "app")]
 use crate::base::error::Error;
 use crate::base::error::Result;
+use crate::base::platform::threads;
 #[cfg(feature = "cli")]
 use crate::gpu::Timing;
 use crate::gpu::{Gpu, Recorder};
@@ -23,7 +24,6 @@ use crate::impostor::{Atlas, Bake, Baker, Region};
 use crate::mesh::{Materials, Mesher, PaintedLayers};
 #[cfg(feature = "app")]
 use crate::mesh::{Mesh, Meshlets};
-use crate::platform::threads;
 use crate::render::lod::levels::{IMPOSTOR, LEVELS, LodTable, card_list, lod_tables};
 use crate::render::settings::{Lod, Settings};
 use crate::render::shaders::WANTED_AS_CASTER;

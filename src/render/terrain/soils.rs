@@ -10,8 +10,8 @@ use glam::{IVec2, Vec2, Vec3, Vec4};
 
 use crate::base::math::smoothstep;
 use crate::base::noise::{cells, fractal, smooth};
+use crate::base::platform::{checkpoint, checkpoint_at};
 use crate::base::random::{Key, Random};
-use crate::platform::{checkpoint, checkpoint_at};
 use crate::species::texture::SIDE;
 
 pub const PAINTERS: [fn() -> Vec<Vec4>; 6] = [leaves, needles, moss, soil, gravel, rock];

@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::{SIDE, Texture};
-use crate::platform::checkpoint;
+use crate::base::platform::checkpoint;
 
 pub struct Canvas {
     pub width: f32,

@@ -21,7 +21,7 @@ use super::season::Season;
 use crate::base::colour::{byte_from_unit, bytes_from_linear, linear_from_bytes};
 use crate::base::error::Result;
 use crate::base::picture::{halved, read_picture};
-use crate::platform::checkpoint_at;
+use crate::base::platform::checkpoint_at;
 
 /// Every layer is a square, whatever the shape of the card it is stretched over. Painted ones have this side.
 pub const SIDE: u32 = 512;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::TreeList;
 use super::columns::Position;
-use crate::platform::files;
+use crate::base::platform::files;
 use crate::species::builtin_names;
 
 /// For rows that name no species, when the scene gives no `*`.

@@ -13,8 +13,8 @@ use super::height_ranges::HeightRanges;
 use super::occupancy::Occupancy;
 use super::{DEFAULT_SCALE, DEFAULT_SPACING_M, NO_GROUND};
 use crate::base::error::{Error, Result};
+use crate::base::platform::checkpoint;
 use crate::base::random::Key;
-use crate::platform::checkpoint;
 use crate::world::scene::Plants;
 use crate::world::{Heightfield, Instance};
 

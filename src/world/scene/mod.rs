@@ -21,8 +21,8 @@ pub use terrain::{Encoding, Landform, Size, Terrain};
 
 use super::planting::MAX_VARIANTS;
 use crate::base::error::{Error, Result, check_range, suggest};
+use crate::base::platform::files;
 use crate::base::source::Source;
-use crate::platform::files;
 use crate::species::Season;
 
 /// About as many as fit in one 128 MiB buffer binding, at 12 bytes a tree.

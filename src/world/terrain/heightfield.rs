@@ -7,8 +7,8 @@ use super::landform::Land;
 use super::relief::{RELIEF_FADE_M, Relief};
 use super::{Elevation, sea_bed};
 use crate::base::math::{cell_of, mix};
+use crate::base::platform::checkpoint;
 use crate::base::random::Key;
-use crate::platform::checkpoint;
 use crate::world::scene::{Landform, Terrain};
 
 /// How finely the ground is drawn, unless a map is finer.

@@ -17,7 +17,7 @@ use crate::app::opening::main_file;
 use crate::app::shell::{Requests, Shell, Start};
 use crate::app::surface::Surface;
 use crate::base::error::{Error, Result};
-use crate::platform::{FileAnswer, dialog, files};
+use crate::base::platform::{FileAnswer, dialog, files};
 use input::PageInput;
 use messages::{FromPage, PageState, ToPage};
 use navigation::Navigation;

@@ -9,10 +9,10 @@ use crate::app::opening::main_file;
 use crate::app::shell::{Shell, Start};
 use crate::app::studio::{Document, Studio, StudioOptions};
 use crate::base::error::{Error, Result};
+use crate::base::platform::files;
 use crate::base::source::Source;
 use crate::base::text::plain;
 use crate::model::Model;
-use crate::platform::files;
 use crate::species::{Debris, Form, Growth, Season, Species, builtin_names};
 use crate::world::Scene;
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use egui::{Key, Ui};
 
 use crate::app::studio::editors::text_editor::FAULT;
-use crate::platform::{IN_BROWSER, files};
+use crate::base::platform::{IN_BROWSER, files};
 
 #[derive(Clone)]
 pub struct Chooser {

@@ -11,8 +11,8 @@ use egui::{Id, Key, Modal, Modifiers, Ui};
 
 use super::editors::materials;
 use super::{Document, Studio, StudioExit, StudioOptions};
+use crate::base::platform::{FileAnswer, IN_BROWSER};
 use crate::export::{EXTENSIONS, Options};
-use crate::platform::{FileAnswer, IN_BROWSER};
 use crate::species::{PlantFormat, builtin_names};
 use chooser::Chooser;
 use recovery::Draft;

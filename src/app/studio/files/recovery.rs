@@ -13,8 +13,8 @@ use serde::{Deserialize, Serialize};
 use crate::app::studio::document::Document;
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;
+use crate::base::platform::{IN_BROWSER, output};
 use crate::base::source::Source;
-use crate::platform::{IN_BROWSER, output};
 
 const NOTE_FILE: &str = "origin.json";
 

@@ -4,7 +4,7 @@ use std::sync::mpsc::{Receiver, TryRecvError};
 use std::time::Duration;
 
 use super::chooser::Chooser;
-use crate::platform::{FileAnswer, dialog};
+use crate::base::platform::{FileAnswer, dialog};
 
 const POLL_PERIOD: Duration = Duration::from_millis(60);
 

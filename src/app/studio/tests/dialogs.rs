@@ -1,7 +1,7 @@
 //! Picking files, in the system's dialog and in the studio's own.
 
 use super::*;
-use crate::platform::FileAnswer;
+use crate::base::platform::FileAnswer;
 use files::Dialog;
 use files::system_dialog::SystemDialog;
 

@@ -8,12 +8,12 @@ use glam::DVec3;
 use super::macros::Macros;
 use super::shapes;
 use crate::base::error::Result;
+use crate::base::platform::files;
 use crate::base::source::{Fault, Source, Span, read_bounded};
 use crate::base::text::has_decimal_comma;
 use crate::lsystem::dialect::surface_of;
 use crate::lsystem::expression::Expr;
 use crate::lsystem::grammar::{DeclarationKind, Definition, DefinitionKind, Grammar, Name, View, WidthUnit};
-use crate::platform::files;
 
 const DEFAULT_ANGLE_DEG: f64 = 45.0;
 const ONE_NUMBER: [&str; 10] = [

@@ -18,7 +18,7 @@ pub use cut::Vantage;
 use super::forest::{Forest, Placed};
 use super::hierarchy::Hierarchy;
 use crate::base::background::Background;
-use crate::platform::checkpoint;
+use crate::base::platform::checkpoint;
 use crate::world::{Stratum, World};
 use cut::{PageKey, SHADOW_REACH_M};
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::Woods;
 use super::region::Region;
-use crate::platform::checkpoint_at;
+use crate::base::platform::checkpoint_at;
 use crate::render::lod::VariantGeometry;
 use crate::species::Foliage;
 use crate::world::{Instance, Planting};

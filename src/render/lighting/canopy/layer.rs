@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::region::{Region, blurred};
 use super::{Woods, crowns};
-use crate::platform::{checkpoint, checkpoint_at};
+use crate::base::platform::{checkpoint, checkpoint_at};
 
 /// A larger texel holds several crowns, so it gets their mean and not their shapes.
 pub const COARSEST_CROWN_TEXEL_M: f32 = 4.0;

@@ -5,7 +5,7 @@ use std::ops::{Add, Mul, Sub};
 use glam::{IVec2, UVec2, Vec2};
 
 use crate::base::math::cell_of;
-use crate::platform::checkpoint;
+use crate::base::platform::checkpoint;
 
 pub trait Blurrable:
     Copy + Default + Add<Output = Self> + Sub<Output = Self> + Mul<f32, Output = Self>

@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use wasm_bindgen::prelude::wasm_bindgen;
 
-use crate::platform::FileAnswer;
+use crate::base::platform::FileAnswer;
 
 #[wasm_bindgen(raw_module = "./host.js")]
 extern "C" {

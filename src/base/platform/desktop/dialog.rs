@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
-use crate::platform::FileAnswer;
+use crate::base::platform::FileAnswer;
 
 /// `rfd` reports a failure as it does a cancel. Nobody cancels as soon as this.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(300);
