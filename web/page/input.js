@@ -98,11 +98,6 @@ export function followPointers(canvas, keyboard, send) {
   );
   // These would take the focus from `keyboard`.
   for (const type of ["mousedown", "contextmenu"]) canvas.addEventListener(type, (event) => event.preventDefault());
-
-  // The browser takes the Esc that frees the mouse.
-  document.addEventListener("pointerlockchange", () => {
-    if (!document.pointerLockElement) [false, true].forEach((hasFocus) => send({ kind: "focus", hasFocus }));
-  });
 }
 
 /**

@@ -43,11 +43,15 @@ function lockMouse() {
 
 /** @param {PageState} next */
 function follow(next) {
-  const { link, unsaved, holdsMouse } = next;
+  const { link, unsaved, holdsMouse, isPlanting } = next;
   if (link !== state?.link) addressTimer ??= setTimeout(updateAddress, ADDRESS_INTERVAL_MS);
   if (unsaved && unsaved !== state?.unsaved) keep(unsaved);
   if (!unsaved && state?.unsaved) forget(state.unsaved);
   if (holdsMouse && !state?.holdsMouse) lockMouse();
+  // A flight shows the help for fingers once it has seen one.
+  if (isPlanting && !state?.isPlanting && matchMedia("(pointer: coarse)").matches) {
+    send({ type: "input", event: { kind: "touch", at: [0, 0], id: 0, phase: "end" } });
+  }
   if (!holdsMouse && document.pointerLockElement) document.exitPointerLock();
   showState((state = next));
 }
@@ -123,11 +127,16 @@ function start() {
   followPointers(canvas, keyboard, sendInput);
   followKeys(keyboard, sendInput);
   keyboard.focus();
+  canvas.addEventListener("pointerdown", () => state?.holdsMouse && lockMouse());
+  // The browser takes the Esc that frees the mouse.
+  document.addEventListener("pointerlockchange", () => {
+    if (document.pointerLockElement || !state?.holdsMouse) return;
+    for (const hasFocus of [false, true]) sendInput({ kind: "focus", hasFocus });
+  });
 
   const followLink = (/** @type {string} */ url) => send({ type: "link", link: new URL(url).hash, lastEdited: lastEdited() });
   followLink(location.href);
   addEventListener("hashchange", ({ newURL }) => followLink(newURL));
-  canvas.addEventListener("pointerdown", () => state?.holdsMouse && lockMouse());
   addEventListener("beforeunload", (event) => state?.unsaved && event.preventDefault());
   addEventListener("dragover", (event) => event.preventDefault());
   addEventListener("drop", (event) => {

@@ -32,6 +32,7 @@ function camera(visit) {
 async function travel(visit, action) {
   const [from, link] = [camera(visit), JSON.stringify(new URL(visit.page.url()).hash)];
   await action(() => visit.until(`location.hash !== ${link}`));
+  await visit.page.waitForTimeout(3000);
   const [to, radians] = [camera(visit), (from.heading * Math.PI) / 180];
   return { ahead: (to.x - from.x) * Math.sin(radians) - (to.z - from.z) * Math.cos(radians), turn: to.heading - from.heading };
 }
@@ -40,6 +41,7 @@ visiting("progress shows, then the valley's trees, and a key moves through them"
   const { page } = visit;
   await visit.open("");
   assert.ok(await page.isVisible("progress"));
+  await visit.press("h");
   await visit.settled("valley");
   assert.ok(!(await page.isVisible("#cover")));
   const before = await visit.picture("valley");
@@ -58,7 +60,7 @@ visiting("progress shows, then the valley's trees, and a key moves through them"
 visiting("a link places the camera, and the mouse and fingers move it", { viewport, hasTouch: true }, async (visit) => {
   const { page } = visit;
   await visit.open("scene=plantation&seed=5&hour=12&camera=10,400,20,30,-10,60");
-  await visit.until(`location.hash.includes("400.00")`);
+  await visit.until(`location.hash.includes("400.00") && document.body.dataset.planting === "false"`);
   assert.equal(`${visit.link()}`.replaceAll("%2C", ","), "scene=plantation&seed=5&hour=12&camera=10.00,400.00,20.00,30.00,-10.00,60");
 
   const session = await page.context().newCDPSession(page);
@@ -78,6 +80,7 @@ visiting("a link places the camera, and the mouse and fingers move it", { viewpo
     await hasMoved();
     await page.mouse.up();
   });
+  await visit.press("Escape");
   assert.ok(dragged.turn < -1, `${dragged.turn}`);
   assert.ok((await swipe([80, 220], [80, 170])).ahead > 0.5);
 });

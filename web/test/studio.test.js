@@ -101,7 +101,7 @@ visiting("a file that a scene or plant lacks can be dropped after it", { viewpor
   await visit.until(`document.title.includes("wood.toml") && document.body.dataset.planting === "false"`);
 });
 
-visiting("a word too long for 32 bits is refused, and a failure does not lose the plant", { viewport }, async (visit) => {
+visiting("a word too long for 32 bits does not stop the page, and a failure does not lose the plant", { viewport }, async (visit) => {
   const grammar = `steps: 3\naxiom: A\nA -> ${"A ".repeat(2048)}\n`;
   await visit.open("plant=stone");
   await visit.drop({ "huge.lsys": grammar });

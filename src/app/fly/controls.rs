@@ -26,7 +26,7 @@ pub const HELP: [(&str, &str); 14] = [
     },
     ("F or F11", "full screen"),
     ("H", "hide this help"),
-    ("Esc", if IN_BROWSER { "free the mouse; back to the studio" } else { "free the mouse, then leave" }),
+    ("Esc", if IN_BROWSER { "free the mouse" } else { "free the mouse, then leave" }),
 ];
 
 const PIXELS_PER_NOTCH: f32 = 50.0;
