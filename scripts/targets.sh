@@ -11,7 +11,7 @@ cargo_for() {
     fi
     echo "Building for $target with Debian's toolchain." >&2
     local package
-    for package in rustc-web cargo-web rust-web-src lld-19; do
+    for package in rustc-web cargo-web rust-web-src rust-web-clippy lld-19; do
         dpkg --status "$package" &>/dev/null || missing+=("$package")
     done
     install_missing
