@@ -1,6 +1,6 @@
 //! The text over the picture: frame time, key help and the profile.
 
-use egui::{Align2, Color32, Grid, Ui};
+use egui::{Align2, Color32, Grid, Rect, TextStyle, Ui};
 
 use super::controls::HELP;
 use super::dynamic_resolution::FRAMES_KEPT;
@@ -11,6 +11,7 @@ use crate::gpu::{Gpu, total_by_name};
 use crate::render::LEVEL_NAMES;
 
 const MARGIN: f32 = 10.0;
+const PADDING: f32 = 8.0;
 
 pub struct Overlay {
     pub shows_help: bool,
@@ -20,7 +21,7 @@ pub struct Overlay {
 
 impl Overlay {
     pub fn show(&self, ui: &Ui, gpu: &Gpu, loaded: &LoadedScene, fingers: &Fingers) {
-        panel(ui, Align2::LEFT_TOP, |ui| {
+        let status_rect = panel(ui, Align2::LEFT_TOP, |ui| {
             status(ui, loaded, self.shows_help);
             if let Some(error) = &self.error {
                 ui.set_max_width(ui.ctx().content_rect().width() - 4.0 * MARGIN);
@@ -28,8 +29,7 @@ impl Overlay {
             }
         });
         if self.shows_help {
-            let rows = if fingers.are_used { &TOUCH_HELP[..] } else { &HELP };
-            panel(ui, Align2::LEFT_BOTTOM, |ui| table(ui, "help", rows.iter().copied()));
+            help(ui, if fingers.are_used { &TOUCH_HELP } else { &HELP }, status_rect.bottom());
         }
         if self.shows_profile {
             panel(ui, Align2::RIGHT_TOP, |ui| profile(ui, loaded, gpu));
@@ -45,18 +45,31 @@ pub fn show_waiting(ui: &Ui, text: &str) {
     panel(ui, Align2::CENTER_CENTER, |ui| drop(ui.heading(text)));
 }
 
-fn panel(ui: &Ui, corner: Align2, contents: impl FnOnce(&mut Ui)) {
+/// Shows as many rows as fit below `top`, since a short window or a long error leaves little room.
+fn help(ui: &Ui, rows: &[(&str, &str)], top: f32) -> Option<Rect> {
+    let room = ui.ctx().content_rect().bottom() - top - 2.0 * (MARGIN + PADDING);
+    let row_height = ui.text_style_height(&TextStyle::Body).ceil() + ui.spacing().item_spacing.y;
+    let shown = match (room / row_height) as usize {
+        fitting if fitting >= rows.len() => rows.to_vec(),
+        0 | 1 => return None,
+        fitting => [&rows[..fitting - 1], &[("…", "more in a taller window")]].concat(),
+    };
+    Some(panel(ui, Align2::LEFT_BOTTOM, |ui| table(ui, "help", shown)))
+}
+
+fn panel(ui: &Ui, corner: Align2, contents: impl FnOnce(&mut Ui)) -> Rect {
     let area = egui::Area::new(egui::Id::unique(corner))
         .anchor(corner, -MARGIN * corner.to_sign())
         .interactable(false);
-    area.show(ui.ctx(), |ui| {
+    let shown = area.show(ui.ctx(), |ui| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         egui::Frame::new()
             .fill(Color32::from_black_alpha(150))
-            .inner_margin(8)
+            .inner_margin(PADDING)
             .corner_radius(4)
             .show(ui, contents);
     });
+    shown.response.rect
 }
 
 fn table<A: ToString, B: ToString>(ui: &mut Ui, name: &str, rows: impl IntoIterator<Item = (A, B)>) {
@@ -124,4 +137,33 @@ fn profile(ui: &mut Ui, loaded: &LoadedScene, gpu: &Gpu) {
     ui.add_space(6.0);
     ui.label(format!("{} triangles, {} draw calls", statistics.triangles, statistics.draw_calls));
     ui.label(format!("{} MiB on the GPU", gpu.allocated_bytes() >> 20));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TOP: f32 = 60.0;
+
+    fn help_in_window(height: f32) -> Option<Rect> {
+        let (context, mut rect) = (egui::Context::default(), None);
+        let screen_rect = Some(Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(640.0, height)));
+        // An anchored panel takes a few frames to learn its size.
+        for _ in 0..4 {
+            let input = egui::RawInput { screen_rect, ..Default::default() };
+            context.run_ui(input, |ui| rect = help(ui, &HELP, TOP)).textures_delta.clear();
+        }
+        rect
+    }
+
+    #[test]
+    fn the_help_fills_the_room_under_the_status_and_never_covers_it() {
+        assert_eq!(help_in_window(100.0), None);
+        for height in (140..380).step_by(17) {
+            let top = help_in_window(height as f32).unwrap().top();
+            assert!((TOP..TOP + 50.0).contains(&top), "{top} in a window of {height}");
+        }
+        let [whole, taller] = [400.0, 1000.0].map(|height| help_in_window(height).unwrap().height());
+        assert_eq!(whole, taller);
+    }
 }
