@@ -12,7 +12,8 @@ import { launch } from "./chromium.js";
 export const ROOT = path.join(import.meta.dirname, "../..");
 export const SITE = path.join(ROOT, "target/site");
 export const OUTPUT = path.join(ROOT, "target/web-tests");
-const PATIENCE_MS = 600_000;
+/** Only a guard against hangs: the software driver takes many minutes to bake the valley's trees. */
+const PATIENCE_MS = 1_500_000;
 /** Time for a menu or dialog to appear. */
 const REACTION_MS = 1500;
 /** @type {Record<string, string>} */
