@@ -50,8 +50,7 @@ impl Renderer {
         self.draw_gbuffer(recorder, &globals, &view, None, &mut recorded);
 
         let seen_by = (&self.viewer, self.altitude(shot));
-        recorded.draw_calls +=
-            self.lighting.draw(recorder, &globals, seen_by, &self.trees.quad_indices, lighting_inputs);
+        recorded.draw_calls += self.lighting.draw(recorder, &globals, seen_by, lighting_inputs);
         (view, recorded)
     }
 

@@ -15,10 +15,16 @@ const FARTHEST_REFLECTION_M = 8000.0;
 const REFLECTED_FOREST = vec3(0.025, 0.042, 0.018);
 const REFLECTED_ROCK = vec3(0.17, 0.17, 0.15);
 
+// One triangle covers the screen, at the water's depth. A plane's depth is linear across the screen, and turns
+// negative at the horizon, so the triangle is clipped there.
+// A quad as wide as the world would be simpler, but some drivers get its depth so wrong that the bed hides it.
 @vertex
 fn vertex(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
-    let flat = view.eye.xz + (2.0 * vec2f(vec2(corner, corner >> 1u) & vec2(1u)) - 1.0) * frame.view_distance_m;
-    return clip_of(vec3(flat.x, frame.water_m, flat.y), vec3(0.0));
+    let place = 4.0 * vec2f(vec2(corner & 1u, corner >> 1u)) - 1.0;
+    let ray = view.ray_centre + place.x * view.ray_right + place.y * view.ray_up;
+    let height_m = view.eye.y - frame.water_m;
+    // From below, all of it is clipped.
+    return vec4(place, select(-1.0, view.depth_scale * -ray.y / height_m, height_m > 1e-3), 1.0);
 }
 
 fn longer_side_m() -> f32 {

@@ -14,7 +14,7 @@ use super::bindings::targets::HDR_FORMAT;
 use super::settings::Settings;
 use super::shaders;
 use super::viewer::Viewer;
-use crate::gpu::{Attachments, Buffer, Gpu, Layout, Named, Raster, RasterPipeline, Recorder, Shader};
+use crate::gpu::{Attachments, Gpu, Layout, Named, Raster, RasterPipeline, Recorder, Shader};
 use crate::world::World;
 
 /// How high the eye is. From further up there is less to see, so the lighting leaves it out.
@@ -126,7 +126,6 @@ impl DeferredLighting {
         recorder: &mut Recorder,
         globals: &Globals<'_>,
         (Viewer { targets, shadows, .. }, altitude): (&Viewer, Altitude),
-        quad_indices: &Buffer,
         more_inputs: &[Named<'_>],
     ) -> u32 {
         targets.depth.copy_into(&targets.depth_copy, &mut recorder.encoder);
@@ -141,13 +140,13 @@ impl DeferredLighting {
         ];
         let inputs = self.layout.bind(&globals.with(&[&inputs, more_inputs].concat()));
         let steps = [
-            ("light", Some(&self.surfaces[altitude as usize]), 3),
-            ("sky", self.sky.as_ref(), 3),
-            ("water", self.water.as_ref(), 6),
-            ("shafts", self.shafts.as_ref().filter(|_| altitude == Altitude::Close), 3),
+            ("light", Some(&self.surfaces[altitude as usize])),
+            ("sky", self.sky.as_ref()),
+            ("water", self.water.as_ref()),
+            ("shafts", self.shafts.as_ref().filter(|_| altitude == Altitude::Close)),
         ];
         let mut calls = 0;
-        for (name, pipeline, indices) in steps {
+        for (name, pipeline) in steps {
             let Some(pipeline) = pipeline else { continue };
             if name == "water" {
                 targets.light.copy_into(&targets.light_copy, &mut recorder.encoder);
@@ -161,8 +160,7 @@ impl DeferredLighting {
             let mut pass = globals.begin(recorder, name, attachments);
             pass.set_pipeline(&pipeline.current());
             pass.set_bind_group(1, &inputs, &[]);
-            pass.set_index_buffer(quad_indices.slice(..), wgpu::IndexFormat::Uint32);
-            pass.draw_indexed(0..indices, 0, 0..1);
+            pass.draw(0..3, 0..1);
             calls += 1;
         }
         calls

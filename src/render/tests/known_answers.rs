@@ -55,6 +55,17 @@ fn a_poles_shadow_has_the_right_length_and_direction_in_every_cascade() {
 }
 
 #[test]
+fn the_sky_shows_from_under_water() {
+    let mut renderer =
+        scene_renderer("terrain = { size = 200, height = 0, water = 6 }\nsky.clouds = 0", plain());
+    let [below, above] = [3.0, 9.0].map(|eye_m| {
+        let camera = Camera::looking_at(Vec3::Y * eye_m, Vec3::new(0.0, 100.0, -100.0), 40.0);
+        grey(&picture(&mut renderer, camera, UVec2::splat(64), Some(1)), 32, 32)
+    });
+    assert!(above > 50.0 && (below - above).abs() < 5.0, "{below} from below, and {above} from above");
+}
+
+#[test]
 fn still_water_mirrors_a_ridge() {
     // A ridge along X, 200 m from the eye. Its crest stands 50 m above the water on the left and 25 m on the right.
     const EYE_M: f32 = 8.0;
